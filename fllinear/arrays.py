@@ -1,0 +1,85 @@
+"""Array types, and the checks that turn a caller's values into them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fllinear.errors import InputError, listed
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Objects = NDArray[np.object_]
+
+Progress = Callable[[float], None]
+"""Called now and then with the share of the work that is done, from 0 to 1."""
+
+LARGEST_COUNT = 10**11
+"""Millions of counts of this size still add up inside 64 bits."""
+
+
+def silent(_: float) -> None:
+    """Show no progress."""
+
+
+def refuse(bad: Bools, what: str, cure: str) -> None:
+    """Raise an error that names the positions of bad values, never the values: they may be true counts."""
+    if bad.any():
+        raise InputError(f"{what} at index {listed(np.flatnonzero(bad))}. {cure}")
+
+
+def numbers(values: ArrayLike, name: str, size: int | None = None) -> Floats:
+    """A fresh array of floats. With `size`, one number stands for that many equal ones."""
+    try:
+        array = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers. Convert any text first.") from None
+    if size is not None and array.ndim == 0:
+        return np.full(size, array)
+    if size is not None and array.shape != (size,):
+        raise InputError(f"{name} has shape {array.shape}. Give one number, or {size:,} in a row.")
+    return array
+
+
+def amounts(values: ArrayLike, name: str, size: int) -> Floats:
+    """`size` finite numbers, none below 0."""
+    array = numbers(values, name, size)
+    refuse(~np.isfinite(array) | (array < 0), f"{name} is missing or negative", "Give numbers of 0 or more.")
+    return array
+
+
+def whole(values: ArrayLike, name: str) -> Ints:
+    """A row of whole numbers."""
+    array = numbers(values, name)
+    if array.ndim != 1 or not array.size:
+        raise InputError(f"{name} has shape {array.shape}. Give one number for each location.")
+    bad = ~(np.abs(array) <= LARGEST_COUNT) | (array != np.rint(array))
+    refuse(bad, f"{name} is not a whole number of a usable size", "Give whole numbers.")
+    return array.astype(np.int64)
+
+
+def counts(people: ArrayLike, size: int | None = None) -> Ints:
+    """Head counts: whole numbers, none below 0, and `size` of them if it is given."""
+    array = whole(people, "people")
+    refuse(array < 0, "people is negative", "Give counts of 0 or more.")
+    if size is not None and len(array) != size:
+        raise InputError(f"There are {len(array):,} counts for {size:,} locations. Give one for each.")
+    return array
+
+
+def points(xy: ArrayLike, name: str) -> Floats:
+    """Finite planar coordinates of shape (n, 2), with n at least 1."""
+    array = numbers(xy, name)
+    if array.ndim != 2 or array.shape[1] != 2 or not len(array):
+        raise InputError(f"{name} has shape {array.shape}. Give one row of x and y for each point.")
+    if not np.abs(array).max() < 1e150:
+        refuse(~(np.abs(array) < 1e150).all(axis=1), f"{name} is not finite", "Give every point an x and a y.")
+    return np.ascontiguousarray(array)
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """The same array, made read-only, so that what is cached from it stays true."""
+    array.flags.writeable = False
+    return array
