@@ -1,0 +1,9 @@
+"""The bundled town: part of Karhula, Finland. `data/README.md` says what is mapped and what is modelled."""
+
+from fllinear.paths import DATA
+
+BUILDINGS = DATA / "karhula" / "buildings.geojson"
+SITES = DATA / "karhula" / "sites.geojson"
+STREETS = DATA / "karhula" / "streets.geojson"
+
+CREDIT = "Buildings and streets © OpenStreetMap contributors, ODbL. People and costs are modelled."

@@ -1,0 +1,40 @@
+import json
+
+import networkx as nx
+import pytest
+
+from fllinear.samples import karhula
+
+
+def features(path):
+    return json.loads(path.read_text("utf-8"))["features"]
+
+
+@pytest.mark.parametrize("path", [karhula.BUILDINGS, karhula.SITES, karhula.STREETS], ids=lambda p: p.stem)
+def test_files_carry_their_credit(path):
+    assert "OpenStreetMap contributors, ODbL" in json.loads(path.read_text("utf-8"))["attribution"]
+
+
+def test_buildings_are_as_the_readme_says():
+    rows = [feature["properties"] for feature in features(karhula.BUILDINGS)]
+    assert len(rows) == len({row["id"] for row in rows}) == 2189
+    assert sum(row["people"] for row in rows) == 4930
+    assert sum(row["expected"] for row in rows) == pytest.approx(4930, rel=0.05)
+    assert all(60 <= row["cost"] <= 200 for row in rows)
+
+
+def test_sites_are_buildings_with_distinct_names():
+    buildings = {feature["properties"]["id"]: feature for feature in features(karhula.BUILDINGS)}
+    sites = features(karhula.SITES)
+    assert len(sites) == len({site["properties"]["name"] for site in sites}) == 36
+    for site in sites:
+        building = buildings[site["properties"]["id"]]
+        assert site["geometry"] == building["geometry"]
+        assert site["properties"]["cost"] == building["properties"]["cost"]
+
+
+def test_streets_join_at_shared_vertices():
+    graph = nx.Graph()
+    for street in features(karhula.STREETS):
+        nx.add_path(graph, map(tuple, street["geometry"]["coordinates"]))
+    assert nx.is_connected(graph)
