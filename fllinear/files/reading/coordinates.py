@@ -1,0 +1,262 @@
+"""Find the columns that say where a row is, and read them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fllinear.arrays import Floats, Objects
+from fllinear.errors import AmbiguousError, InputError, listed
+from fllinear.files.reading import cells, degrees, figures, shapes
+from fllinear.files.reading import vocabulary as v
+from fllinear.files.reading.model import WGS84, Kind, ReadOptions, Source
+from fllinear.files.reading.roles import is_count, lookup, resolve
+
+_AXES = ((v.LONGITUDE, v.LATITUDE, 0), (v.EAST, v.NORTH, 1), (v.LENGTH, v.WIDTH, 3))
+_SIXTIETHS = (
+    v.vocabulary("min mins minute minutes minuten minutos m 分"),
+    v.vocabulary("sec secs second seconds sekunden segundos s 秒"),
+    v.vocabulary("dir direction hem hemisphere ref ns ew"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """Where the rows are, in the file's own numbers: `xy` or `geometry`.
+
+    `order` is "certain" if the user or hemisphere letters said which number is which, "labelled" if headers
+    or the format did, and "open" if nothing did.
+    """
+
+    xy: Floats | None
+    geometry: Objects | None
+    faults: Objects
+    crs: str | None
+    order: str = "labelled"
+    x: str | None = None
+    y: str | None = None
+    mark: str = "."
+    notes: tuple[str, ...] = ()
+
+
+def header_pairs(names: Sequence[str]) -> list[tuple[int, str, str]]:
+    """The (rank, x, y) of headers that name a pair of coordinates, best first."""
+    pairs = []
+    for east, north, rank in _AXES:
+        xs = {
+            name: rest for name in names if (rest := east.rest(name)) is not None and not north.within(name)
+        }
+        ys = {
+            name: rest for name in names if (rest := north.rest(name)) is not None and not east.within(name)
+        }
+        for x, x_rest in xs.items():
+            twins = [y for y, y_rest in ys.items() if y_rest == x_rest]
+            for y in twins or [y for y, y_rest in ys.items() if y_rest not in xs.values()][:3]:
+                qualified = any(_qualifies(word) for word in x_rest + ys[y])
+                pairs.append((rank + qualified + (qualified and not twins), x, y))
+    return sorted(pairs, key=lambda pair: pair[0])
+
+
+def _qualifies(word: str) -> bool:
+    """Whether a word may say whose coordinates these are, as in shelter_lat. A "(2)" marks a namesake."""
+    return not (word.isdigit() or v.OF_COORDINATES.exactly(word) or v.POSITION.exactly(word))
+
+
+def locate(source: Source, options: ReadOptions, kind: Kind) -> Positions:
+    """The rows' positions: from the columns that the user named, the geometry, or the likeliest columns."""
+    names = list(source.table.columns)
+    x, y = (name and resolve(names, name, "column") for name in (options.x, options.y))
+    if not (x or y) and source.geometry is not None:
+        found = Positions(None, source.geometry, source.faults, source.crs, notes=_hint(source))
+        if shapes.present(source.geometry).any():
+            return found
+        try:
+            return _guess(source, options, kind)
+        except InputError:
+            return found
+    if not (x or y):
+        return _guess(source, options, kind)
+    if x and x != y and y:
+        return _two_columns(source, x, y, options)
+    one = x or y or ""
+    if _holds(source, one) in ("shapes", "pairs"):
+        return _one_column(source, one, options)
+    twins = [pair for pair in header_pairs(names) if one == pair[1 if x else 2] and x != y]
+    if twins:
+        return _two_columns(source, twins[0][1], twins[0][2], options)
+    raise AmbiguousError(
+        f"Column '{one}' holds only one coordinate. Choose the column with the other one.",
+        "y" if x else "x",
+        [name for name in names if name != one],
+    )
+
+
+def has_positions(source: Source, options: ReadOptions) -> bool:
+    """Whether a table seems to say where its rows are."""
+    names = list(source.table.columns)
+    if options.x:
+        return lookup(names, options.x) is not None
+    return bool(header_pairs(names)) or any(_holds(source, name) in ("shapes", "pairs") for name in names)
+
+
+def _holds(source: Source, column: str) -> str:
+    """What most of a column's cells are: "shapes", "pairs", "numbers" or ""."""
+    sample = [cell for cell in cells.filled_sample(source.table[column], 30) if not figures.is_blank(cell)]
+    for what, test in (
+        ("shapes", shapes.WRITTEN.match),
+        ("pairs", degrees.split_pair),
+        ("numbers", degrees.is_coordinate),
+    ):
+        if sample and sum(bool(test(cell)) for cell in sample) * 2 >= len(sample):
+            return what
+    return ""
+
+
+def _hint(source: Source) -> tuple[str, ...]:
+    """Point to a column that could place the rows that have no geometry."""
+    missing = ~shapes.present(source.geometry) if source.geometry is not None else np.zeros(0, dtype=bool)
+    for column in source.table.columns if missing.any() else ():
+        sample = cells.filled_sample(source.table[column][missing], 10)
+        if sample and not is_count(column) and all(map(degrees.split_pair, sample)):
+            return (f"Rows with no geometry have coordinates in '{column}'. Choose it as x to use them.",)
+    return ()
+
+
+def _guess(source: Source, options: ReadOptions, kind: Kind) -> Positions:
+    names = list(source.table.columns)
+    headed = header_pairs(names)
+    pairs = [pair for pair in headed if _holds(source, pair[1]) == _holds(source, pair[2]) == "numbers"]
+    if options.crs and options.crs.upper() not in (WGS84, "4326"):
+        # Whoever names a grid means the grid's columns, if the file has degrees too.
+        pairs = [pair for pair in pairs if v.EAST.within(pair[1])] or pairs
+    if kind != "points" or not pairs or pairs[0][0] > 0:
+        single = [name for name in names if _holds(source, name) == "shapes"]
+        if not single and not pairs and kind == "points":
+            single = [name for name in names if not is_count(name) and _holds(source, name) == "pairs"]
+        single = [name for name in single if v.POSITION.exactly(name)] or single
+        if len(single) > 1:
+            raise AmbiguousError(
+                f"Several columns hold positions: {listed(single)}. Choose one.", "x", single
+            )
+        if single:
+            return _one_column(source, single[0], options)
+    if kind != "points":
+        raise InputError(
+            f"The table has no {kind}. Give a GIS file such as GeoJSON, or add a column of WKT geometry."
+        )
+    pairs = pairs or headed[:1]
+    if not pairs:
+        raise AmbiguousError(
+            f"No coordinates were found among the columns {listed(names, most=20)}. Choose the x (longitude) "
+            "and y (latitude) columns, or add them: addresses alone cannot be placed.",
+            "x",
+            names,
+        )
+    best = [pair for pair in pairs if pair[0] == pairs[0][0]]
+    if len(best) > 1 and not _agree(source, best):
+        several = listed(f"{x} and {y}" for _, x, y in best)
+        option, at = ("x", 1) if len({pair[1] for pair in best}) > 1 else ("y", 2)
+        raise AmbiguousError(
+            f"Several pairs of columns could be the coordinates: {several}. Choose the {option} column.",
+            option,
+            list(dict.fromkeys(str(pair[at]) for pair in best)),
+        )
+    return _two_columns(source, best[0][1], best[0][2], options)
+
+
+def _agree(source: Source, pairs: Sequence[tuple[int, str, str]]) -> bool:
+    """Whether some pairs of columns say the same, as decimal degrees do beside degrees and minutes."""
+    top = source.table.iloc[:1000]
+    first, *others = (degrees.read_axes(top[x], top[y], degrees=True, decimal=None)[0] for _, x, y in pairs)
+    return all(np.allclose(first, other, rtol=0, atol=3e-4, equal_nan=True) for other in others)
+
+
+def _with_minutes(source: Source, column: str) -> pd.Series:
+    """A column of coordinates, joined with any columns that hold its minutes, seconds and hemisphere."""
+    table = source.table
+    axis = next((words for words in (v.LONGITUDE, v.LATITUDE) if words.within(column)), None)
+    if axis is None:
+        return table[column]
+    rests = {name: "".join(axis.rest(name) or ()) for name in table.columns if name != column}
+    *sixtieths, side = (next((n for n, rest in rests.items() if w.exactly(rest)), None) for w in _SIXTIETHS)
+    joined = table[column]
+    if sixtieths[0] and not joined.str.contains(r"[.,][0-9]*[1-9]").any():
+        joined = joined.str.removesuffix(".0")
+        for part in filter(None, sixtieths):
+            joined = joined + " " + table[part].str.removesuffix(".0").replace("", "0")
+    if side and table[side].str.fullmatch("[NSEWnsew]?").all():
+        joined = joined + table[side]
+    return joined.where(table[column] != "", "")
+
+
+def _two_columns(source: Source, x: str, y: str, options: ReadOptions) -> Positions:
+    geographic = (v.LONGITUDE, v.LATITUDE, v.LENGTH, v.WIDTH)
+    named = all(any(words.within(name) for words in geographic) for name in (x, y))
+    across, up = _with_minutes(source, x), _with_minutes(source, y)
+    xy, mark, angles = degrees.read_axes(
+        across, up, degrees=named and not options.crs, decimal=options.decimal
+    )
+    for axis, (name, column) in enumerate(((x, across), (y, up))):
+        if name in source.stored and column.equals(source.table[name]):
+            xy[:, axis] = np.where(np.isnan(source.stored[name]), xy[:, axis], source.stored[name])
+    chosen = bool(options.x and options.y)
+    return Positions(
+        xy,
+        None,
+        _faults(source, xy, across, up),
+        WGS84 if named or angles else _stated(x),
+        "certain" if chosen else "labelled",
+        x,
+        y,
+        mark,
+        () if chosen else (f"Coordinates come from the columns '{x}' (x) and '{y}' (y).",),
+    )
+
+
+def _stated(header: str) -> str | None:
+    """The system that a header such as "X (EPSG:2263)" states."""
+    if code := re.search(r"epsg\D?(\d{4,6})", header, re.IGNORECASE):
+        return f"EPSG:{code[1]}"
+    return WGS84 if re.search(r"wgs\D?84", header, re.IGNORECASE) else None
+
+
+def _one_column(source: Source, name: str, options: ReadOptions) -> Positions:
+    column = source.table[name]
+    notes = (f"Positions come from the column '{name}'.",)
+    if _holds(source, name) == "shapes":
+        geometry, crs = shapes.from_text(column)
+        faults = source.faults.copy()
+        cells.blame(faults, ~shapes.present(geometry) & np.array(column != ""), "the geometry cannot be read")
+        return Positions(None, geometry, faults, crs or _stated(name), x=name, notes=notes)
+    first, second = degrees.split_pairs(column)
+    header = v.fold(name)
+    if re.search(r"lo?ng?.*lat|\bx\W*y\b|[経經经].*[緯纬]", header):
+        order, across, up = "labelled", first, second
+    else:
+        order, across, up = (
+            "labelled" if re.search("lat.*lo?n|[緯纬].*[経經经]", header) else "open",
+            second,
+            first,
+        )
+    xy, mark, angles = degrees.read_axes(across, up, degrees=True, decimal=options.decimal)
+    if first.str.contains("[NSEW]$|^[NSEW]").any():
+        order = "certain"
+    elif order == "open" and np.isfinite(xy).any() and np.nanmedian(np.abs(xy)) > 360:
+        order, xy = "labelled", xy[:, ::-1].copy()
+    crs = WGS84 if angles or not re.search(r"\bx\W*y\b", header) else None
+    return Positions(xy, None, _faults(source, xy, across, up), crs, order, name, None, mark, notes)
+
+
+def _faults(source: Source, xy: Floats, across: pd.Series, up: pd.Series) -> Objects:
+    faults = source.faults.copy()
+    unread = ~np.isfinite(xy).all(axis=1)
+    blank = np.zeros(len(xy), dtype=bool)
+    halves = zip(across[unread].tolist(), up[unread].tolist(), strict=True)
+    blank[unread] = [
+        figures.is_blank(one) or (other != "?" and figures.is_blank(other)) for one, other in halves
+    ]
+    cells.blame(faults, blank, "no coordinates")
+    cells.blame(faults, unread, "the coordinates cannot be read")
+    return faults

@@ -1,0 +1,140 @@
+"""Find the table in a sheet: its header under any title rows, and its data among the empty ones."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fllinear.arrays import Floats, Ints
+from fllinear.errors import InputError, listed
+from fllinear.files.reading import cells, figures
+from fllinear.files.reading.coordinates import header_pairs
+from fllinear.files.reading.model import ReadOptions, Source
+from fllinear.files.reading.roles import lookup
+from fllinear.files.reading.vocabulary import KNOWN
+
+TOP_ROWS = 100
+"""How many rows that are not empty may come before the header."""
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-:= ]+|°.?|deg.*|decimal.*|dd|grad|m|met(re|er)s?|ft|feet|wgs ?84|度|units?"
+)
+
+
+def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> int | None:
+    """Which of a sheet's first rows names the columns. None if the data starts with no header."""
+    filled = [sum(map(bool, row)) for row in rows]
+    usual = float(np.percentile(filled, 75))
+    first = next((at for at, row in enumerate(rows) if filled[at] >= 0.6 * usual and _is_data(row)), None)
+    above = range(len(rows) if first is None else first + 1)
+    named = [at for at in above if _names_coordinates(rows[at], options)]
+    if first in named and len(named) > 1:
+        named.remove(first)
+    if named:
+        return max(named, key=lambda at: filled[at])
+    if first == 0:
+        return None
+    return max(range(first or min(len(rows), 10)), key=lambda at: (_known(rows[at]), filled[at]))
+
+
+def from_grid(
+    grid: pd.DataFrame,
+    options: ReadOptions,
+    *,
+    format: str,
+    lengths: Ints | None = None,
+    stored: Mapping[int, Floats] | None = None,
+) -> Source:
+    """The table in a grid of text whose first row is row 1. `lengths` are the cells on each line of a CSV."""
+    grid = pd.DataFrame({at: cells.tidy_column(grid[at]) for at in grid.columns})
+    present = np.flatnonzero((grid != "").any(axis=1))
+    if not len(present):
+        raise InputError("The file is empty. Export it again, with a header row and a row for each place.")
+    top = grid.iloc[present[:TOP_ROWS]].to_numpy().tolist()
+    at = find_header(top, options)
+    notes = []
+    if at is None:
+        header, data = [""] * grid.shape[1], present
+        notes.append("The file has no header row, so its columns are numbered.")
+    else:
+        header, data = list(top[at]), present[at + 1 :]
+        if at:
+            notes.append(f"The header is row {present[at] + 1}. The rows above it were skipped as titles.")
+            if sum(map(bool, top[at - 1])) > 1 and present[at - 1] + 1 == present[at]:
+                header = [own or upper for own, upper in zip(header, top[at - 1], strict=True)]
+        if at + 1 < len(top) and _is_second_header(top[at + 1], header):
+            notes.append(f"Row {data[0] + 1} holds units or a second header, and was skipped.")
+            header, data = [own or lower for own, lower in zip(header, top[at + 1], strict=True)], data[1:]
+        repeats = _repeats(grid, top[at], data)
+        if len(repeats):
+            notes.append(f"The header is repeated in row {listed(repeats + 1)}, which was skipped.")
+            data = np.setdiff1d(data, repeats)
+    body = grid.iloc[data].reset_index(drop=True)
+    faults = cells.no_faults(len(data))
+    if lengths is not None and len(data):
+        width = int(np.median(lengths[data]) if at is None else lengths[present[at]])
+        spilled = np.array((body.iloc[:, width:] != "").any(axis=1))
+        _refuse_split_numbers(body[spilled], data[spilled] + 1, len(data))
+        cells.blame(faults, spilled, "more cells than the header has; put text with a separator in quotes")
+        short = data[lengths[data] < min(width, np.median(lengths[data]))]
+        if len(short):
+            notes.append(
+                f"Row {listed(short + 1)} has fewer cells than the header. The last were taken as empty."
+            )
+    names = cells.column_names(header)
+    keep = {column: names[column] for column in body.columns if header[column] or (body[column] != "").any()}
+    return Source(
+        format,
+        body[list(keep)].rename(columns=keep),
+        data + 1,
+        faults,
+        stored={keep[column]: floats[data] for column, floats in (stored or {}).items() if column in keep},
+        notes=tuple(notes),
+    )
+
+
+def _known(row: Sequence[str]) -> int:
+    """How many cells are usual column names. A title with one such word does not count."""
+    return sum(any(words.exactly(cell) for words in KNOWN) for cell in row if cell)
+
+
+def _is_data(row: Sequence[str]) -> bool:
+    numbers = sum(figures.figure(cell) is not None for cell in row if cell)
+    return numbers >= 2 or any(
+        re.search(r"\d[.,]\d+[,; ]+-?\d+[.,]\d|\d ?°|[A-Z] ?\(+-?\d", cell) for cell in row
+    )
+
+
+def _names_coordinates(row: Sequence[str], options: ReadOptions) -> bool:
+    names = [cell for cell in row if cell]
+    if options.x and not re.fullmatch(r"column \d+", options.x):
+        return lookup(names, options.x) is not None
+    return bool(header_pairs(names))
+
+
+def _is_second_header(row: Sequence[str], header: Sequence[str]) -> bool:
+    """Whether the row under the header has units, or the header again in another language."""
+    written = [cell for cell in row if cell]
+    if any(figures.figure(cell) for cell in written):
+        return False
+    units = sum(_UNIT.fullmatch(cell.lower()) is not None and cell != "-" for cell in written)
+    return units >= min(2, len(written)) or (list(row) != list(header) and bool(header_pairs(written)))
+
+
+def _repeats(grid: pd.DataFrame, header: Sequence[str], data: Ints) -> Ints:
+    for column, name in enumerate(header):
+        if len(data):
+            data = data[np.array(grid[column].iloc[data] == name)]
+    return data
+
+
+def _refuse_split_numbers(spilled: pd.DataFrame, rows: Ints, total: int) -> None:
+    """Leaving out the rows whose counts reach 1,000 would bias a plan and tell of those counts."""
+    lines = ("\x1f".join(row) for row in spilled.iloc[:1000].to_numpy().tolist())
+    split = any(re.search(r"(^|\x1f)-?\d{1,3}\x1f\d{3}(\D|$)", line) for line in lines)
+    if split or len(rows) > total / 2:
+        raise InputError(
+            f"Row {listed(rows)} has more cells than the header, perhaps from a comma inside a number or a "
+            "name. Put such cells in quotes, or save the file with semicolons or as Excel."
+        )

@@ -1,0 +1,118 @@
+"""What goes into the reader, what a format hands on, and what comes out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from fllinear.arrays import Bools, Floats, Ints, Objects
+from fllinear.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Kind = Literal["points", "lines", "polygons"]
+Box = tuple[float, float, float, float]
+
+WGS84 = "EPSG:4326"
+PLANAR = "planar"
+_ALLOWED = {"decimal": (".", ","), "axes": ("as-labelled", "swapped"), "strays": ("drop", "keep")}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's name and bytes. The name is only a label: it is never opened."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's answers to the reader's questions. What is None is guessed."""
+
+    layer: str | None = None
+    x: str | None = None
+    y: str | None = None
+    crs: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    axes: str | None = None
+    strays: str | None = None
+
+    def __post_init__(self) -> None:
+        for option, allowed in _ALLOWED.items():
+            value = getattr(self, option)
+            if value is not None and value not in allowed:
+                raise InputError(f"{option} cannot be '{value}'. Choose '{allowed[0]}' or '{allowed[1]}'.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Source:
+    """A file's rows before they are placed on Earth.
+
+    `stored` has the cells that the file holds as numbers rather than text, NaN elsewhere. `faults` says what
+    is wrong with a row, or is "". `encodings` are the code pages that fit, the one in use first.
+    """
+
+    format: str
+    table: pd.DataFrame
+    row_numbers: Ints
+    faults: Objects
+    stored: Mapping[str, Floats] = field(default_factory=dict)
+    geometry: Objects | None = None
+    crs: str | None = None
+    notes: tuple[str, ...] = ()
+    layer: str | None = None
+    layers: tuple[str, ...] = ()
+    encodings: tuple[str, ...] = ()
+    separator: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A file's rows, placed on Earth or on a plane. Every array has one entry for each row of `table`.
+
+    `reasons` is "" for a usable row. `crs` is the system that the file was in; `xy` and `geometry` are
+    WGS84 unless `planar`. Across the date line, `bbox` has west above east. `layer` is the one that was read.
+    """
+
+    name: str
+    format: str
+    table: pd.DataFrame = field(repr=False)
+    row_numbers: Ints = field(repr=False)
+    usable: Bools = field(repr=False)
+    reasons: Objects = field(repr=False)
+    xy: Floats = field(repr=False)
+    geometry: Objects | None = field(repr=False)
+    planar: bool
+    crs: str
+    bbox: Box | None
+    where: str
+    notes: tuple[str, ...] = ()
+    x: str | None = None
+    y: str | None = None
+    layers: tuple[str, ...] = ()
+    layer: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    stored: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    separator: str | None = None
+    coordinate_mark: str = "."
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the table's columns."""
+        return tuple(self.table.columns)
+
+    def rejected(self) -> pd.DataFrame:
+        """The unusable rows: `row`, `reason`, then their cells, true counts included."""
+        rows = self.table[~self.usable].reset_index(drop=True)
+        for own in ("row", "reason"):
+            name = own
+            while name in rows.columns:
+                name += " (in the file)"
+            rows = rows.rename(columns={own: name})
+        rows.insert(0, "reason", self.reasons[~self.usable])
+        rows.insert(0, "row", self.row_numbers[~self.usable])
+        return rows

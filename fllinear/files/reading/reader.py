@@ -1,0 +1,28 @@
+"""From uploaded files to a layer."""
+
+from collections.abc import Sequence
+
+from fllinear.errors import AmbiguousError, InputError
+from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
+from fllinear.files.reading.uploads import suffix
+
+_GUESS_ALL = ReadOptions()
+
+
+def read(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL, *, kind: Kind = "points") -> Layer:
+    """Read one file, or the parts of a Shapefile.
+
+    Raises `AmbiguousError` where the user has to choose, and `InputError` where the file cannot be used.
+    """
+    # Imported here so that pandas, Arrow and Shapely load only once there is a file to read.
+    from fllinear.files.reading.assembly import assemble
+
+    if not uploads:
+        raise InputError("No file was given. Choose one.")
+    name = next((upload for upload in uploads if suffix(upload.name) == ".shp"), uploads[0]).name
+    try:
+        return assemble(name, uploads, options, kind)
+    except AmbiguousError as error:
+        raise AmbiguousError(f"{name}: {error}", error.option, error.choices) from None
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
