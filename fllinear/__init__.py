@@ -1,0 +1,26 @@
+"""Place and size evacuation shelters without learning how many people are in each building."""
+
+from fllinear.analysis.evaluate import Score, evaluate, expected_cost
+from fllinear.city import City
+from fllinear.errors import AmbiguousError, BudgetError, InputError
+from fllinear.planning.optimal import optimal_plan
+from fllinear.planning.plan import Plan
+from fllinear.planning.private import private_plan
+from fllinear.planning.risk import Risk
+from fllinear.privacy.reports import Reports, randomize
+
+__all__ = [
+    "AmbiguousError",
+    "BudgetError",
+    "City",
+    "InputError",
+    "Plan",
+    "Reports",
+    "Risk",
+    "Score",
+    "evaluate",
+    "expected_cost",
+    "optimal_plan",
+    "private_plan",
+    "randomize",
+]

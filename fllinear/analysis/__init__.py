@@ -1,0 +1,1 @@
+"""What plans cost and risk, the paper's bounds, and experiments."""

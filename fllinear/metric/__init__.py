@@ -1,0 +1,1 @@
+"""How far locations are from sites: one small protocol, met by the plane and by streets."""

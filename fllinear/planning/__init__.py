@@ -1,0 +1,1 @@
+"""The methods that turn a city, and counts or reports, into a plan."""

@@ -1,0 +1,145 @@
+"""Distances along streets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from fllinear.arrays import Floats, Ints
+from fllinear.metric.base import NOWHERE, Assignment, Pairs
+from fllinear.metric.curve import curve_order
+from fllinear.metric.network import Graph, Network
+
+_MOST_CELLS = 4_000_000
+_BATCH = 512
+
+
+def _from_super_source(graph: csr_array, nodes: Ints, head_start: Floats) -> Floats:
+    """The least head start plus distance from any of `nodes`, in one run of Dijkstra's algorithm."""
+    size = graph.shape[0]
+    indices = np.concatenate([graph.indices, nodes]).astype(np.int32)
+    indptr = np.append(graph.indptr, len(indices)).astype(np.int32)
+    joined = csr_array(
+        (np.concatenate([graph.data, head_start]), indices, indptr), shape=(size + 1, size + 1)
+    )
+    return np.asarray(dijkstra(joined, indices=size)[:size])
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """Shortest walks: to the nearest point of a street, along streets, and from there to the site."""
+
+    xy: Floats
+    site_xy: Floats
+    graph: Graph
+    node: Ints
+    site_node: Ints
+
+    @classmethod
+    def build(cls, network: Network, xy: Floats, site_xy: Floats, *, closed: Any = None) -> "Streets":
+        """`closed` is a Shapely area that people may leave but not enter."""
+        graph = network.tie(np.concatenate([xy, site_xy]), closed=closed)
+        return cls(xy, site_xy, graph, graph.node_of[: len(xy)], graph.node_of[len(xy) :])
+
+    def take(self, locations: Ints) -> "Streets":
+        return replace(self, xy=self.xy[locations], node=self.node[locations])
+
+    def cheapest(self, cost: Floats, sites: Ints, locations: Ints | None = None) -> Assignment:
+        node = self.node if locations is None else self.node[locations]
+        if not len(sites) or not len(node):
+            return Assignment.empty(len(node))
+        sites = sites[np.lexsort((sites, cost[sites]))]
+        sites = sites[np.sort(np.unique(self.site_node[sites], return_index=True)[1])]
+        toward, source = self.graph.toward, self.site_node[sites]
+        total = _from_super_source(toward, source, cost[sites])
+
+        # Ties: of the sites that reach a node by shortest steps alone, the one first in the order wins.
+        allowed = total * (1 + 1e-13)
+        tight = np.repeat(total, np.diff(toward.indptr)) + toward.data <= allowed[toward.indices]
+        indptr = np.concatenate([[0], np.cumsum(tight)])[toward.indptr]
+        steps = csr_array((np.zeros(indptr[-1]), toward.indices[tight], indptr), shape=toward.shape)
+        unbeaten = np.flatnonzero(cost[sites] <= allowed[source])
+        rank = _from_super_source(steps, source[unbeaten], unbeaten.astype(float))[node]
+        reached = np.isfinite(total[node])
+        site = np.where(reached, sites[np.where(reached, rank, 0).astype(np.int64)], NOWHERE)
+        return Assignment(site, np.maximum(total[node] - cost[site], 0))
+
+    def _spread(self, sites: Ints, radius: float, targets: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Blocks of (sites, positions in `targets`, distances), searched only where the sites can reach."""
+        source = self.site_node[sites]
+        nearest = dijkstra(self.graph.toward, indices=np.unique(source), limit=radius, min_only=True)
+        hit = np.flatnonzero(np.isfinite(nearest[targets]))
+        region = np.flatnonzero(np.isfinite(nearest))
+        if len(sites) == 1 or not len(hit):
+            yield sites, hit, np.broadcast_to(nearest[targets[hit]], (len(sites), len(hit)))
+            return
+        local = self.graph.toward[region][:, region]
+        columns = np.searchsorted(region, targets[hit])
+        step = max(1, _MOST_CELLS // len(region))
+        for start in range(0, len(sites), step):
+            part = slice(start, start + step)
+            distance = dijkstra(local, indices=np.searchsorted(region, source[part]), limit=radius)
+            yield sites[part], hit, distance[:, columns]
+
+    def within(self, sites: Ints, radius: float, locations: Ints) -> Iterator[Pairs]:
+        if not len(sites) or not len(locations):
+            return
+        sites = sites[curve_order(self.site_xy[sites])]
+        size = int(np.clip(len(sites) // 32, 16, _BATCH))
+        for start in range(0, len(sites), size):
+            for part, hit, distance in self._spread(
+                sites[start : start + size], radius, self.node[locations]
+            ):
+                row, column = np.nonzero(np.isfinite(distance))
+                yield Pairs(locations[hit[column]], part[row], distance[row, column])
+
+    def distance(self, locations: Ints, sites: Ints) -> Floats:
+        distance = np.empty(len(locations))
+        for site in np.unique(sites):
+            chosen = sites == site
+            walks = dijkstra(self.graph.toward, indices=self.site_node[site])
+            distance[chosen] = walks[self.node[locations[chosen]]]
+        return distance
+
+    def nearby(self, sites: Ints, count: int) -> tuple[Ints, Floats]:
+        """Deals the sites into `count` evenly spread hands, and finds the nearest site of each hand."""
+        sites = sites[curve_order(self.site_xy[sites])]
+        count = min(count, len(sites))
+        found, distance = np.empty((len(self.xy), count), dtype=np.int64), np.empty((len(self.xy), count))
+        for column in range(count):
+            hand = sites[column::count]
+            source, first = np.unique(self.site_node[hand], return_index=True)
+            walks, _, origin = dijkstra(
+                self.graph.toward, indices=source, min_only=True, return_predecessors=True
+            )
+            found[:, column] = hand[first[np.searchsorted(source, origin[self.node])]]
+            distance[:, column] = walks[self.node]
+        return found, distance
+
+    def thin(self, sites: Ints, radius: float) -> Ints:
+        kept: list[int] = []
+        waiting, size = sites, 1
+        while len(waiting):
+            batch, waiting = waiting[:size], waiting[size:]
+            alive = np.ones(len(waiting) + len(batch), dtype=bool)
+            targets = self.site_node[np.concatenate([batch, waiting])]
+            before, position = len(kept), 0
+            for part, hit, distance in self._spread(batch, radius, targets):
+                for site, walks in zip(part, distance, strict=True):
+                    if alive[position]:
+                        kept.append(site)
+                        alive[hit[np.isfinite(walks)]] = False
+                    position += 1
+            waiting = waiting[alive[len(batch) :]]
+            size = min(2 * size, _BATCH) if 3 * (len(kept) - before) > 2 * size else max(1, size // 2)
+        return np.array(kept, dtype=np.int64)
+
+    def route(self, location: int, site: int) -> Floats:
+        _, onward = dijkstra(self.graph.toward, indices=self.site_node[site], return_predecessors=True)
+        nodes = [self.node[location]]
+        while onward[nodes[-1]] >= 0:
+            nodes.append(onward[nodes[-1]])
+        return self.graph.xy[nodes]

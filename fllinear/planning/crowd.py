@@ -1,0 +1,66 @@
+"""Estimate the crowd's size from the reports without voiding the promise.
+
+An assignment that follows the noise could collect the locations whose noise is low. So the reports may
+only pick among a few assignments that the true counts fix in advance, and those share α between them.
+docs/methods.md has the argument.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fllinear.arrays import Floats, Ints
+from fllinear.privacy.tails import sum_bound
+
+_WILD_NOISE = 0.02  # Of α: some single report is too far off for gaps to be trusted.
+_WILD_MEAN = 0.04  # Of each case's part: a group's mean is too far off to be in one of two known cells.
+_NO_LARGE = 0.85  # Of the rest: the case in which no location stands out.
+_CELL_RATIO = 1.3
+_LARGE_HOLD = 1 / 3
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """A coarse figure of people at each location, and the part of α that is left for the margins."""
+
+    usual: float
+    share: float
+    large: float = 0.0
+    large_locations: tuple[int, ...] = ()
+
+    def figures(self, size: int) -> Floats:
+        figures = np.full(size, self.usual)
+        figures[list(self.large_locations)] = self.large
+        return figures
+
+
+def _coarse_mean(values: Ints, epsilon: float, chance: float) -> float:
+    """The middle of the cell that holds the mean. Cells are wider than the mean's likely range."""
+    width = (2 * sum_bound(len(values), epsilon, chance) + 1) / len(values)
+    mean = float(values.mean())
+    low, high = 0.0, max(width, 0.5)
+    while high <= mean:
+        low, high = high, max(high + width, high * _CELL_RATIO)
+    return math.sqrt(max(low, min(1.0, high / 2)) * high)
+
+
+def _stand_out(values: Ints, epsilon: float, chance: float) -> Ints:
+    """The locations above the lowest gap that noise cannot explain, if they hold many of the people."""
+    gap = 2 * sum_bound(1, epsilon, chance / len(values))
+    ranked = np.sort(values)
+    below = np.flatnonzero(np.diff(ranked) > gap)
+    below = below[2 * (below + 1) >= len(values)]
+    large = np.flatnonzero(values > ranked[below[0]]) if len(below) else below
+    return large if values[large].sum() >= _LARGE_HOLD * values.sum() else large[:0]
+
+
+def estimate_crowd(values: Ints, epsilon: float, alpha: float) -> Crowd:
+    """From the reports of the locations that answered."""
+    large = _stand_out(values, epsilon, alpha * _WILD_NOISE)
+    count = len(large)
+    case = (1 - _WILD_NOISE) * ((1 - _NO_LARGE) / (count * (count + 1)) if count else _NO_LARGE)
+    groups = [np.delete(values, large), values[large]] if count else [values]
+    means = [_coarse_mean(group, epsilon, alpha * case * _WILD_MEAN / len(groups)) for group in groups]
+    share = case * (1 - _WILD_MEAN) / 2 ** len(groups)
+    return Crowd(means[0], share, means[-1], tuple(large.tolist()))

@@ -1,0 +1,151 @@
+"""Local search on a table of near sites: close, open and swap shelters, and reassign locations.
+
+A margin's cost is concave in the shelter's size, so its tangent, a fixed cost plus a price for each
+report, never understates it. Moves are rated on the tangents, many are made at once, and a batch stays
+only if the cost itself falls.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fllinear.arrays import Bools, Floats, Ints
+
+_NONE = -1
+_TRIAL_SIZES = (1.0, 0.35)  # A closed site is priced as if it took this much of the shelter around it.
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A row for each location and a column for each of its choices. A state is a column for each row."""
+
+    site: Ints
+    serving: Floats
+    """Infinite where the choice is not allowed."""
+    reporting: Floats
+    neighbour: Ints
+    """For each site, a row that lies near it."""
+    margin_cost: Callable[[Floats], Floats]
+    """From the number of reports at each site to the cost of each margin."""
+
+    @cached_property
+    def rows(self) -> Ints:
+        return np.arange(len(self.site))
+
+    def sizes(self, state: Ints) -> Floats:
+        return np.bincount(self.site[self.rows, state], self.reporting, len(self.neighbour))
+
+    def cost(self, state: Ints) -> float:
+        return float(self.serving[self.rows, state].sum() + self.margin_cost(self.sizes(state)).sum())
+
+
+class _Moves(NamedTuple):
+    closes: Ints
+    opens: Ints
+
+
+def _rate_moves(table: Table, value: Floats, is_open: Bools, fixed: Floats) -> tuple[Ints, _Moves]:
+    """Each row's best open choice, and moves that hardly affect each other, best first."""
+    rows, count = table.rows, len(fixed)
+    open_entry = is_open[table.site]
+    offers = np.where(open_entry, value, np.inf)
+    best = offers.argmin(axis=1)
+    first, shelter = offers[rows, best], table.site[rows, best]
+    offers[rows, best] = np.inf
+    runner_up = offers.argmin(axis=1)
+    has_second = np.isfinite(offers[rows, runner_up])
+    second = np.where(has_second, offers[rows, runner_up], first + first.sum() + fixed.sum())
+    fallback = np.where(has_second, table.site[rows, runner_up], shelter)
+
+    entry = np.flatnonzero((value < second[:, None]) & ~open_entry)
+    row, site, offer = entry // value.shape[1], table.site.ravel()[entry], value.ravel()[entry]
+    closing = np.where(is_open, fixed - np.bincount(shelter, second - first, count), -np.inf)
+    opening = np.where(is_open, -np.inf, np.bincount(site, np.maximum(first[row] - offer, 0), count) - fixed)
+    relief = second[row] - np.maximum(offer, first[row])
+    by_row = csr_array(
+        (relief, site, np.searchsorted(row, np.arange(len(rows) + 1))), shape=(len(rows), count)
+    )
+    members = csr_array((np.ones(len(rows)), (shelter, rows)), shape=(count, len(rows)))
+    swaps = (members @ by_row).tocoo()
+
+    everyone, nobody, home = np.arange(count), np.full(count, _NONE), shelter[table.neighbour]
+    profit = np.concatenate([closing, opening, closing[swaps.row] + opening[swaps.col] + swaps.data])
+    closes = np.concatenate([everyone, nobody, swaps.row])
+    opens = np.concatenate([nobody, everyone, swaps.col])
+    owner = np.concatenate([everyone, home, swaps.row])
+    move = np.flatnonzero(profit > 0)
+    move = move[np.argsort(-profit[move], kind="stable")]
+    move = move[np.sort(np.unique(owner[move], return_index=True)[1])]
+    closes, opens, owner = closes[move], opens[move], owner[move]
+
+    # Two neighbours may both shift their shelter inside their own catchment. Any other move needs room.
+    rank = np.full(count, count)
+    rank[owner] = np.arange(len(move))
+    wide = np.zeros(count, dtype=bool)
+    wide[owner] = (closes == _NONE) | (opens == _NONE) | (home[opens] != closes)
+    clash = np.flatnonzero((wide[shelter] | wide[fallback]) & (shelter != fallback))
+    a, b = shelter[clash], fallback[clash]
+    yields = np.zeros(count, dtype=bool)
+    yields[np.where(rank[a] > rank[b], a, b)] = True
+    return best, _Moves(closes[~yields[owner]], opens[~yields[owner]])
+
+
+def _apply(table: Table, value: Floats, is_open: Bools, best: Ints, moves: _Moves) -> Ints:
+    after = np.append(is_open, False)  # The last cell takes _NONE.
+    after[moves.closes], after[moves.opens] = False, True
+    offers = np.where(after[table.site], value, np.inf)
+    state = offers.argmin(axis=1)
+    return np.where(np.isfinite(offers[table.rows, state]), state, best)
+
+
+def _tangents(table: Table, state: Ints, trial: Floats | float) -> tuple[Floats, Bools, Floats]:
+    """Every entry's cost, which sites are open, and each site's fixed cost."""
+    shelter = table.site[table.rows, state]
+    is_open = np.bincount(shelter, minlength=len(table.neighbour)) > 0
+    sizes = table.sizes(state)
+    sizes = np.maximum(np.where(is_open, sizes, trial * sizes[shelter[table.neighbour]]), 1)
+    here = table.margin_cost(sizes)
+    slope = np.clip(table.margin_cost(sizes + 1) - here, 0, here / sizes)
+    value = slope[table.site]
+    value *= table.reporting[:, None]
+    value += table.serving
+    return value, is_open, here - slope * sizes
+
+
+def descend(table: Table, state: Ints, steps: int) -> tuple[Ints, float]:
+    """Improve a state until no move helps, or for `steps` batches. Returns it with its cost."""
+    cost, idle = table.cost(state), 0
+    for _ in range(steps):
+        value, is_open, fixed = _tangents(table, state, _TRIAL_SIZES[idle])
+        best, moves = _rate_moves(table, value, is_open, fixed)
+        count, before = len(moves.opens), cost
+        while True:
+            trial = (
+                _apply(table, value, is_open, best, _Moves(*(side[:count] for side in moves)))
+                if count
+                else best
+            )
+            if (trial_cost := table.cost(trial)) < cost:
+                state, cost = trial, trial_cost
+            if cost < before or not count:
+                break
+            count //= 2
+        idle = 0 if cost < before * (1 - 1e-5) else idle + 1
+        if idle == len(_TRIAL_SIZES):
+            break
+    return state, cost
+
+
+def shake(table: Table, state: Ints, rng: np.random.Generator) -> Ints:
+    """Leave a local optimum: make the moves that would pay if fixed costs were randomly different."""
+    count = len(table.neighbour)
+    distortion = np.exp(rng.normal(0, 0.4) + rng.normal(0, rng.uniform(0.2, 0.8), count))
+    for _ in range(2):
+        value, is_open, fixed = _tangents(table, state, rng.uniform(0.3, 1.3, count))
+        best, moves = _rate_moves(table, value, is_open, fixed * distortion)
+        state = _apply(table, value, is_open, best, moves)
+    return state
