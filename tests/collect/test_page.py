@@ -60,7 +60,7 @@ def test_the_sampler_is_discrete_laplace_and_a_wrong_scale_is_not(visit, epsilon
         text = page.evaluate(f"Array.from({{length: {times}}}, () => {call}).join()")
         return np.array(text.split(","), dtype=int)
 
-    assert fit(draw("drawNoise()", 15_000), epsilon) > FALSE_ALARM
+    assert fit(draw("drawNoise()", 40_000), epsilon) > FALSE_ALARM
     for percent in (70, 130):
         wrong = draw(f"discreteLaplace({round(epsilon * 100)}n, {percent}n)", 5_000)
         assert fit(wrong, epsilon) < FALSE_ALARM

@@ -1,14 +1,25 @@
 // Exact discrete Laplace noise in whole numbers: algorithms 1 and 2 of Canonne, Kamath and Steinke,
 // "The Discrete Gaussian for Differential Privacy" (2020).
 
-// Uniform on 0 … bound − 1. Draws past the bound are thrown away, since a remainder would be biased.
+const pool = new Uint32Array(256);
+let unused = 0;
+
+// 32 secure random bits. They are wiped once used, since they would give the noise away.
+function randomWord() {
+  if (unused === 0) unused = crypto.getRandomValues(pool).length;
+  unused -= 1;
+  const word = pool[unused];
+  pool[unused] = 0;
+  return BigInt(word);
+}
+
+// Uniform on 0 … bound − 1. Draws past the last whole multiple of the bound would bias the remainder.
 function uniformBelow(bound) {
-  const bits = (bound - 1n).toString(2).length;
-  const words = new Uint32Array(Math.ceil(bits / 32));
   for (;;) {
-    crypto.getRandomValues(words);
-    const drawn = BigInt.asUintN(bits, words.reduce((sum, word) => (sum << 32n) | BigInt(word), 0n));
-    if (drawn < bound) return drawn;
+    let drawn = 0n;
+    let range = 1n;
+    for (; range < bound; range <<= 32n) drawn = (drawn << 32n) | randomWord();
+    if (drawn < range - (range % bound)) return drawn % bound;
   }
 }
 
