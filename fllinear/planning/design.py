@@ -44,7 +44,7 @@ class Brief:
 
     @cached_property
     def curve(self) -> MarginCurve:
-        return margin_curve(self.epsilon, len(self.city))
+        return margin_curve(self.epsilon, int(self.reporting.sum()))
 
     def _groups(self, assignment: Assignment) -> tuple[Ints, Ints]:
         shelters = open_sites(self.city, assignment.site)
