@@ -67,6 +67,9 @@ def _curves(cost: "Axes", risk: "Axes", rows: Any, x: str, measure: str) -> None
         band = line[f"{measure}_low"], line[f"{measure}_high"]
         cost.fill_between(line[x], *band, color=colour, alpha=0.2, linewidth=0)
         risk.plot(line[x], line["failure_rate"], linewidth=1.6, **look)
+        if line["failure_rate"].any():
+            band = line["failure_rate_low"], line["failure_rate_high"]
+            risk.fill_between(line[x], *band, color=colour, alpha=0.2, linewidth=0)
 
 
 def sweep_png(
@@ -114,9 +117,9 @@ def sweep_png(
     if log_x and table[x].min() > 0 and (span := table[x].max() / table[x].min()) > 8:
         risk.set_xscale("log")
         _plain_log(risk.xaxis, span)
-    top = 1.4 * max(alpha, table["failure_rate"].max())
+    top = max(1.5 * alpha, 1.1 * table["failure_rate_high"].where(table["failure_rate"] > 0, 0).max())
     risk.set(ylabel="Runs with a\nshelter short", ylim=(-0.08 * top, top))
-    risk.yaxis.set_major_formatter(PercentFormatter(1))
+    risk.yaxis.set_major_formatter(PercentFormatter(1, decimals=0 if top > 0.05 else None))
     figure.legend(
         *cost.get_legend_handles_labels(), loc="outside right center", frameon=False, handlelength=3
     )
@@ -125,16 +128,21 @@ def sweep_png(
 
 def picture_png(table: Any, *, title: str, caption: Sequence[str]) -> bytes:
     """Each town's locations over the unit square, coloured by their people."""
+    from matplotlib.colors import PowerNorm
     from matplotlib.patches import Rectangle
 
     towns = list(table.groupby("town", sort=False))
     columns, rows = min(len(towns), 3), -(-len(towns) // 3)
     figure = _figure(1.8 + 4.2 * columns, 0.5 + 4.4 * rows, title, caption)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+    # A few crowded locations would leave all the others one colour.
+    scale = PowerNorm(
+        0.4 if table.people.max() > 10 * table.people.mean() else 1, 0, max(table.people.max(), 1)
+    )
+    size = float(np.clip(9000 * len(towns) / len(table), 0.3, 20))
     for axes, (label, town) in zip(grid, towns, strict=False):
         town = town.sort_values("people")
-        size = float(np.clip(9000 / len(town), 0.3, 20))
-        dots = axes.scatter(town.x, town.y, size, town.people, vmin=0, vmax=table.people.max(), linewidths=0)
+        dots = axes.scatter(town.x, town.y, size, town.people, norm=scale, linewidths=0)
         axes.add_patch(Rectangle((0, 0), 1, 1, fill=False, edgecolor="#888888", linewidth=0.8))
         axes.set_title(f"{label}: {len(town):,} locations", fontsize=10)
         axes.set_aspect("equal")

@@ -98,7 +98,7 @@ EXPERIMENTS = {
         "own",
         "delta",
         {},
-        {"instances": 20, "stop": 0.4, "steps": 21, "tuned_instances": 3},
+        {"instances": 20, "stop": 0.4, "steps": 21},
     ),
     "epsilon": Experiment(
         "Cost against ε",

@@ -19,7 +19,7 @@ class Result:
     name: str
     settings: ExperimentSettings
     table: Any
-    """A DataFrame. Of a sweep, a row for each cost range, method and value; of a picture, for each location."""
+    """A DataFrame: a row for each cost range, method and value, or in a picture for each location."""
     notes: tuple[str, ...] = ()
     """What a reader must know, such as where tuned ran. The chart and the CSV carry them too."""
     unit: str = ""

@@ -61,7 +61,13 @@ def run_experiment(
             "or split the work by seed."
         )
     table, left_out = summarise(sweep, outcomes(sweep, progress))
-    return Result(name, settings, table, (_coverage(sweep), *notes, *left_out), unit if own else "")
+    return Result(
+        name,
+        settings,
+        table,
+        (_coverage(sweep), *notes, *left_out),
+        unit if experiment.needs == "own" else "",
+    )
 
 
 def _values(experiment: Experiment, settings: ExperimentSettings) -> Floats:

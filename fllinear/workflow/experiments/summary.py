@@ -22,6 +22,17 @@ def _mean_and_band(name: str, values: Floats) -> dict[str, Floats]:
     return {name: mean, f"{name}_low": mean - half, f"{name}_high": mean + half}
 
 
+def _failure_rate(failures: Floats, runs: Floats) -> dict[str, Floats]:
+    """With the 95% interval of Clopper and Pearson."""
+    low = special.betaincinv(np.maximum(failures, 1), runs - failures + 1, 1 - _UPPER)
+    high = special.betaincinv(failures + 1, np.maximum(runs - failures, 1), _UPPER)
+    return {
+        "failure_rate": failures / np.maximum(runs, 1),
+        "failure_rate_low": np.where(failures > 0, low, 0.0),
+        "failure_rate_high": np.where(failures < runs, high, 1.0),
+    }
+
+
 def _share(above: Floats, below: Floats) -> Floats:
     return np.asarray(above / np.where(below > 0, below, np.nan))
 
@@ -44,18 +55,16 @@ def summarise(sweep: Sweep, found: Floats) -> tuple[Any, list[str]]:
             column = METHODS.index(method)
             own, failures = cost[..., column], np.nansum(short[..., column], axis=0)
             count = np.isfinite(own).sum(axis=0)
-            likely_most = special.betaincinv(failures + 1, np.maximum(count - failures, 1), _UPPER)
             part = pd.DataFrame(
                 {
                     "costs": costs,
                     "method": method,
-                    sweep.experiment.swept: sweep.values,
+                    str(sweep.experiment.swept): sweep.values,
                     "instances": count,
                     "cost": _mean_and_band("cost", own)["cost"],
                     **_mean_and_band("ratio", _share(own, optimal)),
                     **_mean_and_band("normalized", _share(own - optimal, gap)),
-                    "failure_rate": failures / np.maximum(count, 1),
-                    "failure_rate_high": np.where(failures < count, likely_most, 1.0),
+                    **_failure_rate(failures, count),
                 }
             )
             parts.append(part[count > 0])

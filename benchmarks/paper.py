@@ -1,0 +1,159 @@
+"""Redo the paper's experiments at full size, time them, and print the figures of docs/experiments.md.
+
+    python -m benchmarks.paper [--out DIR] [--download] [PART ...]
+
+Ends with status 1 if a mean differs from the reference by more than sampling error, or the δ sweep is slow.
+"""
+
+import argparse
+import math
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fllinear.analysis.density import density
+from fllinear.city import City
+from fllinear.errors import InputError
+from fllinear.samples.synthetic import matern
+from fllinear.workflow.experiments import EXPERIMENTS, Result, preset, run_experiment
+
+DELTAS = (0, 0.05, 0.1, 0.2, 0.5, 1)
+REFERENCE = {
+    ("delta-matern", "0 to 1"): (9.6, 5.8, 3.6, 3.1, 5.9, 6.9),
+    ("delta-matern", "0.1 to 0.3"): (29.1, 12.1, 7.7, 5.5, 5.6, 6.0),
+    ("delta-matern", "0 to 0.2"): (18.2, 5.5, 4.3, 5.0, 10.6, 13.1),
+    ("delta-poisson", "0.1 to 0.3"): (33.1, 15.5, 9.2, 6.3, 5.8, 6.0),
+    ("delta-chiang-mai", "0.1 to 0.3"): (2.05, 1.67, 1.68, 2.06, 3.71, 4.12),
+}
+"""Reconnection's cost over optimal at `DELTAS`: means of 100 instances by an independent dense program."""
+
+PAPER_METHODS = "optimal,straightforward,reconnection"
+MOST_ERRORS = 3.0
+MOST_SECONDS = 300
+
+
+def errors_from_reference(name: str, costs: str, table: Any) -> list[float]:
+    """Our means less the reference's, in standard errors of that difference."""
+    rows = (
+        table[(table.costs == costs) & (table.method == "reconnection")].set_index("delta").loc[list(DELTAS)]
+    )
+    ours = (rows.ratio_high - rows.ratio) / 1.96
+    return list((rows.ratio - np.array(REFERENCE[name, costs])) / (ours * np.sqrt(1 + rows.instances / 100)))
+
+
+def _cpu_seconds() -> float:
+    """Of this process and its workers. Their time is only known once they have ended."""
+    from joblib.externals.loky import get_reusable_executor
+
+    get_reusable_executor(reuse=True).shutdown(wait=True)
+    return sum(os.times()[:4])
+
+
+@contextmanager
+def timed(label: str) -> Iterator[None]:
+    cpu, wall = _cpu_seconds(), time.perf_counter()
+    yield
+    print(f"{label}: {time.perf_counter() - wall:.2f} s wall, {_cpu_seconds() - cpu:.2f} s CPU", flush=True)
+
+
+def speed() -> bool:
+    """The paper's δ sweep with its three methods, on two workers, for all three cost ranges."""
+    settings = replace(preset("delta-matern", quick=False), methods=PAPER_METHODS, workers=2)
+    start = time.perf_counter()
+    with timed("101 values, 1,000 instances, three methods, three cost ranges"):
+        run_experiment("delta-matern", settings)
+    return time.perf_counter() - start < MOST_SECONDS
+
+
+def assumption() -> bool:
+    """Whether the paper's own instances meet its density assumption, and the time that the check takes."""
+    towns = [matern(seed=(0, i)) for i in range(100)]
+    found = [density(City.from_arrays(town.xy, town.cost), 0.2, gamma=2) for town in towns]
+    print(
+        f"Of 100 Matérn towns at δ = 0.2, {sum(each.holds for each in found)} give γ = 2 and "
+        f"{sum(each.gamma >= 1 for each in found)} give γ = 1; "
+        f"median γ {np.median([e.gamma for e in found]):.2f}; "
+        f"{np.mean([(town.people == 0).mean() for town in towns]):.1%} of locations are empty."
+    )
+    rng = np.random.default_rng(0)
+    lines = [[(i, j) for j in range(45)] for i in range(45)] + [
+        [(i, j) for i in range(45)] for j in range(45)
+    ]
+    cities = {
+        "90,000 in the plane": City.from_arrays(rng.random((90_000, 2)) * 44, 1),
+        "2,200 on streets": City.from_arrays(rng.random((2_200, 2)) * 44, 1, streets=lines),
+    }
+    for label, city in cities.items():
+        for delta, power in [(1, 2), (7, 2), (7, 3), (20, 3)]:
+            with timed(f"Density of {label}, δ = {delta} of 44, power {power}"):
+                density(city, delta, power=power)
+    return True
+
+
+def report(result: Result) -> bool:
+    agrees, swept = True, result.experiment.swept
+    for costs, rows in result.table.groupby("costs", sort=False):
+        ratio = rows.pivot(index=swept, columns="method", values="ratio")
+        merged = rows[rows.method == "reconnection"].set_index(swept)
+        shown = ratio.loc[list(DELTAS)] if swept == "delta" else ratio.dropna()
+        print(f"Costs {costs}:\n{shown.drop(columns='optimal').T.round(2).to_string()}")
+        print(f"  least ratio {merged.ratio.min():.2f} at {merged.ratio.idxmin():g}", end="; ")
+        print(f"least normalized {merged.normalized.min():.3f} at {merged.normalized.idxmin():g}")
+        for label, worse in {
+            "mean ratio": ratio.reconnection > ratio.straightforward,
+            "mean normalized cost": merged.normalized > 1,
+            "mean cost": merged.cost > rows[rows.method == "straightforward"].cost.to_numpy(),
+        }.items():
+            first = worse.idxmax() if worse.any() else math.nan
+            print(f"  dearer than straightforward by {label} at {worse.sum()} values, first at {first:g}")
+        print(f"  highest failure rate: {rows.groupby('method').failure_rate.max().to_dict()}")
+        if (result.name, costs) in REFERENCE:
+            errors = errors_from_reference(result.name, costs, result.table)
+            print(f"  standard errors from the reference: {np.round(errors, 1).tolist()}")
+            agrees &= bool(np.abs(errors).max() <= MOST_ERRORS)
+    return agrees
+
+
+def main() -> int:
+    checks = {"speed": speed, "assumption": assumption}
+    parts = [
+        *checks,
+        *(name for name, each in EXPERIMENTS.items() if each.needs != "own" and not each.is_picture),
+    ]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"Any of {', '.join(parts)}. All by default."
+    )
+    parser.add_argument("--out", type=Path, help="A folder for the tables and charts.")
+    parser.add_argument("--download", action="store_true", help="Fetch Chiang Mai if it is not here.")
+    options, passed = parser.parse_args(), True
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
+    for part in options.parts or parts:
+        if part in checks:
+            passed &= checks[part]()
+            continue
+        try:
+            with timed(part):
+                result = run_experiment(part, preset(part, quick=False), download=options.download)
+        except InputError as error:
+            print(f"{part} did not run. {error}")
+            passed = False
+            continue
+        passed &= report(result)
+        if options.out:
+            options.out.mkdir(parents=True, exist_ok=True)
+            for name, content in result.files().items():
+                (options.out / name).write_bytes(content)
+    return int(not passed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
