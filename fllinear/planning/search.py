@@ -18,7 +18,7 @@ from fllinear.planning.design import Brief
 from fllinear.planning.interchange import Table, descend, shake
 from fllinear.planning.plan import open_sites
 
-_BEST_SITES, _RANDOM_SITES = 3, 3
+_BEST_SITES, _OTHER_SITES = 3, 2
 _SAMPLE_ABOVE = 5_000
 _SAMPLE_PER_SHELTER = 100
 
@@ -81,7 +81,13 @@ class _Search:
             return pool[order[np.arange(len(order)) - np.searchsorted(home[order], home[order]) < most]]
 
         for_all = top(people[home] * (price + travel) + margin, 1.03, _BEST_SITES)
-        return np.union1d(for_all, top(price + travel / 4, 2, _RANDOM_SITES))
+        # Sites where long detours start are where a shelter might be missing.
+        own = city.cheapest
+        detour = crowd * (city.cost[now.site] + now.distance - city.cost[own.site] - own.distance)
+        missing = np.bincount(own.site, detour, count)[pool]
+        more = max(_OTHER_SITES, self.effort.closed_columns // 2 // np.count_nonzero(people > 1e-200))
+        others = top(price + travel / 4, 2, _OTHER_SITES), top(-missing, 6, more)
+        return np.unique(np.concatenate([for_all, *others]))
 
     def round(self, now: Assignment) -> list[Assignment]:
         """The local optima on one table, the best last. `now` is the table's first column."""

@@ -1,0 +1,91 @@
+"""Slow and plain answers, written from the paper and sharing no code with the package."""
+
+import itertools
+import math
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy import stats
+
+
+def distances(xy, sites=None):
+    difference = np.asarray(xy, float)[:, None] - np.asarray(xy if sites is None else sites, float)[None]
+    return np.sqrt((difference**2).sum(axis=2))
+
+
+def cheapest(d, cost, among=None, limit=math.inf):
+    among = range(len(cost)) if among is None else among
+    offers = [[(cost[s] + row[s], cost[s], s) for s in among if row[s] <= limit and row[s] < math.inf] for row in d]
+    return [min(offer)[2] if offer else -1 for offer in offers]
+
+
+def reconnected(d, between_sites, cost, delta):
+    kept = []
+    for site in sorted(set(cheapest(d, cost)), key=lambda s: (cost[s], s)):
+        if all(between_sites[site, other] > 2 * delta for other in kept):
+            kept.append(site)
+    rest = cheapest(d, cost, kept)
+    return [next((s for s in kept if row[s] <= delta), other) for row, other in zip(d, rest, strict=True)]
+
+
+def tail(draws, epsilon, margin):
+    """P(sum > margin), for a difference of two negative binomials."""
+    one = stats.nbinom(draws, -math.expm1(-epsilon))
+    reach = 14 * one.std() + 60 / epsilon
+    values = np.arange(max(0, int(one.mean() - reach - margin)), int(one.mean() + reach))
+    return float(one.pmf(values) @ one.sf(values + margin))
+
+
+def tails_by_convolution(most_draws, epsilon):
+    """For each number of draws, P(sum > m) for m = 0, 1, ... while it is above 1e-9."""
+    reach = int(40 / epsilon)
+    one = np.exp(-epsilon * np.abs(np.arange(-reach, reach + 1))) * math.tanh(epsilon / 2)
+    mass, tails = np.ones(1), {}
+    for draws in range(1, most_draws + 1):
+        mass = np.convolve(mass, one)
+        above = np.cumsum(mass[::-1])[::-1][len(mass) // 2 + 1 :]
+        tails[draws] = above[above > 1e-9]
+    return tails
+
+
+def least_margin_cost(sizes, prices, tails, alpha):
+    """Over every choice of whole margins."""
+    safe, cost = np.ones(1), np.zeros(1)
+    for size, price in zip(sizes, prices, strict=True):
+        safe = np.outer(safe, 1 - tails[size]).ravel()
+        cost = np.add.outer(cost, price * np.arange(len(tails[size]))).ravel()
+        order = np.argsort(-safe)[: (safe >= 1 - alpha).sum()]
+        front = order[cost[order] <= np.minimum.accumulate(cost[order])]
+        safe, cost = safe[front], cost[front]
+    return cost.min()
+
+
+def least_expected_cost(d, cost, people, epsilon, alpha):
+    """Over every assignment."""
+    n, m = d.shape
+    every = np.array(list(itertools.product(range(m), repeat=n)))
+    serving = (people * (cost + d)[np.arange(n), every]).sum(axis=1)
+    sizes = (every[:, :, None] == np.arange(m)).sum(axis=1)
+    tails, best, seen = tails_by_convolution(n, epsilon), math.inf, set()
+    least = np.array([0] + [(tails[k] > alpha).sum() for k in range(1, n + 1)])
+    floor = serving + least[sizes] @ cost
+    for i in np.argsort(floor):
+        if floor[i] >= best:
+            break
+        if (key := sizes[i].tobytes()) not in seen:
+            seen.add(key)
+            used = sizes[i] > 0
+            best = min(best, serving[i] + least_margin_cost(sizes[i][used], cost[used], tails, alpha))
+    return best
+
+
+@st.composite
+def towns(draw, most=30):
+    """Small lattices with few cost levels, so that points repeat and totals tie."""
+    n = draw(st.integers(1, most))
+    side = draw(st.sampled_from([0, 2, 6, 40]))
+    xy = draw(st.lists(st.tuples(st.integers(0, side), st.integers(0, side)), min_size=n, max_size=n))
+    levels = draw(st.sampled_from([[0], [3], [0, 1, 2], [1, 1.5, 2, 7, 30]]))
+    cost = draw(st.lists(st.sampled_from(levels), min_size=n, max_size=n))
+    people = draw(st.lists(st.integers(0, 9), min_size=n, max_size=n))
+    return np.array(xy, float), np.array(cost, float), np.array(people)
