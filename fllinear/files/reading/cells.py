@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from fllinear.arrays import Bools, Floats, Objects
+from fllinear.arrays import Floats, Objects
 from fllinear.files.reading import limits
 
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff]")
@@ -58,7 +59,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, float | Decimal):
         if math.isnan(value):
             return ""
-        return str(int(value)) if abs(value) < 1e18 and value == int(value) else str(value)
+        return str(int(value)) if math.fabs(value) < 1e18 and value == int(value) else str(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, dict | list):
@@ -69,7 +70,7 @@ def as_text(value: Any) -> str:
 
 
 def stored_fractions(values: Sequence[Any]) -> Floats | None:
-    """The values that are floats, NaN for the others. None if there is none: whole numbers are plain as text."""
+    """The values that are floats, NaN for the others, or None. Integers are unambiguous as text."""
     if not any(isinstance(value, float | Decimal) for value in values):
         return None
     return np.array(
@@ -131,7 +132,7 @@ def no_faults(rows: int) -> Objects:
     return faults
 
 
-def blame(reasons: Objects, rows: Bools, reason: str) -> None:
+def blame(reasons: Objects, rows: ArrayLike, reason: str) -> None:
     """Give a reason to those of the rows that have none yet."""
     index = np.flatnonzero(rows)
     reasons[index[reasons[index] == ""]] = reason

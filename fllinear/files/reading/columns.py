@@ -116,6 +116,10 @@ def _decimal_mark(layer: Layer, column: str, counted: list[Figure], proven: set[
         trusted = layer.coordinate_mark == "," or layer.separator == "," or is_count(column)
         if trusted and layer.coordinate_mark not in written:
             return layer.coordinate_mark
+        # Costs printed to three decimals: every cell has them, and sums of money would be rounder.
+        throughout = rows.sum() == layer.usable.sum() and not all(one.digits[-1] == "0" for one in open_ones)
+        if throughout and written == {"."} and layer.separator == "," and not is_count(column):
+            return "."
     example = f"1{min(written)}234"
     raise AmbiguousError(
         f"Column '{column}' of {layer.name} has numbers of the form {example} in {_rows(layer, rows)}, where "

@@ -12,9 +12,13 @@ from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.files.reading import cells, degrees, figures, shapes
 from fllinear.files.reading import vocabulary as v
 from fllinear.files.reading.model import WGS84, Kind, ReadOptions, Source
+from fllinear.files.reading.pairing import header_pairs
 from fllinear.files.reading.roles import is_count, lookup, resolve
 
-_AXES = ((v.LONGITUDE, v.LATITUDE, 0), (v.EAST, v.NORTH, 1), (v.LENGTH, v.WIDTH, 3))
+_MEANING_OF_O = {
+    "E": v.vocabulary("länge laenge längengrad laengengrad lengte lengtegraad"),
+    "W": v.vocabulary("longitud longitudine"),
+}
 _SIXTIETHS = (
     v.vocabulary("min mins minute minutes minuten minutos m 分"),
     v.vocabulary("sec secs second seconds sekunden segundos s 秒"),
@@ -39,29 +43,6 @@ class Positions:
     y: str | None = None
     mark: str = "."
     notes: tuple[str, ...] = ()
-
-
-def header_pairs(names: Sequence[str]) -> list[tuple[int, str, str]]:
-    """The (rank, x, y) of headers that name a pair of coordinates, best first."""
-    pairs = []
-    for east, north, rank in _AXES:
-        xs = {
-            name: rest for name in names if (rest := east.rest(name)) is not None and not north.within(name)
-        }
-        ys = {
-            name: rest for name in names if (rest := north.rest(name)) is not None and not east.within(name)
-        }
-        for x, x_rest in xs.items():
-            twins = [y for y, y_rest in ys.items() if y_rest == x_rest]
-            for y in twins or [y for y, y_rest in ys.items() if y_rest not in xs.values()][:3]:
-                qualified = any(_qualifies(word) for word in x_rest + ys[y])
-                pairs.append((rank + qualified + (qualified and not twins), x, y))
-    return sorted(pairs, key=lambda pair: pair[0])
-
-
-def _qualifies(word: str) -> bool:
-    """Whether a word may say whose coordinates these are, as in shelter_lat. A "(2)" marks a namesake."""
-    return not (word.isdigit() or v.OF_COORDINATES.exactly(word) or v.POSITION.exactly(word))
 
 
 def locate(source: Source, options: ReadOptions, kind: Kind) -> Positions:
@@ -176,12 +157,17 @@ def _agree(source: Source, pairs: Sequence[tuple[int, str, str]]) -> bool:
 def _with_minutes(source: Source, column: str) -> pd.Series:
     """A column of coordinates, joined with any columns that hold its minutes, seconds and hemisphere."""
     table = source.table
-    axis = next((words for words in (v.LONGITUDE, v.LATITUDE) if words.within(column)), None)
+    axis = next(
+        (words for words in (v.LONGITUDE, v.LATITUDE, v.LENGTH, v.WIDTH) if words.within(column)), None
+    )
     if axis is None:
         return table[column]
     rests = {name: "".join(axis.rest(name) or ()) for name in table.columns if name != column}
     *sixtieths, side = (next((n for n, rest in rests.items() if w.exactly(rest)), None) for w in _SIXTIETHS)
     joined = table[column]
+    for letter, language in _MEANING_OF_O.items():
+        if language.within(column):
+            joined = joined.str.replace("^O|O$", letter, regex=True)
     if sixtieths[0] and not joined.str.contains(r"[.,][0-9]*[1-9]").any():
         joined = joined.str.removesuffix(".0")
         for part in filter(None, sixtieths):
@@ -251,12 +237,15 @@ def _one_column(source: Source, name: str, options: ReadOptions) -> Positions:
 
 def _faults(source: Source, xy: Floats, across: pd.Series, up: pd.Series) -> Objects:
     faults = source.faults.copy()
-    unread = ~np.isfinite(xy).all(axis=1)
+    unread = np.asarray(~np.isfinite(xy).all(axis=1))
     blank = np.zeros(len(xy), dtype=bool)
     halves = zip(across[unread].tolist(), up[unread].tolist(), strict=True)
     blank[unread] = [
         figures.is_blank(one) or (other != "?" and figures.is_blank(other)) for one, other in halves
     ]
     cells.blame(faults, blank, "no coordinates")
+    lettered = unread.copy()
+    lettered[unread] = np.array(across[unread].str.contains(r"^O ?[0-9]|[^A-Za-z]O$"))
+    cells.blame(faults, lettered, "the letter O may mean east or west; write E or W")
     cells.blame(faults, unread, "the coordinates cannot be read")
     return faults

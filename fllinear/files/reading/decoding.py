@@ -2,8 +2,10 @@
 
 import codecs
 import re
+import string
 import unicodedata
 from collections.abc import Sequence
+from itertools import islice
 
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading.vocabulary import KNOWN
@@ -52,9 +54,9 @@ _EVERYDAY = {
     "cp949": (b"\xb0\xa1", b"\xc8\xfe"),
 }
 _SPELLING = {
-    "cp874": "(?:[เ-ไ]?[ก-ฮ][ัิ-ู็]?[่-์]?[ะาำ]{0,2}|[ๆฯ๐-๙])+",
+    "cp874": "(?=.*[ะ-ูเ-์]|.{,4}$)(?:[เ-ไ]?[กขคงจ-ซญฎ-ฐณ-ฮฆฒ][ัิ-ู็]?[่-์]?[ะาำ]{0,2})+[ๆฯ]?|[๐-๙]+",
     "cp1251": "[А-ЯЁІЇЄЈЉЊЋЂ]?[а-яёіїєґўјљњћђ]+|[А-ЯЁІЇЄ]+",
-    "cp1253": "[Α-ΩΆ-Ώ]?[ά-ρσ-ώ]*ς?|[Α-Ω]+",
+    "cp1253": "(?=.*[Ά-Ώά-ίό-ώ]|.{,3}$)[Α-ΩΆ-Ώ]?[ά-ρσ-ώ]*ς?|[Α-Ω]+",
     "cp1255": "[אבגדהוזחטיכלמנסעפצקרשת]+[ךםןףץ]?",
     "cp1256": "[ء-ْپچژگک]{2,}",
 }
@@ -77,9 +79,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
         return data.decode(), ()
     except UnicodeDecodeError:
         pass
-    lines = re.findall(rb"(?m)^.*[\x80-\xff].*$", data[:20_000_000])[:300] or [data]
-    sample = b"\n".join(lines)
-    if _mostly_utf8(sample):
+    runs = islice(re.finditer(rb"[\x80-\xff][0-\xff]*", data), 2000)
+    sample = b"\n".join(_start_of_word(data, run.start()) + run[0] for run in runs)
+    if mostly_utf8(sample):
         return data.decode(errors="fllinear-western"), ("utf-8 with some cp1252",)
     fitting = _fitting(data, sample)
     if not fitting:
@@ -122,6 +124,11 @@ def _decode_as(data: bytes, encoding: str) -> str:
         ) from None
 
 
+def _start_of_word(data: bytes, at: int) -> bytes:
+    before = data[max(0, at - 30) : at]
+    return before[len(before.rstrip(string.ascii_letters.encode())) :]
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
     head = data[:2000]
     even, odd = head[::2].count(0), head[1::2].count(0)
@@ -130,7 +137,8 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _mostly_utf8(sample: bytes) -> bool:
+def mostly_utf8(sample: bytes) -> bool:
+    """Whether text is UTF-8 but for a few letters. Other encodings seldom form its sequences by chance."""
     text = sample.decode(errors="replace")
     broken = text.count("\ufffd")
     return len(re.findall("[^\x00-\x7f]", text)) - broken >= 2 * broken
@@ -191,7 +199,7 @@ def _well_spelled(text: str, page: str) -> float:
         codes = [letter.encode(page, "replace") for letter in letters]
         trail = 0xA1 if page in ("gb18030", "cp949") else 0
         everyday = sum(len(code) == 2 and low <= code <= high and code[1] >= trail for code in codes)
-        return (everyday - alone) / len(letters)
+        return float(everyday - alone) / len(letters)
     if page in _SPELLING:
         good = [word for word in words if len(word) > 1 and re.fullmatch(_SPELLING[page], word)]
         return sum(map(len, good)) / sum(map(len, words))

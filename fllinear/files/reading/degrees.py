@@ -13,7 +13,7 @@ from fllinear.files.reading.columns import plain_numbers
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"(?P<before>[NSEWO])?\s*(?P<sign>[-+])?\s*(?P<d>{_PART})\s*"
-    rf"(?:(?:[°D:\s]|DEG|(?<=\d)-)\s*(?:(?P<m>{_PART})\s*"
+    rf"(?:(?:[°D:\s]|DEG|(?<=\d)-(?=\d))\s*(?:(?P<m>{_PART})\s*"
     rf"(?:['M:\s-]\s*(?:(?P<s>{_PART})\s*(?:\"|'')?)?)?)?)?\s*(?P<after>[NSEWO])?"
 )
 _WORDS = {
@@ -23,6 +23,7 @@ _WORDS = {
     **dict.fromkeys(["西経", "西經", "西经", "서경", "WEST"], "W"),
     **dict(zip("度分秒도분초", "°'\"°'\"", strict=True)),
 }
+_UNITS = ("", "m", "ft", "°", "deg", "e", "n")
 _DECIMAL = r"[-+]?[0-9]+\.[0-9]+"
 _USUAL_PAIR = rf"^[(\[]? *(?P<first>{_DECIMAL}) *[,; ] *(?P<second>{_DECIMAL}) *[)\]]?$"
 
@@ -71,7 +72,9 @@ def split_pair(cell: str) -> tuple[str, str] | None:
     splits = [[part for part in lettered.groups() if part]] if lettered else []
     splits += [re.split(mark, text) for mark in (r"\s*[;/|]\s*", r"\s*,\s+", ",", r"\s+")]
     for parts in splits:
-        fractions = all(re.search(r"\d[.,]\d|°|\d{5}", part) for part in parts[:2])
+        # Neither 12,5 nor 1,234.5 nor 1 234,5 is a pair, but 18.5,99 and 18, 98.5 are.
+        marked = [bool(re.search(r"\d[.,]\d|°|\d{5}", part)) for part in parts[:2]]
+        fractions = all(marked) or bool(re.fullmatch(r"-?\d+(\.\d+, *-?\d+|, +-?\d+\.\d+)", text))
         height = len(parts) == 3 and re.fullmatch(figures.PLAIN, parts[2])
         if (len(parts) == 2 or height) and fractions and all(map(is_coordinate, parts[:2])):
             return parts[0], parts[1]
@@ -109,7 +112,7 @@ def read_axes(
         if found := angle(cell):
             values[at], letters[at] = found
             angles += bool(found[1]) or "°" in _standard(cell)
-        elif (one := figures.figure(cell)) and one.unit in ("", "m", "ft", "°", "deg", "e", "n"):
+        elif (one := figures.figure(cell)) and abs(one.scale) == 1 and one.unit in _UNITS:
             written[at] = one
     two_ways = np.array(both.str.fullmatch(figures.TWO_WAYS))
     proven = figures.proven_mark(written.values())
@@ -130,8 +133,8 @@ def read_axes(
     for at, one in written.items():
         value = one.value(one.digits[-4] if degrees and one.two_ways else mark)
         values[at] = np.nan if value is None else value
-    xy, letters = values.reshape(2, -1).T.copy(), letters.reshape(2, -1).T
-    northern, eastern = np.isin(letters, ["N", "S"]), np.isin(letters, ["E", "W"])
+    xy, sides = values.reshape(2, -1).T.copy(), letters.reshape(2, -1).T
+    northern, eastern = np.isin(sides, ["N", "S"]), np.isin(sides, ["E", "W"])
     turned = northern[:, 0] | eastern[:, 1]
     xy[turned] = xy[turned, ::-1]
     xy[northern.all(axis=1) | eastern.all(axis=1)] = np.nan

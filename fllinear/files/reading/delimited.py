@@ -16,8 +16,8 @@ import pyarrow.csv
 from fllinear.arrays import Ints
 from fllinear.errors import InputError
 from fllinear.files.reading import cells, layout, limits
-from fllinear.files.reading.coordinates import header_pairs
 from fllinear.files.reading.model import ReadOptions, Source
+from fllinear.files.reading.pairing import header_pairs
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK = 50_000

@@ -11,7 +11,7 @@ from shapely.errors import ShapelyError
 from fllinear.arrays import Objects
 from fllinear.files.reading import cells, limits
 from fllinear.files.reading.model import Source
-from fllinear.files.reading.vocabulary import words_of
+from fllinear.files.reading.vocabulary import joined
 
 MALFORMED = (TypeError, ValueError, KeyError, IndexError, AttributeError, OverflowError, ShapelyError)
 """What comes of JSON that has the wrong shape."""
@@ -22,7 +22,7 @@ _PARTS = {"multipoint": "point", "multilinestring": "linestring", "multipolygon"
 def type_of(member: Any) -> str:
     """An object's "type" in lower case, or ""."""
     name = member.get("type") if isinstance(member, dict) else None
-    return "".join(words_of(name)) if isinstance(name, str) else ""
+    return joined(name) if isinstance(name, str) else ""
 
 
 def from_features(features: Sequence[Any], *, format: str, crs: str | None) -> Source:

@@ -16,9 +16,13 @@ _BLANKS = frozenset(
 )
 _SIGNS = str.maketrans("−–—‐‑’‘′″”“٫٬º˚", "-----'''\"\"\".,°°")
 _DIGITS = r"(?:\d+(?:[.,]\d+|[ '_]\d{3}(?!\d))*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
-_MONEY = r"[A-Z]{0,2}[$€£¥₩₹฿₫₱₽₺]|USD|EUR|GBP|JPY|CHF|THB|CNY|INR|SEK|NOK|DKK|AUD|CAD|Rs\.?|Rp\.?|kr\.?"
+_MONEY = (
+    r"[A-Z]{0,2}[$€£¥₩₹฿₫₱₽₺]|USD|EUR|GBP|JPY|CHF|THB|CNY|INR|SEK|NOK|DKK|AUD|CAD"
+    r"|Rs\.?|Rp\.?|kr\.?"
+)
 _FIGURE = re.compile(
-    rf"'?(?P<sign>[-+]?) ?(?P<money>{_MONEY})? ?(?P<inner>-?)(?P<digits>{_DIGITS})(?:[.,]-|\.)?(?P<after>-?) ?"
+    rf"'?(?P<sign>[-+]?) ?(?P<money>{_MONEY})? ?(?P<inner>-?)"
+    rf"(?P<digits>{_DIGITS})(?:[.,]-|\.)?(?P<after>-?) ?"
     r"(?P<unit>(?:[^\W\d_]|[$€£¥₩₹฿₫₱₽₺°/])(?:[^\d\s<>+%]| (?=\D)|(?<=[mt])2$){0,24})?"
 )
 _SCALES = {"k": 1e3, "千": 1e3, "천": 1e3, "万": 1e4, "萬": 1e4, "만": 1e4}

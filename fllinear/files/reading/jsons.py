@@ -88,7 +88,8 @@ def _parse(text: str) -> list[Any]:
 
 
 def _values(text: str) -> list[Any]:
-    decoder, values, at = json.JSONDecoder(strict=False), [], 0
+    decoder, at = json.JSONDecoder(strict=False), 0
+    values: list[Any] = []
     while True:
         gap = _BETWEEN.match(text, at)
         at = gap.end() if gap else at

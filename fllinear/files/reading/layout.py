@@ -9,8 +9,8 @@ import pandas as pd
 from fllinear.arrays import Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.files.reading import cells, figures
-from fllinear.files.reading.coordinates import header_pairs
 from fllinear.files.reading.model import ReadOptions, Source
+from fllinear.files.reading.pairing import header_pairs
 from fllinear.files.reading.roles import lookup
 from fllinear.files.reading.vocabulary import KNOWN
 
@@ -119,6 +119,10 @@ def _is_second_header(row: Sequence[str], header: Sequence[str]) -> bool:
     if any(figures.figure(cell) for cell in written):
         return False
     units = sum(_UNIT.fullmatch(cell.lower()) is not None and cell != "-" for cell in written)
+    if all(
+        _UNIT.fullmatch(cell.lower()) or re.fullmatch(r"\W+|[a-z]{1,3}|[A-Z]{3}", cell) for cell in written
+    ):
+        return len(written) > 1
     return units >= min(2, len(written)) or (list(row) != list(header) and bool(header_pairs(written)))
 
 

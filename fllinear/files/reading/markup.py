@@ -52,7 +52,7 @@ def _elements(text: str) -> Iterator[tuple[Element, list[Element]]]:
         parser.close()
     except ParseError as error:
         raise InputError(
-            f"The XML is broken at line {error.position[0]}, and may be cut short. Export or download it again."
+            f"The XML is broken at line {error.position[0]}, and may be cut short. Export it again."
         ) from None
 
 

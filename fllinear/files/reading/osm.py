@@ -28,7 +28,7 @@ def walkable(tags: Mapping[str, str]) -> bool:
 def _only_streets(kind: Kind) -> None:
     if kind != "lines":
         raise InputError(
-            "An OpenStreetMap extract is read only for streets. Export its buildings or zones as GeoJSON first."
+            "An OpenStreetMap extract is read only for streets. Export buildings or zones as GeoJSON."
         )
 
 

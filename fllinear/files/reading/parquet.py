@@ -75,7 +75,7 @@ def _geometry(column: Any, encoding: str) -> Objects | None:
         return shapes.from_binary(column.to_numpy())
     if encoding == "point":
         x, y = (part.to_numpy() for part in column.flatten()[:2])
-        return np.where(column.is_null().to_numpy(), None, shapely.points(x, y))
+        return shapes.only(shapely.points(x, y), column.is_valid().to_numpy())
 
     def nested(value: Any) -> Any:
         return [value["x"], value["y"]] if isinstance(value, dict) else [nested(inner) for inner in value]

@@ -33,7 +33,7 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
     if geometry is not None:
         blame(reasons, ~shapes.present(geometry), "no geometry")
         blame(reasons, ~shapes.finite(geometry), "the coordinates cannot be read")
-        geometry = np.where(reasons == "", geometry, None)
+        geometry = shapes.only(geometry, reasons == "")
         raw = shapes.middles(geometry)
     elif found.xy is not None and kind == "points":
         raw = found.xy
@@ -50,7 +50,8 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
             blame(reasons, zero, "the coordinates are 0, 0, which stands for unknown")
         _require_some(reasons, rows)
         # Longitudes past 180 are meant only by those who count to 360, or whose data runs over the date line.
-        reach = 360 if abs(np.median(xy[reasons == "", 0])) > 170 else 180
+        eastings = np.abs(xy[(reasons == "") & world.in_range(xy), 0])
+        reach = 360 if (eastings > 170).sum() * 2 > len(eastings) else 180
         if geometry is not None:
             geometry = shapely.transform(geometry, system.convert)
             blame(reasons, ~(np.abs(shapely.bounds(geometry)) <= [reach, 90] * 2).all(axis=1), _OFF_GLOBE)
@@ -59,7 +60,7 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
     elif geometry is not None:
         geometry = shapely.transform(geometry, system.convert)
     if geometry is not None:
-        geometry, xy, repaired = _finish(np.where(reasons == "", geometry, None), kind, planar=planar)
+        geometry, xy, repaired = _finish(shapes.only(geometry, reasons == ""), kind, planar=planar)
         blame(reasons, ~shapes.present(geometry), "no geometry" if kind == "points" else f"not a {kind[:-1]}")
         notes += _geometry_notes(geometry, repaired & (reasons == ""), rows, kind)
     _require_some(reasons, rows)

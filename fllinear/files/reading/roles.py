@@ -27,11 +27,16 @@ def lookup(names: Sequence[str], name: str) -> str | None:
     """The one name that is spelled like `name`, or None."""
     if name in names:
         return name
-    for key in (lambda text: " ".join(v.fold(text).split()), lambda text: "".join(v.words_of(text))):
-        matches = [other for other in names if key(other) == key(name) != ""]
+    for key in (_without_case, v.joined):
+        wanted = key(name)
+        matches = [other for other in names if wanted and key(other) == wanted]
         if len(matches) == 1:
             return matches[0]
     return None
+
+
+def _without_case(text: str) -> str:
+    return " ".join(v.fold(text).split())
 
 
 def resolve(names: Sequence[str], name: str, what: str) -> str:
@@ -108,7 +113,12 @@ def _plain_rank(header: str, words: v.Words, *against: v.Words) -> int | None:
 
 
 def _count_rank(header: str, role: str) -> int | None:
-    if any(words.within(header) for words in (v.COST, v.ID, v.NAME, v.NOT_A_TOTAL, v.REPORTS, v.STATUS)):
+    if any(words.within(header) for words in (v.COST, v.ID, v.NOT_A_TOTAL, v.REPORTS, v.STATUS)):
+        return None
+    if "%" in header:
+        return None
+    # "Nombre" is a name in Spanish, but a number in French.
+    if v.NAME.within(header) and "nombre" not in v.words_of(header):
         return None
     if role == "limit":
         return _plain_rank(header, v.LIMIT, _RESULT)

@@ -64,6 +64,8 @@ def _encoding(dbf: bytes, start: int, cpg: bytes, options: ReadOptions) -> tuple
         return codecs.lookup(options.encoding).name, ()
     names = b",".join(dbf[at : at + 11].partition(b"\0")[0] for at in range(32, start - 31, 32))
     words = re.sub(rb"[ \0]{2,}", b"\n", dbf[start : start + 50_000_000].rpartition(b" ")[0])
+    if not (names + words).isascii() and decoding.mostly_utf8(names + words):
+        return "utf-8", ()
     stated = cpg.decode("ascii", "ignore").strip().removeprefix("ANSI ") or _LANGUAGE_DRIVERS.get(dbf[29], "")
     stated = re.sub(r"^(\d+)$", r"cp\1", re.sub(r"^8859-?", "iso8859-", stated))
     try:

@@ -25,6 +25,13 @@ def present(geometry: Objects) -> Bools:
     return np.asarray(~(shapely.is_missing(geometry) | shapely.is_empty(geometry)))
 
 
+def only(geometry: Objects, wanted: Bools) -> Objects:
+    """A copy with None for the geometries that are not wanted."""
+    kept = np.array(geometry, dtype=object)
+    kept[~wanted] = None
+    return kept
+
+
 def from_text(column: pd.Series) -> tuple[Objects, str | None]:
     """The geometries written in a column, None where unreadable, and the system that they state."""
     limits.check_nesting(int(column.str.count("(?i)collection").max()))
@@ -32,9 +39,11 @@ def from_text(column: pd.Series) -> tuple[Objects, str | None]:
     text = np.array(column.str.replace(r"(?i)^SRID=\d+;", "", regex=True), dtype=object)
     geometry = np.full(len(text), None, dtype=object)
     braces, binary = np.array(column.str.startswith("{")), np.array(column.str.startswith("0"))
+    if binary.any():
+        limits.check_nesting(int(column[binary].str.count("0107000000|0000000007").max()))
     if braces.any():
         limits.check_nesting(int(column[braces].str.count(r"\[\[\[\[\[|\{").max()))
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         geometry[braces] = shapely.from_geojson(text[braces], on_invalid="ignore")
         geometry[binary] = shapely.from_wkb(text[binary], on_invalid="fix")
         geometry[~braces & ~binary] = shapely.from_wkt(text[~braces & ~binary], on_invalid="fix")
@@ -48,7 +57,7 @@ def from_binary(wkb: Objects) -> Objects:
     """The geometries in WKB, None where unreadable."""
     for one in wkb:
         if one is not None and len(one) > 900 and 7 in (one[1], one[4]):
-            # Each level of a collection in a collection starts with these bytes. GEOS would recurse unbounded.
+            # Each collection inside another starts with these bytes. GEOS would recurse without bound.
             limits.check_nesting(one.count(one[:5]))
     with np.errstate(invalid="ignore"):
         try:
@@ -60,7 +69,7 @@ def from_binary(wkb: Objects) -> Objects:
 def finite(geometry: Objects) -> Bools:
     """Which geometries have only finite coordinates."""
     xy, owner = shapely.get_coordinates(geometry, return_index=True)
-    return np.bincount(owner[~np.isfinite(xy).all(axis=1)], minlength=len(geometry)) == 0
+    return np.asarray(np.bincount(owner[~np.isfinite(xy).all(axis=1)], minlength=len(geometry)) == 0)
 
 
 def middles(geometry: Objects) -> Floats:
@@ -97,7 +106,7 @@ def of_kind(geometry: Objects, kind: Kind) -> Objects:
 
 
 def across_date_line(geometry: Objects) -> tuple[Objects, Bools]:
-    """Geometries in degrees with those that jump from 180 to -180 made whole, east of 180, and which these are."""
+    """Make whole, east of 180, the geometries that jump from 180 to -180, and say which these are."""
     west, _, east, _ = shapely.bounds(geometry).T
     wide = east - west > 180
     if not wide.any():

@@ -1,4 +1,4 @@
-"""Points that cannot belong with the rest. Distance alone must be extreme: an outlying village is no stray."""
+"""Points that cannot belong with the rest. An outlying village is not one of them."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def placeholders(xy: Floats, *, degrees: bool) -> Bools:
     if not zero.any() or not len(others):
         return zero
     nearest = np.hypot(*others.T).min()
-    return zero & (nearest > (4.5 if degrees else 10_000))
+    return zero & bool(nearest > (4.5 if degrees else 10_000))
 
 
 def find_strays(lonlat: Floats) -> tuple[Objects, Bools]:

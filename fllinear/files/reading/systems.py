@@ -36,7 +36,9 @@ class System:
 
 def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions) -> System:
     """The system of some finite points, from the user's choice, what the file states, or their size."""
-    xy = world.sample(xy[xy.any(axis=1)] if xy.any() else xy, 2000)
+    # Placeholders such as 0, 0 and -9999, -9999 say nothing of the system, however many they are.
+    telling = xy[:, 0] != xy[:, 1]
+    xy = world.sample(xy[telling] if telling.any() else xy, 2000)
     swapped = options.axes == "swapped"
     if swapped:
         xy = xy[:, ::-1]
@@ -46,6 +48,8 @@ def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions) -> 
     if name.lower() == PLANAR:
         return System(PLANAR, swapped)
     notes = ["The two coordinates were swapped, as chosen."] if swapped else []
+    if options.crs and stated not in (None, WGS84, name.upper()):
+        notes.append("The chosen coordinate system was used in place of the one that the file names.")
     if name and name.upper() != WGS84:
         crs = _parse(name, chosen=bool(options.crs))
         if _label(crs) not in (WGS84, "OGC:CRS84", "EPSG:4979"):
@@ -54,7 +58,7 @@ def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions) -> 
             if not _covers(crs, project(xy)):
                 notes.append(f"The data lies outside the area that {crs.name} is made for. Check the system.")
             return System(_label(crs), swapped, project, tuple(notes))
-    straight, turned = (world.in_range(points).mean() > 0.5 for points in (xy, xy[:, ::-1]))
+    straight, turned = (world.in_range(points).mean() >= 0.5 for points in (xy, xy[:, ::-1]))
     if not (straight or turned):
         raise _no_system(xy, "are too large to be degrees, and the file names no other coordinate system")
     if not name:
@@ -69,8 +73,8 @@ def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions) -> 
         notes.append("Each pair was read as latitude, then longitude.")
     elif order == "certain" and not straight:
         raise InputError(
-            "Most latitudes (y) are beyond 90°, so the axes seem to be swapped. Exchange x and y, or name the "
-            "coordinate system."
+            "Most latitudes (y) are beyond 90°, so the axes seem to be swapped. Exchange x and y, or name "
+            "the coordinate system."
         )
     elif order == "labelled" and (not straight or _looks_swapped(xy)):
         raise _swapped_axes(xy, xy[:, ::-1])
@@ -176,8 +180,8 @@ def _projection(crs: "CRS", xy: Floats, order: str) -> Callable[[Floats], Floats
     project = _transformer(crs)
     if crs.is_projected and world.in_range(xy).all() and _like_degrees(xy):
         raise AmbiguousError(
-            f"The coordinates look like degrees {world.place(xy)}, not like {crs.name}. Choose {WGS84} as the "
-            "coordinate system (CRS), or planar.",
+            f"The coordinates look like degrees {world.place(xy)}, not like {crs.name}. Choose {WGS84} "
+            "as the coordinate system (CRS), or planar.",
             "crs",
             (WGS84, PLANAR),
         )

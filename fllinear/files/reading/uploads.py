@@ -22,7 +22,7 @@ SUFFIXES = (
 """The endings of the files that can be read. Only inside an archive does the ending matter."""
 
 _WORKBOOK_MARKS = {"xl/workbook.xml", "content.xml"}
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, UnicodeError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, ValueError)
 
 
 def suffix(name: str) -> str:
@@ -56,7 +56,7 @@ def open_path(path: str | os.PathLike[str]) -> tuple[Upload, ...]:
         return tuple(Upload(part.name, part.read_bytes()) for part in files)
     except OSError as error:
         raise InputError(
-            f"{file} cannot be opened ({error.strerror}). Close it in other programs and check its permissions."
+            f"{file} cannot be opened ({error.strerror}). Close it elsewhere, and check its permissions."
         ) from None
 
 
@@ -99,6 +99,8 @@ def unpack(uploads: Sequence[Upload], wanted: Sequence[str]) -> list[Upload]:
 
     try:
         return [file for upload in uploads for file in expand(upload, 0)]
+    except InputError:
+        raise
     except _DAMAGE:
         raise InputError(
             "The archive or workbook is damaged or cut short. Save or download it again."

@@ -41,7 +41,7 @@ def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> Source:
     except Exception:
         # The parsers raise many kinds of error for a damaged file.
         raise InputError(
-            "The workbook is damaged, locked with a password, or no spreadsheet. Save it again as .xlsx or CSV."
+            "The workbook is damaged, has a password, or is no spreadsheet. Save it again as .xlsx or CSV."
         ) from None
     return replace(
         source := _table(rows, options), layer=name, layers=tuple(sheets), notes=notes + source.notes

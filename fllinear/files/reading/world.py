@@ -61,7 +61,7 @@ def in_range(lonlat: Floats) -> Any:
 def remoteness(lonlat: Floats) -> float:
     """How many kilometres the typical point is from a town. Infinite if most are off the globe."""
     valid = in_range(lonlat)
-    if valid.sum() * 2 <= len(lonlat):
+    if valid.sum() * 2 < len(lonlat):
         return np.inf
     towns = _towns().vectors
     nearest = [np.einsum("ij,j->i", towns, point).max() for point in unit_vectors(sample(lonlat[valid], 15))]
