@@ -75,8 +75,14 @@ def points(xy: ArrayLike, name: str) -> Floats:
     if array.ndim != 2 or array.shape[1] != 2 or not len(array):
         raise InputError(f"{name} has shape {array.shape}. Give one row of x and y for each point.")
     if not np.abs(array).max() < 1e150:
-        refuse(~(np.abs(array) < 1e150).all(axis=1), f"{name} is not finite", "Give every point an x and a y.")
+        usable = np.abs(array) < 1e150
+        refuse(~(usable[:, 0] & usable[:, 1]), f"{name} is not finite", "Give every point an x and a y.")
     return np.ascontiguousarray(array)
+
+
+def sums(group: Ints, values: Floats | Ints, count: int) -> Floats:
+    """The total of the values in each of `count` groups."""
+    return np.asarray(np.bincount(group, values, count), dtype=np.float64)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

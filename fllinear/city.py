@@ -211,7 +211,8 @@ class City:
         if not len(self.served):
             raise InputError(
                 f"None of the {self.evacuates.sum():,} locations can reach a site that may open. "
-                "Raise the walking limit, add a site, or check that the streets join the locations to the sites."
+                "Raise the walking limit, add a site, or check that the streets join the locations to the "
+                "sites."
             )
         part = replace(self, metric=self.metric.take(self.served), evacuates=self.evacuates[self.served])
         anchors = self.anchors._replace(location=np.searchsorted(self.served, self.anchors.location))

@@ -15,7 +15,9 @@ def distances(xy, sites=None):
 
 def cheapest(d, cost, among=None, limit=math.inf):
     among = range(len(cost)) if among is None else among
-    offers = [[(cost[s] + row[s], cost[s], s) for s in among if row[s] <= limit and row[s] < math.inf] for row in d]
+    offers = [
+        [(cost[s] + row[s], cost[s], s) for s in among if row[s] <= limit and row[s] < math.inf] for row in d
+    ]
     return [min(offer)[2] if offer else -1 for offer in offers]
 
 

@@ -83,7 +83,7 @@ def _without_beaten(sites: Sites, rounding: float) -> Sites:
 def _tree(sites: Sites) -> list[_Level]:
     """Levels from the sites up to the root. Node i has the children 4i to 4i + 3, padded at infinite cost."""
     level = _Level(sites.x, sites.x, sites.y, sites.y, sites.x, sites.y, sites.cost)
-    levels = []
+    levels: list[_Level] = []
     while len(level.cost) > 1 or not levels:
         west, east, south, north, x, y = (_rows(values, _FAN) for values in level[:6])
         cost = _rows(level.cost, _FAN, np.inf)

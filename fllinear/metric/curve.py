@@ -35,7 +35,7 @@ def _positions(x: Floats, y: Floats) -> Ints:
             (state << 2 * _STEP) | (((column >> shift) & mask) << _STEP) | ((row >> shift) & mask)
         ]
         position, state = (position << 2 * _STEP) | (entry >> 2), entry & 3
-    return position
+    return np.asarray(position)
 
 
 def curve_order(xy: Floats) -> Ints:

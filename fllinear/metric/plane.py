@@ -91,7 +91,7 @@ class Plane:
         return sites[found], distance
 
     def thin(self, sites: Ints, radius: float) -> Ints:
-        """Settles a batch at a time, small enough to have few close pairs, then strikes out its neighbours."""
+        """Settles a batch at a time, small enough to have few close pairs, and strikes out its neighbours."""
         xy = self.site_xy[sites]
         reach = _generous(radius, xy)
         everyone = cKDTree(xy, balanced_tree=False, compact_nodes=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fllinear.arrays import Floats
+from fllinear.arrays import Floats, sums
 from fllinear.planning.design import Brief, Design
 from fllinear.planning.program import Program, near_counts, near_pairs
 
@@ -11,7 +11,7 @@ _WHOLE_UP_TO = 200
 
 def _expected_excess(brief: Brief, design: Design) -> Floats:
     """By site."""
-    load = np.bincount(design.assignment.site, brief.crowd, len(brief.city.cost))
+    load = sums(design.assignment.site, brief.crowd, len(brief.city.cost))
     load[design.shelters] += design.margin
     return np.maximum(load - brief.city.limit - 1e-9, 0)
 

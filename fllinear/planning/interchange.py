@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from fllinear.arrays import Bools, Floats, Ints
+from fllinear.arrays import Bools, Floats, Ints, sums
 
 _NONE = -1
 _TRIAL_SIZES = (1.0, 0.35)  # A closed site is priced as if it took this much of the shelter around it.
@@ -37,7 +37,7 @@ class Table:
         return np.arange(len(self.site))
 
     def sizes(self, state: Ints) -> Floats:
-        return np.bincount(self.site[self.rows, state], self.reporting, len(self.neighbour))
+        return sums(self.site[self.rows, state], self.reporting, len(self.neighbour))
 
     def cost(self, state: Ints) -> float:
         return float(self.serving[self.rows, state].sum() + self.margin_cost(self.sizes(state)).sum())

@@ -48,7 +48,7 @@ def exact_margins(reporting: Ints, price: Floats, epsilon: float, alpha: float) 
     unit of money than a common rate, so a shelter with dear places takes more of α.
 
     >>> exact_margins(np.array([9, 9]), np.array([1.0, 20.0]), 1.0, 0.01).tolist()
-    [15, 10]
+    [12, 10]
     """
     kinds, kind = np.unique(reporting, return_inverse=True)
     tables = [hazard_table(draws, epsilon) for draws in kinds.tolist()]

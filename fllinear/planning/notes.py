@@ -20,8 +20,8 @@ def _notes(plan: Plan) -> Iterator[str]:
         yield f"{idle:,} of the sites that must open cannot be reached by any location, and have no places."
     if city.sites_are_locations and len(city) > 1 and np.ptp(city.cost) == 0 and city.allowed.all():
         yield (
-            "Every location may be a shelter at the same cost, so in the optimal plan each location is its own "
-            "shelter. That is correct, but of little use: give candidate sites, or costs that differ."
+            "Every location may be a shelter at the same cost, so in the optimal plan each location is its "
+            "own shelter. That is correct, but of little use: give candidate sites, or costs that differ."
         )
     if plan.method == "reconnection" and city.max_distance < np.inf:
         yield (
@@ -42,8 +42,8 @@ def _about_limits(plan: Plan) -> Iterator[str]:
         )
     if plan.excess.any():
         yield (
-            f"{np.count_nonzero(plan.excess):,} of {len(plan.shelters):,} shelters need more places than their "
-            f"site holds, {plan.excess.sum():,} in all. No capacity was trimmed to fit: add sites or room."
+            f"{np.count_nonzero(plan.excess):,} of {len(plan.shelters):,} shelters need more places than "
+            f"their site holds, {plan.excess.sum():,} in all. No capacity was trimmed to fit: add sites or room."
         )
     if plan.city.has_limits and plan.method in ("straightforward", "reconnection"):
         yield f"The paper's {plan.method} method cannot honour size limits. The tuned method plans for them."

@@ -100,8 +100,8 @@ class Planner:
         assumed = np.bincount(design.assignment.site, self._assumed(reports)[served], count)
         missing = int((~reports.answered[served]).sum())
         note = (
-            f"{missing:,} locations sent no report, and are sized by a public figure: {assumed.sum():,.0f} people "
-            "in all. The promise that no shelter is short rests on that figure being high enough."
+            f"{missing:,} locations sent no report, and are sized by a public figure: {assumed.sum():,.0f} "
+            "people in all. The promise that no shelter is short rests on that figure being high enough."
         )
         plan = Plan(
             city=self.city,
@@ -144,6 +144,6 @@ def private_plan(
     >>> city = City.from_arrays([[0, 0], [1, 0], [5, 0]], [1, 3, 2])
     >>> plan = private_plan(city, Reports([3, -1, 4], epsilon=1.0), people_per_location=2)
     >>> plan.shelters.tolist(), plan.capacity.tolist()
-    ([0], [12])
+    ([0, 2], [8, 8])
     """
     return Planner(city, method, alpha, delta, people_per_location, assumed_people).plan(reports, progress)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from fllinear.arrays import Floats, Ints, Progress, silent
+from fllinear.arrays import Floats, Ints, Progress, silent, sums
 from fllinear.city import City
 from fllinear.metric.base import NOWHERE, Assignment, between, length
 from fllinear.metric.curve import curve_order
@@ -74,7 +74,7 @@ class _Search:
         spread = np.bincount(now.site, crowd * between(city.xy, centre[now.site]), count) / people
         home, price = now.site[self.near[pool]], city.cost[pool]
         travel = length(between(city.site_xy[pool], centre[home]), spread[home])
-        margin = brief.curve.cost(price, np.bincount(now.site, brief.reporting, count)[home], rate)
+        margin = brief.curve.cost(price, sums(now.site, brief.reporting, count)[home], rate)
 
         def top(key: Floats, blur: float, most: int) -> Ints:
             order = np.lexsort((key * self.rng.uniform(1, blur, len(pool)), home))
@@ -84,8 +84,8 @@ class _Search:
         # Sites where long detours start are where a shelter might be missing.
         own = city.cheapest
         detour = crowd * (city.cost[now.site] + now.distance - city.cost[own.site] - own.distance)
-        missing = np.bincount(own.site, detour, count)[pool]
-        more = max(_OTHER_SITES, self.effort.closed_columns // 2 // np.count_nonzero(people > 1e-200))
+        missing = sums(own.site, detour, count)[pool]
+        more = max(_OTHER_SITES, self.effort.closed_columns // 2 // int((people > 1e-200).sum()))
         others = top(price + travel / 4, 2, _OTHER_SITES), top(-missing, 6, more)
         return np.unique(np.concatenate([for_all, *others]))
 

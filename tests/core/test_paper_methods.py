@@ -101,14 +101,19 @@ def test_hard_shapes_are_exact(name):
     site = fl.City.from_arrays(xy, cost).cheapest.site
     some = np.arange(0, len(xy), 97)
     totals = cost + brute.distances(xy[some], xy)
-    assert site[some].tolist() == np.where(totals == totals.min(axis=1)[:, None], cost, np.inf).argmin(1).tolist()
+    assert (
+        site[some].tolist()
+        == np.where(totals == totals.min(axis=1)[:, None], cost, np.inf).argmin(1).tolist()
+    )
 
 
 @pytest.mark.parametrize("name", ["equal costs", "gentle slope", "six orders", "clusters"])
 @pytest.mark.parametrize("delta", [1e-7, 0.004, 0.05])
 def test_thinning_in_batches_equals_one_at_a_time(name, delta):
     xy, cost = _shape(name, 600)
-    plan = fl.private_plan(fl.City.from_arrays(xy, cost), fl.Reports([1] * 600, 1), "reconnection", delta=delta)
+    plan = fl.private_plan(
+        fl.City.from_arrays(xy, cost), fl.Reports([1] * 600, 1), "reconnection", delta=delta
+    )
     d = brute.distances(xy)
     assert plan.shelter_of.tolist() == brute.reconnected(d, d, cost, delta)
 
@@ -129,7 +134,10 @@ REPORTS = fl.Reports([1, 2], epsilon=1)
         (lambda: fl.City.from_arrays([[0, 0], [1, math.nan]], 1), "xy is not finite at index 1"),
         (lambda: fl.City.from_arrays([1, 2, 3], 1), "shape"),
         (lambda: fl.City.from_arrays(np.empty((0, 2)), 1), "shape"),
-        (lambda: fl.City.from_arrays([[0, 0], [1, 1]], [math.nan, 1]), "cost is missing or negative at index 0"),
+        (
+            lambda: fl.City.from_arrays([[0, 0], [1, 1]], [math.nan, 1]),
+            "cost is missing or negative at index 0",
+        ),
         (lambda: fl.City.from_arrays([[0, 0]], [1, 2]), "cost has shape"),
         (lambda: fl.optimal_plan(CITY, [1, -2]), "negative at index 1"),
         (lambda: fl.optimal_plan(CITY, [1.5, 2]), "not a whole number"),
@@ -151,5 +159,6 @@ def test_bad_input_names_its_cause(call, words):
 
 
 def test_importing_the_library_loads_no_front_end():
-    code = "import sys, fllinear; print([m for m in ('streamlit', 'folium', 'geopandas') if m in sys.modules])"
+    heavy = ("streamlit", "folium", "geopandas")
+    code = f"import sys, fllinear; print([m for m in {heavy} if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

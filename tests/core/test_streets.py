@@ -16,7 +16,9 @@ def random_streets(seed):
     rng = np.random.default_rng(seed)
     corners = rng.random((25, 2)) * 1000
     links = {(i, int(rng.integers(i))) for i in range(1, 25)}
-    links |= {(max(pair), min(pair)) for pair in rng.integers(25, size=(12, 2)).tolist() if pair[0] != pair[1]}
+    links |= {
+        (max(pair), min(pair)) for pair in rng.integers(25, size=(12, 2)).tolist() if pair[0] != pair[1]
+    }
     links = sorted(links)
     lines = [shapely.LineString(corners[list(link)]) for link in links]
     points = np.vstack([corners[:8], rng.random((30, 2)) * 1000])
@@ -30,7 +32,12 @@ def random_streets(seed):
             graph.add_edge(a, b, weight=there - here)
     walks = dict(nx.all_pairs_dijkstra_path_length(graph))
     names = [f"point {i}" for i in range(len(points))]
-    return lines, points, np.array([[walks[a][b] for b in names] for a in names]), rng.uniform(50, 600, len(points))
+    return (
+        lines,
+        points,
+        np.array([[walks[a][b] for b in names] for a in names]),
+        rng.uniform(50, 600, len(points)),
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -44,8 +51,8 @@ def test_distances_and_plans_equal_networkx(seed):
     for delta in (0, 150, 500, 1e5):
         plan = fl.private_plan(city, reports, "reconnection", delta=delta)
         assert plan.shelter_of.tolist() == brute.reconnected(d, d, cost, delta)
-    for plan in (plan, fl.private_plan(city, reports)):
-        assert plan.distance == pytest.approx(d[np.arange(len(d)), plan.shelter_of], abs=1e-6)
+    for each in (plan, fl.private_plan(city, reports)):
+        assert each.distance == pytest.approx(d[np.arange(len(d)), each.shelter_of], abs=1e-6)
     assert shapely.LineString(city.metric.route(20, 3)).length == pytest.approx(d[20, 3])
 
 
@@ -59,7 +66,9 @@ def test_a_walking_limit_on_streets_equals_brute_force(seed):
 def test_ties_on_streets_go_to_the_lower_cost_then_the_lower_index():
     street = [[(0, 0), (10, 0)]]
     sites = [[3, 0], [8, 0], [8, 0], [2, 0]]
-    assert fl.City.from_arrays([[5, 0]], [2, 1, 1, 1], sites=sites, streets=street).cheapest.site.tolist() == [1]
+    assert fl.City.from_arrays(
+        [[5, 0]], [2, 1, 1, 1], sites=sites, streets=street
+    ).cheapest.site.tolist() == [1]
 
 
 def test_a_bridge_is_no_junction_but_a_shared_vertex_is():
@@ -98,5 +107,7 @@ def test_metres_are_within_half_a_percent_of_the_geodesic(centre):
     degrees = np.column_stack([lon, lat])
     ground = Ground.around(degrees)
     xy = ground.metres(degrees)
-    assert np.hypot(*(xy[1:] - xy[:-1]).T) == pytest.approx(earth.inv(*degrees[1:].T, *degrees[:-1].T)[2], rel=0.005)
+    assert np.hypot(*(xy[1:] - xy[:-1]).T) == pytest.approx(
+        earth.inv(*degrees[1:].T, *degrees[:-1].T)[2], rel=0.005
+    )
     assert ground.degrees(xy) == pytest.approx(degrees)

@@ -61,9 +61,9 @@ def test_beats_the_plain_search_with_a_figure_for_each_location(shared, name, al
     assert ratio(city, people, alpha=alpha, people_per_location=people) <= floor
 
 
-@pytest.mark.parametrize(("name", "alpha", "floor"), [FLOORS[1], FLOORS[2], FLOORS[4]])
+@pytest.mark.parametrize(("name", "alpha", "floor"), [FLOORS[1], FLOORS[2], FLOORS[4], FLOORS[5]])
 def test_beats_the_plain_search_with_one_figure(shared, name, alpha, floor):
-    """docs/methods.md has the other three cases, where one figure lands up to 0.5% above the floor."""
+    """Only the two Chiang Mai cases miss the floor with a single figure."""
     city, people = reference(shared, name)
     assert ratio(city, people, alpha=alpha, people_per_location=people.mean()) <= floor
 
@@ -74,7 +74,9 @@ def test_beats_the_paper_clearly_on_other_seeds(make, epsilon):
     town = make(seed=11)
     city = fl.City.from_arrays(town.xy, town.cost)
     options = {"epsilon": epsilon, "alpha": 0.1, "people_per_location": 2.5}
-    assert ratio(city, town.people, **options) < 0.75 * ratio(city, town.people, method="reconnection", **options)
+    assert ratio(city, town.people, **options) < 0.75 * ratio(
+        city, town.people, method="reconnection", **options
+    )
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -109,7 +111,9 @@ def test_with_a_public_figure_the_reports_shape_nothing():
     town = poisson(n=300, seed=2)
     a, b = (
         fl.private_plan(
-            fl.City.from_arrays(town.xy, town.cost), fl.randomize(town.people * k, 0.5, seed=k), people_per_location=3
+            fl.City.from_arrays(town.xy, town.cost),
+            fl.randomize(town.people * k, 0.5, seed=k),
+            people_per_location=3,
         )
         for k in (1, 40)
     )
@@ -203,4 +207,7 @@ def test_a_location_that_did_not_answer_adds_a_figure_and_no_noise():
     assert (plan.estimate.tolist(), plan.reporting.tolist()) == ([7, 3], [1, 0])
     assert plan.margin[1] == 0
     assert "rests on that figure" in plan.notes[-1]
-    assert fl.private_plan(city, reports, assumed_people=2.5, people_per_location=3).capacity.tolist() == [11, 3]
+    assert fl.private_plan(city, reports, assumed_people=2.5, people_per_location=3).capacity.tolist() == [
+        11,
+        3,
+    ]
