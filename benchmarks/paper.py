@@ -1,16 +1,17 @@
 """Redo the paper's experiments at full size, time them, and print the figures of docs/experiments.md.
 
-    python -m benchmarks.paper [--out DIR] [--download] [PART ...]
+    python -m benchmarks.paper [--out DIR] [--download] [--workers N] [PART ...]
 
-Ends with status 1 if a mean differs from the reference by more than sampling error, or the δ sweep is slow.
+Ends with status 1 if a mean differs from the reference by more than sampling error, or a run is slow.
 """
 
 import argparse
+import json
 import math
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -19,8 +20,11 @@ from typing import Any
 import numpy as np
 
 from fllinear.analysis.density import density
+from fllinear.arrays import Ints
 from fllinear.city import City
 from fllinear.errors import InputError
+from fllinear.metric.ground import Ground
+from fllinear.samples.karhula import BUILDINGS
 from fllinear.samples.synthetic import matern
 from fllinear.workflow.experiments import EXPERIMENTS, Result, preset, run_experiment
 
@@ -37,6 +41,7 @@ REFERENCE = {
 PAPER_METHODS = "optimal,straightforward,reconnection"
 MOST_ERRORS = 3.0
 MOST_SECONDS = 300
+MOST_QUICK_SECONDS = 20
 
 
 def errors_from_reference(name: str, costs: str, table: Any) -> list[float]:
@@ -70,6 +75,25 @@ def speed() -> bool:
     with timed("101 values, 1,000 instances, three methods, three cost ranges"):
         run_experiment("delta-matern", settings)
     return time.perf_counter() - start < MOST_SECONDS
+
+
+def _karhula() -> tuple[City, Ints]:
+    """Every building is a site, in straight lines, and a kilometre's walk costs 100."""
+    features = json.loads(BUILDINGS.read_bytes())["features"]
+    degrees = np.array([each["geometry"]["coordinates"] for each in features])
+    cost, people = (np.array([each["properties"][name] for each in features]) for name in ("cost", "people"))
+    return City.from_arrays(Ground.around(degrees).metres(degrees), cost * 10), people
+
+
+def quick(download: bool) -> bool:
+    """Each quick preset, with its CSV and chart."""
+    own, slowest = _karhula(), 0.0
+    for name in EXPERIMENTS:
+        start = time.perf_counter()
+        with timed(f"{name}, quick"):
+            run_experiment(name, preset(name, quick=True), own=own, download=download).files()
+        slowest = max(slowest, time.perf_counter() - start)
+    return slowest < MOST_QUICK_SECONDS
 
 
 def assumption() -> bool:
@@ -113,7 +137,8 @@ def report(result: Result) -> bool:
         }.items():
             first = worse.idxmax() if worse.any() else math.nan
             print(f"  dearer than straightforward by {label} at {worse.sum()} values, first at {first:g}")
-        print(f"  highest failure rate: {rows.groupby('method').failure_rate.max().to_dict()}")
+        for label, rate in rows.groupby("method").failure_rate.agg(["mean", "max"]).items():
+            print(f"  {label} failure rate: {rate.round(3).to_dict()}")
         if (result.name, costs) in REFERENCE:
             errors = errors_from_reference(result.name, costs, result.table)
             print(f"  standard errors from the reference: {np.round(errors, 1).tolist()}")
@@ -121,8 +146,23 @@ def report(result: Result) -> bool:
     return agrees
 
 
+def in_full(name: str, options: argparse.Namespace) -> bool:
+    with timed(name):
+        settings = replace(preset(name, quick=False), workers=options.workers)
+        result = run_experiment(name, settings, download=options.download)
+    if options.out:
+        options.out.mkdir(parents=True, exist_ok=True)
+        for file, content in result.files().items():
+            (options.out / file).write_bytes(content)
+    return report(result)
+
+
 def main() -> int:
-    checks = {"speed": speed, "assumption": assumption}
+    checks: dict[str, Callable[[], bool]] = {
+        "quick": lambda: quick(options.download),
+        "speed": speed,
+        "assumption": assumption,
+    }
     parts = [
         *checks,
         *(name for name, each in EXPERIMENTS.items() if each.needs != "own" and not each.is_picture),
@@ -133,25 +173,16 @@ def main() -> int:
     )
     parser.add_argument("--out", type=Path, help="A folder for the tables and charts.")
     parser.add_argument("--download", action="store_true", help="Fetch Chiang Mai if it is not here.")
+    parser.add_argument("--workers", type=int, default=0, help="For the full presets. One a core by default.")
     options, passed = parser.parse_args(), True
     if unknown := set(options.parts) - set(parts):
         parser.error(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     for part in options.parts or parts:
-        if part in checks:
-            passed &= checks[part]()
-            continue
         try:
-            with timed(part):
-                result = run_experiment(part, preset(part, quick=False), download=options.download)
+            passed &= checks[part]() if part in checks else in_full(part, options)
         except InputError as error:
             print(f"{part} did not run. {error}")
             passed = False
-            continue
-        passed &= report(result)
-        if options.out:
-            options.out.mkdir(parents=True, exist_ok=True)
-            for name, content in result.files().items():
-                (options.out / name).write_bytes(content)
     return int(not passed)
 
 

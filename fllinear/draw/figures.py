@@ -22,6 +22,7 @@ STYLES = {
 _MEASURE_LABELS = {
     "normalized": "Normalized cost\n(optimal 0, straightforward 1)",
     "ratio": "Cost / optimal cost",
+    "cost": "Cost, in units of distance",
 }
 _MARKED_UP_TO = 12
 _LETTERS_AN_INCH = 14
@@ -54,7 +55,7 @@ def _plain_log(axis: Any, span: float) -> None:
     from matplotlib import ticker
 
     axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if span < 2000 else (1,)))
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.12g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
@@ -72,6 +73,24 @@ def _curves(cost: "Axes", risk: "Axes", rows: Any, x: str, measure: str) -> None
             risk.fill_between(line[x], *band, color=colour, alpha=0.2, linewidth=0)
 
 
+def _legend(figure: "Figure", cost: "Axes", risk: "Axes", table: Any) -> None:
+    """Failure rates of 0 hide one another in the chart, so each method's is also written out."""
+    totals = table.assign(short=table.failure_rate * table.instances).groupby("method")
+    rate = totals.short.sum() / totals.instances.sum()
+    lines, methods = cost.get_legend_handles_labels()
+    labels = [f"{method}\nshort in {100 * rate[method]:.3g}% of runs" for method in methods]
+    limit, name = risk.get_legend_handles_labels()
+    figure.legend(
+        lines + limit,
+        labels + name,
+        loc="outside right center",
+        frameon=False,
+        handlelength=3,
+        labelspacing=1,
+        fontsize=9,
+    )
+
+
 def sweep_png(
     table: Any,
     *,
@@ -87,42 +106,31 @@ def sweep_png(
     from matplotlib.ticker import PercentFormatter
 
     panels = list(table.groupby("costs", sort=False))
-    figure = _figure(4.2 + 3.4 * len(panels), 5.6, title, caption)
+    figure = _figure(4.8 + 3.4 * len(panels), 5.6, title, caption)
     grid = figure.subplots(2, len(panels), sharex=True, sharey="row", squeeze=False, height_ratios=(3.4, 1))
     for (costs, rows), (cost, risk) in zip(panels, grid.T, strict=True):
         _curves(cost, risk, rows, x, measure)
         if costs != "own":
             cost.set_title(f"Cost of a place: {costs}", fontsize=10)
-        risk.axhline(alpha, color="#444444", linewidth=0.8)
-        risk.annotate(
-            f"accepted: α = {alpha:g}",
-            (0.99, alpha),
-            (0, 2),
-            xycoords=("axes fraction", "data"),
-            textcoords="offset points",
-            ha="right",
-            va="bottom",
-            fontsize=8,
-        )
+        risk.axhline(alpha, color="#444444", linewidth=0.8, label=f"accepted risk\nα = {alpha:g}")
         risk.set_xlabel(x_label, parse_math=False)
         _plain(cost)
         _plain(risk)
     cost, risk = grid[:, 0]
     cost.set_ylabel(_MEASURE_LABELS[measure])
-    if measure == "ratio" and (span := table["ratio"].max() / table["ratio"].min()) > 8:
+    least, most = table[measure].min(), table[measure].max()
+    if measure != "normalized" and 0 < 8 * least < most:
         cost.set_yscale("log")
         # A band from few instances can reach below 0, which would stretch this axis without end.
-        cost.set_ylim(0.88 * table["ratio"].min(), 1.3 * table["ratio"].max())
-        _plain_log(cost.yaxis, span)
+        cost.set_ylim(0.88 * least, 1.3 * most)
+        _plain_log(cost.yaxis, most / least)
     if log_x and table[x].min() > 0 and (span := table[x].max() / table[x].min()) > 8:
         risk.set_xscale("log")
         _plain_log(risk.xaxis, span)
     top = max(1.5 * alpha, 1.1 * table["failure_rate_high"].where(table["failure_rate"] > 0, 0).max())
     risk.set(ylabel="Runs with a\nshelter short", ylim=(-0.08 * top, top))
     risk.yaxis.set_major_formatter(PercentFormatter(1, decimals=0 if top > 0.05 else None))
-    figure.legend(
-        *cost.get_legend_handles_labels(), loc="outside right center", frameon=False, handlelength=3
-    )
+    _legend(figure, cost, risk, table)
     return _png(figure, title, caption)
 
 
@@ -136,9 +144,10 @@ def picture_png(table: Any, *, title: str, caption: Sequence[str]) -> bytes:
     figure = _figure(1.8 + 4.2 * columns, 0.5 + 4.4 * rows, title, caption)
     grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     # A few crowded locations would leave all the others one colour.
-    scale = PowerNorm(
-        0.4 if table.people.max() > 10 * table.people.mean() else 1, 0, max(table.people.max(), 1)
-    )
+    most = max(table.people.max(), 1)
+    skewed = most > 10 * table.people.mean()
+    scale = PowerNorm(0.4 if skewed else 1, 0, most)
+    ticks = sorted({round(float(f"{most * (i / 6) ** 2.5:.1g}")) for i in range(6)} | {most})
     size = float(np.clip(9000 * len(towns) / len(table), 0.3, 20))
     for axes, (label, town) in zip(grid, towns, strict=False):
         town = town.sort_values("people")
@@ -149,5 +158,5 @@ def picture_png(table: Any, *, title: str, caption: Sequence[str]) -> bytes:
         _plain(axes)
     for axes in grid[len(towns) :]:
         axes.set_visible(False)
-    figure.colorbar(dots, ax=grid.tolist(), label="People", shrink=0.8)
+    figure.colorbar(dots, ax=grid.tolist(), label="People", shrink=0.8, ticks=ticks if skewed else None)
     return _png(figure, title, caption)

@@ -5,6 +5,7 @@ import math
 import multiprocessing
 from dataclasses import fields, replace
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -74,6 +75,7 @@ def test_table_holds_the_statistics_of_real_plans():
     for method in ("reconnection", "tuned"):
         row, extra = table.loc[method], cost[method] - cost["optimal"]
         for measure, values in {
+            "cost": cost[method],
             "ratio": cost[method] / cost["optimal"],
             "normalized": extra / (cost["straightforward"] - cost["optimal"]),
         }.items():
@@ -103,6 +105,21 @@ def test_workers_change_no_number_and_end_when_progress_raises():
     assert not any(worker.is_alive() for worker in workers)
 
 
+def test_a_joblib_back_end_takes_the_jobs():
+    class Counting(joblib.parallel.ThreadingBackend):
+        jobs = 0
+
+        def submit(self, *arguments, **options):
+            Counting.jobs += 1
+            return super().submit(*arguments, **options)
+
+    settings = tiny("size", methods="reconnection")
+    with joblib.parallel_config(backend=Counting()):
+        table = run_experiment("size", replace(settings, workers=2)).table
+    assert Counting.jobs == settings.steps
+    assert table.equals(run_experiment("size", settings).table)
+
+
 def test_seeds_differ():
     first, second = (run_experiment("people", tiny("people", methods="reconnection", seed=s)) for s in (0, 1))
     assert set(first.table.method) == {"reconnection"}
@@ -123,7 +140,7 @@ def test_free_plans_have_no_ratio_and_still_draw():
     )
     assert result.table.ratio.isna().all()
     assert "left out of a measure" in result.notes[-1]
-    assert result.png("ratio").startswith(b"\x89PNG")
+    assert all(result.png(measure).startswith(b"\x89PNG") for measure in ("ratio", "cost"))
 
 
 def test_presets_are_the_papers():

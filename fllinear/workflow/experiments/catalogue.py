@@ -47,8 +47,8 @@ class Experiment:
         return SWEPT.get(self.swept or "", "")
 
 
-_QUICK_DELTA = {"instances": 30, "steps": 51, "tuned_instances": 8}
-_QUICK_OTHER = {"instances": 20, "tuned_instances": 3, "tuned_steps": 4}
+_QUICK_DELTA = {"instances": 30, "steps": 51, "tuned_instances": 20}
+_QUICK_OTHER = {"instances": 20, "tuned_instances": 10, "tuned_steps": 4}
 
 EXPERIMENTS = {
     "matern-pictures": Experiment(
@@ -73,7 +73,7 @@ EXPERIMENTS = {
         "matern",
         "delta",
         {"instances": 1000, "costs": "0-1, 0.1-0.3, 0-0.2"},
-        {**_QUICK_DELTA, "tuned_instances": 4},
+        {**_QUICK_DELTA, "tuned_instances": 10},
     ),
     "delta-poisson": Experiment(
         "Cost against δ in evenly spread towns",
@@ -121,7 +121,7 @@ EXPERIMENTS = {
             "tuned_instances": 20,
             "measure": "ratio",
         },
-        {**_QUICK_OTHER, "steps": 8, "tuned_steps": 3},
+        {**_QUICK_OTHER, "steps": 8, "tuned_instances": 8, "tuned_steps": 3},
     ),
     "people": Experiment(
         "Cost against people per location",

@@ -14,7 +14,7 @@ from fllinear.planning.margins import check_alpha
 from fllinear.privacy.noise import check_epsilon
 
 METHODS = ("optimal", "straightforward", "reconnection", "tuned")
-MEASURES = ("normalized", "ratio")
+MEASURES = ("normalized", "ratio", "cost")
 
 MOST_LOCATIONS = 1_000_000
 _MOST_RANGES = 4
@@ -69,7 +69,8 @@ class ExperimentSettings:
     measure: str = _setting(
         "normalized",
         "Measure",
-        "Normalized is (cost − optimal) / (straightforward − optimal). Ratio is cost / optimal.",
+        "Normalized is (cost − optimal) / (straightforward − optimal). Ratio is cost / optimal. "
+        "Cost is undivided.",
         choices=MEASURES,
     )
     seed: int = _setting(0, "Seed", "The same seed gives the same numbers.", min=0, max=2**32 - 1)

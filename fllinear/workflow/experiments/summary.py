@@ -61,7 +61,7 @@ def summarise(sweep: Sweep, found: Floats) -> tuple[Any, list[str]]:
                     "method": method,
                     str(sweep.experiment.swept): sweep.values,
                     "instances": count,
-                    "cost": _mean_and_band("cost", own)["cost"],
+                    **_mean_and_band("cost", own),
                     **_mean_and_band("ratio", _share(own, optimal)),
                     **_mean_and_band("normalized", _share(own - optimal, gap)),
                     **_failure_rate(failures, count),
