@@ -73,6 +73,12 @@ def test_a_change_of_unit_is_refused():
         numbers(column("5 people", "2 households"), "people")
 
 
+@pytest.mark.parametrize("header", ["Population (thousands)", "pop ('000)", "人口(千人)", "Kosten in Tsd. €"])
+def test_a_column_in_thousands_is_refused(header):
+    with pytest.raises(InputError, match="in thousands"):
+        numbers(column("2", header=header), header)
+
+
 def test_unusable_rows_raise_nothing():
     layer = load("lon,lat,people\n98.98,18.78,4\n,,many\n,,1.234\n,,in 3 out 4\n")
     assert numbers(layer, "people")[0] == 4

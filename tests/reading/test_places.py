@@ -27,6 +27,8 @@ def projected(xy, crs):
         "70.51 W\t33.25° S",
         "33.25S\t70.51W",
         "西経70度30分36秒\t南緯33度15分",
+        "70°30'36\" з.д.\t33°15' ю.ш.",
+        "70°30'36\" BB\t33°15' LS",
         "−70,51\t−33,25",
         "70.51-\t(33.25)",
         "-７０．５１\t-3.325e1",
@@ -70,6 +72,23 @@ def test_the_header_tells_what_o_means():
     assert load("Longitud;Latitud\n3°42'O;40°24'N\n").xy.tolist() == [[-3.7, 40.4]]
     with pytest.raises(InputError, match="east or west"):
         load("lon;lat\n3°42'O;40°24'N\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("Longitude (W),Latitude (N)", "71.1,42.37", [-71.1, 42.37]),
+        ("Longitude (°W),Latitude (°N)", "-71.1,42.37", [-71.1, 42.37]),
+        ("Longitude West,Latitude South", "70°30'36\",33°15'", [-70.51, -33.25]),
+        ("西経,南緯", "70.51,33.25", [-70.51, -33.25]),
+        ("Bujur Timur,Lintang Selatan", "106.82,6.2", [106.82, -6.2]),
+        ("Longitude (E/W),Latitude (N/S)", "2.35,48.85", [2.35, 48.85]),
+        ("lon_w,lat_s", "2.35,48.85", [2.35, 48.85]),
+        ("Longitude,Site's latitude", "2.35,48.85", [2.35, 48.85]),
+    ],
+)
+def test_a_hemisphere_in_the_header(header, cells, expected):
+    np.testing.assert_allclose(load(f"{header}\n{cells}\n").xy, [expected])
 
 
 def test_choosing_among_columns():

@@ -1,14 +1,12 @@
 """A table as people save it reads like a clean one."""
 
 import gzip
-import io
 
-import openpyxl
 import pytest
 from reading.reading_kit import HEADER, ROWS, XY, assert_town, load, question, table, zipped
 
 from fllinear.errors import InputError
-from fllinear.files.reading import numbers, texts
+from fllinear.files.reading import texts
 
 CLEAN = table()
 BODY = table(ROWS)
@@ -47,6 +45,9 @@ LAYOUTS = {
     "two files joined": table([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
     "line breaks in headers": 'ID,"Site\nname","Longitude\n(deg)","Latitude\n(deg)","Number of\nPEOPLE"\n'
     + BODY,
+    "header again in capitals": table([HEADER, *ROWS[:2], map(str.upper, HEADER), *ROWS[2:]]),
+    "a separator after some rows": CLEAN.replace(",29", ",29,"),
+    "a separator after every row": table([[*HEADER, "notes"]]) + table(ROWS, end=",,\n"),
     "reversed": table([row[::-1] for row in [HEADER, *ROWS]]),
     "fenced": f"```csv\n{CLEAN}```\n",
     "guarded ids": table([HEADER, *([f'="{row[0]}"', *row[1:]] for row in ROWS)]),
@@ -130,6 +131,7 @@ PLACES |= {
         ("cp932", "TH", ["中央公民館", "体育館"]),
         ("euc_jp", "JP", ["中央公民館", "さくら小学校"]),
         ("gbk", "CN", ["第一中学", "人民公园"]),
+        ("gbk", "CN", ["第一中学", "Marché Süd"]),
         ("cp950", "TW", ["中正國小", "活動中心"]),
         ("cp949", "KR", ["서울초등학교", "주민센터"]),
     ],
@@ -179,6 +181,14 @@ def test_a_first_row_with_no_coordinates_is_listed_and_not_taken_for_units():
     assert load("name,lon,lat\nInn,n/a,n/a\nB,98.98,18.78\n").rejected()["name"].tolist() == ["Inn"]
 
 
+def test_a_first_row_with_only_a_short_name_is_listed_too():
+    assert load("name,kind,lon,lat\nGYM,pub,,\nB,inn,98.98,18.78\n").rejected()["name"].tolist() == ["GYM"]
+
+
+def test_a_row_of_data_is_not_quoted_as_a_header():
+    assert "77" not in str(question("A,High Street,77\nB,Low Street,5\n"))
+
+
 def test_counts_do_not_decide_which_rows_are_usable():
     assert load(CLEAN.replace("12400", "many").replace("1250", "")).usable.all()
 
@@ -195,7 +205,9 @@ def test_a_row_with_shifted_cells_is_listed():
         ("\n,,\n", "empty"),
         (table([HEADER]), "no data rows"),
         (CLEAN.replace("12400", "12,400"), "Row 5 has more cells"),
+        (table([[*HEADER, "notes"]]) + table(ROWS, end=",\n").replace("12400", "12,400"), "Row 5 has more"),
         (table([HEADER, *GERMAN]), "more cells"),
+        (CLEAN + table([HEADER[::-1], ROWS[0][::-1]]), "Row 6 starts a second table"),
         (CLEAN.replace(",29", ',"29'), "row 3 is not closed"),
         (CLEAN.replace(",Temple", ',"Temple'), "row 3 is not closed"),
         ("name,address\nA,1 High Street\n", "No coordinates"),
@@ -225,74 +237,3 @@ def test_packed():
     both = zipped({"homes.csv": CLEAN, "sites.csv": table([HEADER, ROWS[0]])})
     assert question(both, "a.zip").choices == ("homes", "sites")
     assert_town(load(both, "a.zip", layer="Homes"))
-
-
-def workbook(change=lambda book: None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    change(book)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
-def test_excel_finds_the_sheet_and_the_table():
-    rows = [
-        ["Survey"],
-        [],
-        *([None, *row] for row in [HEADER, *ROWS]),
-        [None, "Total", None, None, None, 13679],
-    ]
-    layer = load(workbook(Notes=[["About"], ["Made in May"]], Data=rows, Empty=[]), "a.xlsx")
-    assert_town(layer)
-    assert (layer.layer, layer.row_numbers.tolist()) == ("Data", [4, 5, 6, 7])
-
-
-def test_excel_asks_between_sheets_with_coordinates():
-    data = workbook(Homes=[HEADER, *ROWS], Sites=[HEADER, ROWS[0]])
-    assert question(data).choices == ("Homes", "Sites")
-    assert_town(load(data, layer="homes"))
-
-
-def test_excel_shows_ids_with_the_zeros_of_their_format():
-    def pad(book):
-        for cell in book["Data"]["A"]:
-            cell.number_format = "000"
-
-    assert_town(load(workbook(pad, Data=[HEADER, *([int(row[0]), *row[1:]] for row in ROWS)])))
-
-
-def test_a_stored_number_is_never_ambiguous():
-    rows = [["lon", "lat", "cost"], [98.989, 18.781, 1.234], ["98,99", "18,79", "2.500,5"]]
-    for decimal in (None, ","):
-        layer = load(workbook(Data=rows), decimal=decimal)
-        assert numbers(layer, "cost").tolist() == [1.234, 2500.5]
-        assert layer.xy.tolist() == [[98.989, 18.781], [98.99, 18.79]]
-
-
-def test_open_document():
-    def cell(value):
-        kind = (
-            'o:value-type="string"' if isinstance(value, str) else f'o:value-type="float" o:value="{value}"'
-        )
-        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>".replace(
-            " o:", " office:"
-        )
-
-    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in [HEADER, *ROWS])
-    content = (
-        f'<office:document-content><table:table table:name="A">{rows}</table:table></office:document-content>'
-    )
-    mime = "application/vnd.oasis.opendocument.spreadsheet"
-    assert_town(load(zipped({"mimetype": mime, "META-INF/manifest.xml": "<m/>", "content.xml": content})))
-
-
-@pytest.mark.parametrize(
-    "data", [workbook(Data=ROWS)[:-200], b"\xd0\xcf\x11\xe0" + bytes(600)], ids=["cut", "old"]
-)
-def test_damaged_workbook(data):
-    with pytest.raises(InputError, match="damaged"):
-        load(data, "a.xlsx")

@@ -1,12 +1,14 @@
 """Files as agencies publish them, against the answers in their manifest."""
 
 import json
+from collections import Counter
 
 import numpy as np
 import pytest
 
 from fllinear.errors import AmbiguousError
 from fllinear.files.reading import ReadOptions, describe, guess_column, numbers, open_path, read
+from fllinear.paths import DATA
 
 ANSWERS = {
     "de_bus_termini_title_row.xlsx": ("axes", "swapped"),
@@ -27,15 +29,18 @@ def check(layer, expected):
         assert np.nansum(values) == expected["value_sum_all_rows"]
         assert np.nansum(values[layer.usable]) == expected.get("value_sum_usable_rows", np.nansum(values))
         assert np.isnan(values).sum() == expected["value_missing"]
+        assert (values == 0).sum() == expected.get("value_zero", (values == 0).sum())
+    if "geometry_types" in expected:
+        assert Counter(shape.geom_type for shape in layer.geometry) == expected["geometry_types"]
+        assert not any("repaired" in note for note in layer.notes)
     json.dumps(describe(layer), allow_nan=False)
 
 
-@pytest.mark.parametrize("position", range(15))
-def test_upload_gives_the_answer_in_the_manifest(shared, position):
+def test_every_upload_gives_the_answer_in_the_manifest(shared):
     folder = shared / "data" / "uploads"
     entries = json.loads((folder / "manifest.json").read_text("utf-8"))["files"]
-    assert len(entries) in (15, 16)
-    for entry in entries[position::15]:
+    assert {"manifest.json", *(entry["file"] for entry in entries)} == {p.name for p in folder.iterdir()}
+    for entry in entries:
         uploads, expected = open_path(folder / entry["file"]), entry["expected"]
         cases = [(("layer", name), one) for name, one in expected.get("layers", {}).items()]
         for answer, one in cases or [(ANSWERS.get(entry["file"]), expected)]:
@@ -79,6 +84,16 @@ def test_city_data_reads_with_no_question(shared, name, kind, rows, town):
     layer = read(open_path(shared / "data" / name), kind=kind)
     assert layer.usable.sum() == rows
     assert town in layer.where
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("buildings", "points"), ("sites", "points"), ("streets", "lines")]
+)
+def test_karhula_reads_with_no_question(name, kind):
+    layer = read(open_path(DATA / "karhula" / f"{name}.geojson"), kind=kind)
+    assert layer.usable.all()
+    assert layer.where.startswith("near Karhula, Finland")
+    assert describe(layer)["questions"] == []
 
 
 @pytest.mark.parametrize("name", ["chiang_mai", "matern", "poisson"])

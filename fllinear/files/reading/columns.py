@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ from fllinear.files.reading import figures
 from fllinear.files.reading.figures import Figure
 from fllinear.files.reading.model import Layer
 from fllinear.files.reading.roles import find_column, is_count, lookup
+from fllinear.files.reading.vocabulary import MULTIPLES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,6 +37,11 @@ def plain_numbers(cells: pd.Series, plain: Bools) -> Floats:
 def numbers(layer: Layer, column: str, *, part: str | None = None) -> Floats:
     """The cells as numbers, NaN where blank. `part` picks one of the figures in cells that hold prose."""
     column = find_column(layer, column)
+    if MULTIPLES.within(column) or re.search(r"['’(]000\b", column):
+        raise InputError(
+            f"The header of column '{column}' of {layer.name} says that it counts in thousands or more. "
+            "Write the numbers in full, and take that out of the header."
+        )
     cells = layer.table[column]
     stored = layer.stored.get(column, np.full(len(cells), np.nan))
     typed = np.isnan(stored)

@@ -24,6 +24,12 @@ _SIXTIETHS = (
     v.vocabulary("sec secs second seconds sekunden segundos s 秒"),
     v.vocabulary("dir direction hem hemisphere ref ns ew"),
 )
+_HEMISPHERES = {
+    "W": v.vocabulary("w west ouest oeste ovest barat 西経 西經 西经 서경"),
+    "E": v.vocabulary("e east est este ost timur 東経 東經 东经 동경"),
+    "S": v.vocabulary("s south sud sur sul selatan 南緯 南纬 남위"),
+    "N": v.vocabulary("n north nord norte utara 北緯 北纬 북위"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,10 +183,28 @@ def _with_minutes(source: Source, column: str) -> pd.Series:
     return joined.where(table[column] != "", "")
 
 
+def _with_hemisphere(column: pd.Series, own: str, other: str, sides: str) -> pd.Series:
+    """A column with the letter for west or south, if its header says so and its cells have no sign.
+
+    `sides` are the letters for below and above zero. A letter that the `other` coordinate's header has too,
+    one among more words, or a suffix as in lon_w may stand for anything, and is no hemisphere.
+    """
+    below, above = (_HEMISPHERES[side] for side in sides)
+    words = [word for word in v.words_of(own) if not v.OF_COORDINATES.exactly(word)]
+    unclear = len(words) > 2 or re.search(r"_[A-Za-z]$", own)
+    if unclear or not below.within(own) or above.within(own) or below.within(other):
+        return column
+    if column.str.match(r"[-−–(] ?[0-9]").any():
+        return column
+    return (column + sides[0]).where(column.str.match("[0-9].*[0-9°'\"′″分秒]$|[0-9]$"), column)
+
+
 def _two_columns(source: Source, x: str, y: str, options: ReadOptions) -> Positions:
     geographic = (v.LONGITUDE, v.LATITUDE, v.LENGTH, v.WIDTH)
     named = all(any(words.within(name) for words in geographic) for name in (x, y))
     across, up = _with_minutes(source, x), _with_minutes(source, y)
+    if named:
+        across, up = _with_hemisphere(across, x, y, "WE"), _with_hemisphere(up, y, x, "SN")
     xy, mark, angles = degrees.read_axes(
         across, up, degrees=named and not options.crs, decimal=options.decimal
     )

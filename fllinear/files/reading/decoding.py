@@ -192,6 +192,8 @@ def _well_spelled(text: str, page: str) -> float:
     letters = [letter for word in words for letter in word if not letter.isascii()]
     if page in _EVERYDAY:
         low, high = _EVERYDAY[page]
+        # These standards have accented Latin letters too, which count as spelled well.
+        text, latin = re.subn("[à-öø-ǜ]", "a", text)
         # One accented letter inside a Latin word often reads as a Chinese character.
         alone = len(
             re.findall(r"[A-Za-z][^\x00-\x7f](?![^\x00-\x7f])|(?<![^\x00-\x7f])[^\x00-\x7f][a-z]", text)
@@ -199,7 +201,7 @@ def _well_spelled(text: str, page: str) -> float:
         codes = [letter.encode(page, "replace") for letter in letters]
         trail = 0xA1 if page in ("gb18030", "cp949") else 0
         everyday = sum(len(code) == 2 and low <= code <= high and code[1] >= trail for code in codes)
-        return float(everyday - alone) / len(letters)
+        return float(everyday + latin - alone) / len(letters)
     if page in _SPELLING:
         good = [word for word in words if len(word) > 1 and re.fullmatch(_SPELLING[page], word)]
         return sum(map(len, good)) / sum(map(len, words))

@@ -17,10 +17,10 @@ _ANGLE = re.compile(
     rf"(?:['M:\s-]\s*(?:(?P<s>{_PART})\s*(?:\"|'')?)?)?)?)?\s*(?P<after>[NSEWO])?"
 )
 _WORDS = {
-    **dict.fromkeys(["北緯", "北纬", "북위", "NORTH"], "N"),
-    **dict.fromkeys(["南緯", "南纬", "남위", "SOUTH"], "S"),
-    **dict.fromkeys(["東経", "東經", "东经", "동경", "EAST"], "E"),
-    **dict.fromkeys(["西経", "西經", "西经", "서경", "WEST"], "W"),
+    **dict.fromkeys(["北緯", "北纬", "북위", "NORTH", "С.Ш.", "LU"], "N"),
+    **dict.fromkeys(["南緯", "南纬", "남위", "SOUTH", "Ю.Ш.", "LS"], "S"),
+    **dict.fromkeys(["東経", "東經", "东经", "동경", "EAST", "В.Д.", "BT"], "E"),
+    **dict.fromkeys(["西経", "西經", "西经", "서경", "WEST", "З.Д.", "BB"], "W"),
     **dict(zip("度分秒도분초", "°'\"°'\"", strict=True)),
 }
 _UNITS = ("", "m", "ft", "°", "deg", "e", "n")
@@ -39,8 +39,8 @@ def _standard(cell: str) -> str:
 def angle(cell: str) -> tuple[float, str] | None:
     """Signed degrees, and the hemisphere's letter or "".
 
-    >>> angle("18°47′24″S")
-    (-18.79, 'S')
+    >>> angle("18°22′30″S")
+    (-18.375, 'S')
     """
     match = _ANGLE.fullmatch(" ".join(_standard(cell[:60]).split()))
     if match is None or (match["before"] and match["after"]):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.files.reading import cells, figures
 from fllinear.files.reading.model import ReadOptions, Source
@@ -35,7 +35,9 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> int | No
         return max(named, key=lambda at: filled[at])
     if first == 0:
         return None
-    return max(range(first or min(len(rows), 10)), key=lambda at: (_known(rows[at]), filled[at]))
+    best = max(range(first or min(len(rows), 10)), key=lambda at: (_known(rows[at]), filled[at]))
+    # Taken for names, a row of data would bring its count into messages.
+    return None if first is None and not _known(rows[best]) and _has_figure(rows[best]) else best
 
 
 def from_grid(
@@ -63,7 +65,7 @@ def from_grid(
             notes.append(f"The header is row {present[at] + 1}. The rows above it were skipped as titles.")
             if sum(map(bool, top[at - 1])) > 1 and present[at - 1] + 1 == present[at]:
                 header = [own or upper for own, upper in zip(header, top[at - 1], strict=True)]
-        if at + 1 < len(top) and _is_second_header(top[at + 1], header):
+        if at + 1 < len(top) and _is_second_header(top[at + 1], header, top[at + 2 : at + 12]):
             notes.append(f"Row {data[0] + 1} holds units or a second header, and was skipped.")
             header, data = [own or lower for own, lower in zip(header, top[at + 1], strict=True)], data[1:]
         repeats = _repeats(grid, top[at], data)
@@ -74,7 +76,7 @@ def from_grid(
     faults = cells.no_faults(len(data))
     if lengths is not None and len(data):
         width = int(np.median(lengths[data]) if at is None else lengths[present[at]])
-        spilled = np.array((body.iloc[:, width:] != "").any(axis=1))
+        spilled = _spilled(body, lengths[data], width)
         _refuse_split_numbers(body[spilled], data[spilled] + 1, len(data))
         cells.blame(faults, spilled, "more cells than the header has; put text with a separator in quotes")
         short = data[lengths[data] < min(width, np.median(lengths[data]))]
@@ -99,6 +101,10 @@ def _known(row: Sequence[str]) -> int:
     return sum(any(words.exactly(cell) for words in KNOWN) for cell in row if cell)
 
 
+def _has_figure(row: Sequence[str]) -> bool:
+    return any(figures.figure(cell) for cell in row if cell)
+
+
 def _is_data(row: Sequence[str]) -> bool:
     numbers = sum(figures.figure(cell) is not None for cell in row if cell)
     return numbers >= 2 or any(
@@ -113,10 +119,12 @@ def _names_coordinates(row: Sequence[str], options: ReadOptions) -> bool:
     return bool(header_pairs(names))
 
 
-def _is_second_header(row: Sequence[str], header: Sequence[str]) -> bool:
+def _is_second_header(row: Sequence[str], header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether the row under the header has units, or the header again in another language."""
     written = [cell for cell in row if cell]
-    if any(figures.figure(cell) for cell in written):
+    # Units stand over numbers. A place with a short name and nothing else does not.
+    under = [cell for lower in below for own, cell in zip(row, lower, strict=True) if own]
+    if _has_figure(written) or not any(re.search(r"\d", cell) for cell in under):
         return False
     units = sum(_UNIT.fullmatch(cell.lower()) is not None and cell != "-" for cell in written)
     if all(
@@ -127,10 +135,31 @@ def _is_second_header(row: Sequence[str], header: Sequence[str]) -> bool:
 
 
 def _repeats(grid: pd.DataFrame, header: Sequence[str], data: Ints) -> Ints:
-    for column, name in enumerate(header):
-        if len(data):
-            data = data[np.array(grid[column].iloc[data] == name)]
-    return data
+    """The rows that repeat the header. One that has its names in other columns starts another table."""
+    names = [name.lower() for name in header]
+    wanted = {name for name in names if name and not figures.figure(name)}
+    matches = np.sum([grid[at].str.lower().isin(wanted).to_numpy()[data] for at in grid.columns], axis=0)
+    suspects = data[matches >= min(2, max(1, len(wanted)))]
+    repeats = []
+    for at, row in zip(suspects, grid.iloc[suspects].to_numpy().tolist(), strict=True):
+        if [cell.lower() for cell in row] == names:
+            repeats.append(at)
+        elif not _has_figure(row) and header_pairs([cell for cell in row if cell]):
+            raise InputError(
+                f"Row {at + 1} starts a second table with other columns. Put all rows under one header, or "
+                "each table in a file of its own."
+            )
+    return np.array(repeats, dtype=np.int64)
+
+
+def _spilled(body: pd.DataFrame, lengths: Ints, width: int) -> Bools:
+    """Which lines have more cells than the header, other than from a harmless separator at the end."""
+    spilled = np.array((body.iloc[:, width:] != "").any(axis=1))
+    full = lengths[lengths >= width]
+    if len(full) and (body.iloc[:, width - 1][lengths == full.min()] == "").any():
+        # Where the last column may be empty, a split cell pushes out nothing but that emptiness.
+        spilled |= lengths > full.min()
+    return spilled
 
 
 def _refuse_split_numbers(spilled: pd.DataFrame, rows: Ints, total: int) -> None:

@@ -24,17 +24,17 @@ def read_markup(text: str, options: ReadOptions, kind: Kind) -> Source:
     if name not in ("kml", "document", "folder", "osm"):
         what = "a web page" if name in ("html", "table", "head") else "XML, but neither KML nor OpenStreetMap"
         raise InputError(f"The file is {what}. Download or export the data itself, as CSV or GeoJSON.")
-    if "<!ENTITY" in text:
-        raise InputError("The XML defines entities, which are not read. Export it again without a DOCTYPE.")
     if name == "osm":
         from fllinear.files.reading.osm import read_osm
 
-        return read_osm(_elements(text), kind)
+        return read_osm(elements(text), kind)
     return _kml(text, options, kind)
 
 
-def _elements(text: str) -> Iterator[tuple[Element, list[Element]]]:
+def elements(text: str) -> Iterator[tuple[Element, list[Element]]]:
     """Each element as it closes, with those that hold it. Tags lose their namespaces."""
+    if "<!ENTITY" in text:
+        raise InputError("The XML defines entities, which are not read. Export it again without a DOCTYPE.")
     parser: XMLPullParser[Element] = XMLPullParser(["start", "end"])
     text = text.lstrip()
     above: list[Element] = []
@@ -58,7 +58,7 @@ def _elements(text: str) -> Iterator[tuple[Element, list[Element]]]:
 
 def _kml(text: str, options: ReadOptions, kind: Kind) -> Source:
     features: list[tuple[Element | None, dict[str, Any]]] = []
-    for element, above in _elements(text):
+    for element, above in elements(text):
         if element.tag == "Placemark":
             folder = next((outer for outer in reversed(above) if outer.tag in ("Folder", "Document")), None)
             features.append((folder, {"properties": _properties(element), "geometry": _geometry(element)}))

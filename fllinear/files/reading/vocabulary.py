@@ -80,6 +80,7 @@ LONGITUDE = vocabulary("""
     longdd xlon xlong intptlon längengrad laengengrad geografischelänge geographischelänge lengtegraad
     længdegrad lengdegrad pituusaste pikkuskraad długośćgeograficzna dlgeo zeměpisnádélka zemepisnádĺžka
     hosszúság boylam ilguma долгота довгота дължина γεωγραφικόμήκος 経度 經度 经度 東経 東經 东经 tokei
+    西経 西經 西经
     toukei keido 경도 ลองจิจูด ลองติจูด kinhđộ bujur देशांतर देशान्तर দ্রাঘিমাংশ خطالطول طولجغرافیایی
 """)
 LATITUDE = vocabulary("""
@@ -87,7 +88,7 @@ LATITUDE = vocabulary("""
     geografischebreite geographischebreite breedtegraad breddegrad leveysaste laiuskraad
     szerokośćgeograficzna szergeo zeměpisnášířka zemepisnášírka szélesség enlem platuma широта
     γεωγραφικόπλάτος 緯度 纬度 北緯 北纬 hokui ido 위도 ละติจูด ละติจุด vĩđộ lintang अक्षांश অক্ষাংশ خطالعرض
-    عرضجغرافیایی
+    عرضجغرافیایی 南緯 南纬
 """)
 LENGTH = vocabulary("länge laenge lengte długość délka dĺžka μήκος")
 WIDTH = vocabulary("breite breedte szerokość šířka šírka ширина πλάτος")
@@ -156,6 +157,10 @@ SERIAL = vocabulary("""
 NOT_A_TOTAL = vocabulary("""
     density dens dichte densité densidad densità pct percent percentage share rate ratio per avg average
     mean median change growth year date type class category 密度 率 割合 밀도 ความหนาแน่น
+""")
+MULTIPLES = vocabulary("""
+    thousand thousands million millions 000s 1000s x1000 in1000 tsd tausend mio milliers millones migliaia tys
+    тыс млн ribu juta 千人 万人 萬人 千円 万円 万元 萬元 천명 만명 천원 만원 พันคน พันบาท ล้านบาท
 """)
 SUBGROUP = vocabulary("""
     male males female females men women children child kids elderly disabled aged age under over households

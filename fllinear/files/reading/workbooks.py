@@ -17,6 +17,7 @@ from fllinear.files.reading import cells, layout, limits
 from fllinear.files.reading.choosing import ANYTHING, choose_layer
 from fllinear.files.reading.coordinates import has_positions
 from fllinear.files.reading.model import Kind, ReadOptions, Source
+from fllinear.files.reading.opendocument import read_sheets
 
 Rows = Callable[[], Iterable[list[Any]]]
 
@@ -28,7 +29,7 @@ def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> Source:
     """The table on the chosen sheet, or on the only visible one with coordinates."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            sheets, hidden = _xlsx(data) if _is_xlsx(data) else _other(data)
+            sheets, hidden = _open(data)
             holds = {name: _holds(rows, options) for name, rows in sheets.items()}
             if any(holds[name] == ANYTHING for name in sheets if name not in hidden):
                 holds.update(dict.fromkeys(hidden, ""))
@@ -36,7 +37,7 @@ def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> Source:
                 holds = {name: what if what == ANYTHING else "" for name, what in holds.items()}
             name, notes = choose_layer(holds, options, kind)
             rows = list(sheets[name]())
-    except (InputError, MemoryError):
+    except (InputError, ImportError, MemoryError):
         raise
     except Exception:
         # The parsers raise many kinds of error for a damaged file.
@@ -69,11 +70,15 @@ def _holds(rows: Rows, options: ReadOptions) -> str:
     return "table" if len(source.table) else ""
 
 
-def _is_xlsx(data: bytes) -> bool:
+def _open(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
+    """The sheets by name, and which of them are hidden."""
     if not data.startswith(b"PK"):
-        return False
+        return _xls(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return "xl/workbook.xml" in archive.namelist()
+        if "xl/workbook.xml" in archive.namelist():
+            return _xlsx(data)
+        sheets = read_sheets(archive.read("content.xml").decode("utf-8-sig"))
+    return {name: rows.copy for name, rows in sheets.items()}, set()
 
 
 def _xlsx(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
@@ -88,28 +93,42 @@ def _xlsx_rows(sheet: Any) -> Iterator[list[Any]]:
     # The size that a sheet states is often wrong, and would cut rows off.
     sheet.reset_dimensions()
     for count, row in enumerate(islice(sheet.iter_rows(), _SHEET_ROWS)):
-        values = [_as_shown(cell) for cell in row]
+        values = [
+            _as_shown(cell.value, cell.number_format) if type(cell.value) is int else cell.value
+            for cell in row
+        ]
         while values and values[-1] is None:
             values.pop()
         limits.check_table(count, len(values))
         yield values
 
 
-def _as_shown(cell: Any) -> Any:
+def _as_shown(value: Any, number_format: str) -> Any:
     """A cell's value. A whole number in a format such as 00000 gets the zeros that the user sees."""
-    value = cell.value
-    if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))
+    if isinstance(value, int | float) and re.fullmatch("00+", number_format) and value % 1 == 0:
+        return str(int(value)).zfill(len(number_format))
     return value
 
 
-def _other(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+def _xls(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
+    import xlrd  # type: ignore[import-untyped, unused-ignore]
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
 
-    def rows(name: str) -> list[list[Any]]:
-        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return _as_shown(cell.value, (style and style.format_str) or "")
 
-    hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
-    return {name: partial(rows, name) for name in book.sheet_names}, hidden
+    def rows(sheet: Any) -> Iterator[list[Any]]:
+        return ([*map(value, row)] for row in sheet.get_rows())
+
+    hidden = {sheet.name for sheet in book.sheets() if sheet.visibility}
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}, hidden
