@@ -43,7 +43,8 @@ def _about_limits(plan: Plan) -> Iterator[str]:
     if plan.excess.any():
         yield (
             f"{np.count_nonzero(plan.excess):,} of {len(plan.shelters):,} shelters need more places than "
-            f"their site holds, {plan.excess.sum():,} in all. No capacity was trimmed to fit: add sites or room."
+            f"their site holds, {plan.excess.sum():,} in all. No capacity was trimmed to fit: "
+            "add sites or room."
         )
     if plan.city.has_limits and plan.method in ("straightforward", "reconnection"):
         yield f"The paper's {plan.method} method cannot honour size limits. The tuned method plans for them."

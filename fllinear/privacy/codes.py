@@ -48,7 +48,7 @@ def invitation(collection: Collection, index: int) -> str:
     """The code that invites the location at this position of `collection.ids`."""
     if not 0 <= index < len(collection.ids):
         raise InputError(f"There is no location {index}. Give an index from 0 to {len(collection.ids) - 1}.")
-    return Invitation(collection.tag, round(collection.epsilon * STEPS), operator.index(index)).code
+    return Invitation(collection.tag, collection.steps, operator.index(index)).code
 
 
 def read_invitation(text: str) -> Invitation:

@@ -43,6 +43,10 @@ class Collection:
         """The short form of `id` that codes carry."""
         return int.from_bytes(hashlib.sha256(self.id.encode()).digest()[:4]) >> (32 - TAG_BITS)
 
+    @property
+    def steps(self) -> int:
+        return round(self.epsilon * STEPS)
+
     def to_json(self) -> str:
         """The text of collection.json."""
         head = {"format": FORMAT, "version": VERSION, "id": self.id, "epsilon": self.epsilon}

@@ -11,6 +11,7 @@ import segno
 from fllinear.arrays import Progress, silent
 from fllinear.errors import InputError
 from fllinear.files.kit.page import household_page, template
+from fllinear.files.tables import as_text
 from fllinear.privacy.codes import invitation
 from fllinear.privacy.collection import Collection
 
@@ -85,13 +86,8 @@ def _links(rows: list[Slip]) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(["id", "name", "code", "link"])
-    writer.writerows([_as_text(row.id), _as_text(row.name), row.code, row.link] for row in rows)
+    writer.writerows([as_text(row.id), as_text(row.name), row.code, row.link] for row in rows)
     return out.getvalue().encode("utf-8-sig")
-
-
-def _as_text(cell: str) -> str:
-    """Keep a spreadsheet from running the cell as a formula."""
-    return "'" + cell if re.match(r"[\t\r\n]|\s*[-=+@＝＋－＠]", cell) else cell
 
 
 def _slip_files(rows: list[Slip], page_url: str, progress: Progress) -> Iterator[tuple[str, bytes]]:

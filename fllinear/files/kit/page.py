@@ -9,7 +9,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined, Template
 
-from fllinear.privacy.collection import Collection, epsilon_steps
+from fllinear.privacy.collection import Collection
 from fllinear.privacy.symbols import LOOK_ALIKES
 
 MOST_PEOPLE = 100_000
@@ -20,7 +20,7 @@ def household_page(collection: Collection) -> str:
     """The text of household.html. It names no location, so its size does not grow with the town."""
     facts = {
         "tag": collection.tag,
-        "steps": epsilon_steps(collection.epsilon),
+        "steps": collection.steps,
         "locations": len(collection.ids),
         "mostPeople": MOST_PEOPLE,
         "lookAlikes": LOOK_ALIKES,

@@ -1,0 +1,201 @@
+"""A workspace as one file, which reopens to the same plans with no new noise."""
+
+import math
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fllinear.arrays import counts
+from fllinear.dataset import Dataset, Places
+from fllinear.errors import InputError
+from fllinear.files.archive import DAMAGE, pack, unpack
+from fllinear.planning.plan import Plan
+from fllinear.privacy.collection import Collection
+from fllinear.privacy.ledger import Draw, Ledger
+from fllinear.privacy.reports import Reports
+from fllinear.workflow.collecting import bare_codes
+from fllinear.workflow.loading import Counts
+from fllinear.workflow.scenario import Scenario
+from fllinear.workflow.settings import METHODS, Edit, Settings
+from fllinear.workflow.setup import build_setup
+from fllinear.workflow.workspace import Workspace, is_safe_without_counts
+
+FORMAT, VERSION = "fllinear project", 1
+SUFFIX = ".fllinear"
+
+Tree = dict[str, Any]
+
+
+def project_name(work: Workspace, *, with_counts: bool) -> str:
+    secret = with_counts and work.counts is not None and not work.modelled
+    return f"project{'-CONFIDENTIAL' * secret}{SUFFIX}"
+
+
+def needing_counts(work: Workspace) -> list[str]:
+    """The saved scenarios that would give away true counts, and stay out of a file without them."""
+    return [name for name, scenario in work.saved.items() if not is_safe_without_counts(scenario)]
+
+
+def reports_to_save(work: Workspace) -> list[Reports]:
+    """Those of the settings and of the saved scenarios. Draws that were only tried out stay behind."""
+    if work.counts is None:
+        return list(work.held.values())
+    saved = [each.reports for each in work.saved.values() if each.reports and not each.reports.simulated]
+    return list(
+        {each.epsilon: each for each in [*saved, work.reports(replace(work.settings, seed=None))]}.values()
+    )
+
+
+def save_project(work: Workspace, *, with_counts: bool = False) -> bytes:
+    """Without the counts, the project reopens in Collect mode, on the reports of its plans."""
+    kept = work.counts if with_counts else None
+    settings = work.settings
+    if kept is None:
+        settings = replace(settings, seed=None, method=work.private_method)
+    held = reports_to_save(work)
+    made = [work.made(replace(settings, method=method)) for method in METHODS]
+    draws = work.ledger.over(work.keys)
+    if kept is None:
+        draws = [replace(draw, seal="") for draw in draws if draw.exported]
+
+    def fit(scenario: Scenario | None) -> bool:
+        return scenario is not None and (kept is not None or is_safe_without_counts(scenario))
+
+    tree = {
+        "dataset": _dataset_tree(work.dataset),
+        "settings": asdict(settings),
+        "people": kept and {"people": kept.people, "warnings": kept.warnings},
+        "modelled": work.modelled,
+        "held": [] if kept else [_reports_tree(reports) for reports in held],
+        "collection": work.collection and work.collection.to_json(),
+        "codes": bare_codes(work),
+        "ledger": [{**vars(draw), "budget": _finite(draw.budget)} for draw in draws],
+        "budget": _finite(work.budget),
+        "plans": [_scenario_tree(each) for each in made if each and fit(each) and not each.estimated],
+        "scenarios": [
+            {"name": name, **_scenario_tree(each)} for name, each in work.saved.items() if fit(each)
+        ],
+    }
+    return pack(FORMAT, VERSION, tree)
+
+
+def open_project(data: bytes) -> Workspace:
+    """The workspace in a project file's bytes."""
+    try:
+        tree = unpack(FORMAT, VERSION, data)
+    except InputError:
+        raise
+    except DAMAGE:
+        raise _damaged() from None
+    try:
+        return _workspace(tree)
+    except DAMAGE:
+        raise _damaged() from None
+
+
+def _damaged() -> InputError:
+    return InputError(
+        f"This is not an fllinear project, or it is damaged. Choose a file that ends in {SUFFIX}, or go "
+        "back to an earlier copy."
+    )
+
+
+def _finite(budget: float | None) -> float | None:
+    return None if budget == math.inf else budget
+
+
+def _workspace(tree: Tree) -> Workspace:
+    dataset, people = _dataset(tree["dataset"]), tree["people"]
+    size = len(dataset.locations)
+    draws = [
+        Draw(**{**draw, "budget": math.inf if draw["budget"] is None else draw["budget"]})
+        for draw in tree["ledger"]
+    ]
+    work = Workspace(
+        dataset,
+        counts=people and Counts(counts(people["people"], size), tree["modelled"], tuple(people["warnings"])),
+        held={each["epsilon"]: _reports(each, size) for each in tree["held"]},
+        modelled=tree["modelled"],
+        settings=_settings(tree["settings"]),
+        collection=tree["collection"] and Collection.from_json(tree["collection"]),
+        codes=tree["codes"],
+        ledger=Ledger(draws),
+        budget=math.inf if tree["budget"] is None else float(tree["budget"]),
+    )
+    for each in tree["plans"]:
+        work.adopt(_scenario(each, work, tree["dataset"]))
+    work.saved = {each["name"]: _scenario(each, work, tree["dataset"]) for each in tree["scenarios"]}
+    return work
+
+
+def _dataset_tree(dataset: Dataset) -> Tree:
+    tree: Tree = {"title": dataset.title, "planar": dataset.planar, "credit": dataset.credit}
+    for name, places in (("locations", dataset.locations), ("sites", dataset.sites)):
+        tree[name] = places and {**places.columns(), "notes": places.notes}
+    for name, shapes in (("streets", dataset.streets), ("hazard", dataset.hazard)):
+        tree[name] = None if shapes is None else shapely.to_wkb(shapes, hex=True, byte_order=1)
+    return tree
+
+
+def _dataset(tree: Tree) -> Dataset:
+    places: Tree = {
+        name: tree[name] and Places(**{**tree[name], "notes": tuple(tree[name]["notes"])})
+        for name in ("locations", "sites")
+    }
+    for each in filter(None, places.values()):
+        if each.xy.shape != (len(each), 2) or any(
+            len(column) != len(each) for column in each.columns().values()
+        ):
+            raise ValueError("columns of different lengths")
+    for name in ("streets", "hazard"):
+        places[name] = None if tree[name] is None else shapely.from_wkb(tree[name], on_invalid="ignore")
+        if tree[name] is not None and shapely.is_missing(places[name]).any():
+            raise ValueError("a broken shape")
+    return Dataset(title=tree["title"], planar=tree["planar"], credit=tree["credit"], **places)
+
+
+def _settings(tree: Tree) -> Settings:
+    return Settings(**{**tree, "edits": tuple(Edit(**edit) for edit in tree["edits"])})
+
+
+def _reports_tree(reports: Reports) -> Tree:
+    return {each.name: getattr(reports, each.name) for each in fields(Reports)}
+
+
+def _reports(tree: Tree, size: int) -> Reports:
+    if len(tree["values"]) != size:
+        raise ValueError("reports of another town")
+    return Reports(**tree)
+
+
+def _scenario_tree(scenario: Scenario) -> Tree:
+    return {
+        "dataset": _dataset_tree(scenario.setup.dataset),
+        "settings": asdict(scenario.settings),
+        "plan": {
+            each.name: getattr(scenario.plan, each.name) for each in fields(Plan) if each.name != "city"
+        },
+        "reports": scenario.reports and _reports_tree(scenario.reports),
+        "modelled": scenario.modelled,
+    }
+
+
+def _same(a: Any, b: Any) -> bool:
+    """Whether two trees from one archive are equal. It gives equal arrays as one object."""
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    return a is b if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else bool(a == b)
+
+
+def _scenario(tree: Tree, work: Workspace, own_dataset: Tree) -> Scenario:
+    settings = _settings(tree["settings"])
+    own = _same(tree["dataset"], own_dataset)
+    setup = work.setup(settings) if own else build_setup(_dataset(tree["dataset"]), settings)
+    plan = Plan(**{**tree["plan"], "city": setup.city, "notes": tuple(tree["plan"]["notes"])})
+    sized = len(plan.shelter_of) == len(plan.distance) == len(setup.city)
+    if not sized or plan.shelters.max() >= len(setup.city.cost) or len(plan.capacity) != len(plan.locations):
+        raise ValueError("a plan of another town")
+    reports = tree["reports"] and _reports(tree["reports"], len(setup.city))
+    return Scenario(setup, settings, plan, reports, tree["modelled"])

@@ -1,0 +1,68 @@
+"""A finished plan with all that is needed to show and export it. A private one holds no true count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fllinear.analysis.estimate import reported_people
+from fllinear.arrays import Floats
+from fllinear.dataset import Dataset
+from fllinear.errors import InputError
+from fllinear.planning.plan import Plan
+from fllinear.planning.private import Planner
+from fllinear.privacy.reports import Reports
+from fllinear.workflow.settings import Settings
+from fllinear.workflow.setup import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    setup: Setup
+    settings: Settings
+    plan: Plan
+    reports: Reports | None = None
+    """What the plan was sized by, unless that was true counts."""
+    modelled: bool = False
+    """Whether the people were modelled, not counted."""
+
+    @property
+    def estimated(self) -> bool:
+        """Whether this is the optimal plan as reports suggest it, which keeps no promise."""
+        return self.reports is not None and not self.plan.private
+
+    @property
+    def title(self) -> str:
+        return "Optimal (estimate)" if self.estimated else self.plan.method.capitalize()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.plan.notes + self.setup.notes
+
+    @property
+    def reported(self) -> Floats:
+        assert self.reports is not None
+        return reported_people(self.reports, assumed_people(self.setup.dataset, self.settings))
+
+
+def stated_people(dataset: Dataset, settings: Settings) -> Floats | float | None:
+    """The public figure that steers the assignment."""
+    figure = settings.people_per_location
+    return dataset.locations.expected if figure is None else figure
+
+
+def assumed_people(dataset: Dataset, settings: Settings) -> Floats | float | None:
+    """The public figure that sizes the locations that did not answer."""
+    return dataset.locations.expected if settings.assumed_people is None else settings.assumed_people
+
+
+def planner_of(setup: Setup, settings: Settings) -> Planner:
+    figures = stated_people(setup.dataset, settings), assumed_people(setup.dataset, settings)
+    return Planner(setup.city, settings.method, settings.alpha, settings.delta, *figures)
+
+
+def check_answers(dataset: Dataset, settings: Settings, reports: Reports) -> None:
+    if assumed_people(dataset, settings) is None and (missing := np.count_nonzero(~reports.answered)):
+        raise InputError(
+            f"{missing:,} of {len(reports):,} locations sent no report. State a public figure of people to "
+            "assume at each of them (assumed people)."
+        )

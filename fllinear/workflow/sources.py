@@ -1,0 +1,112 @@
+"""Where a town comes from: a planner's files, or a sample."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+
+from fllinear.dataset import Dataset, Places
+from fllinear.errors import InputError
+from fllinear.files.reading import Kind, Layer, open_path, read
+from fllinear.privacy.reports import Reports
+from fllinear.samples import karhula
+from fllinear.samples.chiang_mai import CREDIT, chiang_mai
+from fllinear.samples.synthetic import Instance, matern, poisson
+from fllinear.workflow.loading import (
+    Cells,
+    Columns,
+    Counts,
+    candidates_of,
+    counts_of,
+    places_of,
+    reports_of,
+    settled,
+)
+from fllinear.workflow.settings import Settings
+
+Extra = Literal["sites", "streets", "hazard"]
+KINDS: dict[str, Kind] = {"locations": "points", "sites": "points", "streets": "lines", "hazard": "polygons"}
+SITE_GUESSES = ("id", "name", "cost", "limit", "area")
+
+SAMPLES = {
+    "karhula": "Karhula, Finland",
+    "chiang-mai": "Chiang Mai, as in the paper",
+    "matern": "Clustered town (Matérn)",
+    "poisson": "Evenly spread town (Poisson)",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A town, what is known of its people, and the settings that it opens with."""
+
+    dataset: Dataset
+    counts: Counts | None = None
+    reports: Reports | None = None
+    settings: Settings = field(default_factory=Settings)
+
+
+def from_layer(layer: Layer, columns: Columns, cells: Cells, epsilon: float | None = None) -> Source:
+    """`columns` are settled. `epsilon` is that of a column of reports."""
+    if columns.candidate:
+        own = Columns(id=columns.id, name=columns.name, expected=columns.expected)
+        locations, sites = places_of(layer, own, cells, "locations"), candidates_of(layer, columns, cells)
+    else:
+        locations, sites = places_of(layer, columns, cells, "locations"), None
+    dataset = Dataset(layer.name, layer.planar, locations, sites)
+    if not columns.reports:
+        return Source(dataset, counts_of(layer, columns, cells) if columns.people else None)
+    if epsilon is None:
+        raise InputError("Reports need the ε with which their noise was made. State that epsilon.")
+    return Source(dataset, None, reports_of(layer, columns.reports, epsilon), Settings(epsilon=epsilon))
+
+
+def with_layer(dataset: Dataset, extra: Extra, layer: Layer, columns: Columns, cells: Cells) -> Dataset:
+    """With a file's sites, streets or hazard zones in place of any earlier ones."""
+    if layer.planar != dataset.planar:
+        raise InputError(
+            f"{layer.name} and the locations do not fit: one is planar and the other lies on Earth. Give "
+            "both files their coordinate system (CRS)."
+        )
+    if extra == "sites":
+        return replace(dataset, sites=places_of(layer, columns, cells, "sites"))
+    if layer.geometry is None or not layer.usable.any():
+        raise InputError(f"{layer.name} holds no usable {KINDS[extra]}. Give a file of {KINDS[extra]}.")
+    shapes: dict[str, Any] = {extra: layer.geometry[layer.usable]}
+    return replace(dataset, **shapes)
+
+
+def sample(name: str, *, download: bool = False, **parameters: Any) -> Source:
+    """`parameters` go to the sample's generator. `download` allows Chiang Mai to be fetched."""
+    if name == "karhula":
+        return _karhula()
+    if name == "chiang-mai":
+        credit = f"{CREDIT}. Stretched to a unit square; costs are modelled."
+        return _papers(name, chiang_mai(download=download, **parameters), credit, delta=0.1)
+    if name not in SAMPLES:
+        raise InputError(f"There is no sample {name!r}. Choose from {', '.join(SAMPLES)}.")
+    town = (matern if name == "matern" else poisson)(**parameters)
+    return _papers(name, town, "A synthetic town. Places, people and costs are modelled.", delta=0.2)
+
+
+def _papers(name: str, town: Instance, credit: str, delta: float) -> Source:
+    ids = np.arange(1, len(town.xy) + 1).astype(str).astype(object)
+    dataset = Dataset(SAMPLES[name], True, Places(ids, town.xy, cost=town.cost), credit=credit)
+    counts = Counts(town.people, modelled=name != "chiang-mai")
+    return Source(dataset, counts, settings=Settings(epsilon=0.1, alpha=0.1, delta=delta))
+
+
+@cache
+def _karhula() -> Source:
+    """All users share this one object: it is bundled with the program, and its counts are modelled."""
+    buildings, sites = read(open_path(karhula.BUILDINGS)), read(open_path(karhula.SITES))
+    columns = settled(buildings, Columns(expected="expected"), ("people", "id", "cost"))
+    town = from_layer(buildings, columns, Cells())
+    dataset = replace(town.dataset, title=SAMPLES["karhula"], credit=karhula.CREDIT)
+    dataset = with_layer(dataset, "sites", sites, settled(sites, Columns(), SITE_GUESSES), Cells())
+    dataset = with_layer(
+        dataset, "streets", read(open_path(karhula.STREETS), kind="lines"), Columns(), Cells()
+    )
+    assert town.counts is not None
+    return Source(dataset, replace(town.counts, modelled=True))
