@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
-from sklearn.neighbors import BallTree
 
 from fllinear.arrays import Floats, Ints
 from fllinear.metric.argmin import Sites, argmin
@@ -63,6 +62,8 @@ class Plane:
     def within(self, sites: Ints, radius: float, locations: Ints) -> Iterator[Pairs]:
         if not len(sites) or not len(locations):
             return
+        from sklearn.neighbors import BallTree  # Slow to import, and many plans ask for no ball.
+
         # A query costs more than a point in the tree, so the smaller side asks.
         sites_ask = len(sites) <= len(locations)
         site_xy, xy = self.site_xy[sites], self.xy[locations]
