@@ -1,0 +1,92 @@
+"""The rows of benchmarks/speed.py, and the targets that they must meet on two cores."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+MILLION = 1_000_000
+_QUICK_UP_TO = 100_000
+_TENFOLD = 14
+_HARD = 4
+
+HARD_SHAPES = {
+    "equal-costs": "equal costs",
+    "free-site": "one nearly free site",
+    "gentle-slope": "costs on a gentle slope",
+    "steep-slope": "costs on a steep slope",
+    "six-orders": "costs over six orders of magnitude",
+    "clusters": "tight clusters",
+    "repeats": "many repeated points",
+    "tiny-delta": "tiny δ",
+    "huge-delta": "huge δ",
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    work: str
+    shape: str
+    locations: int
+
+    @property
+    def checked(self) -> bool:
+        """Whether brute force checks the plan. It knows only reconnection in the plane."""
+        return self.work == "reconnection" and not self.shape.startswith("streets")
+
+
+@dataclass(frozen=True)
+class Row:
+    group: str
+    name: str
+    title: str
+    job: Job
+    seconds: float | None = None
+    gigabytes: float | None = None
+    ratios: tuple[tuple[float, str, Job], ...] = ()
+    """Each is a factor, and the name and job of the time that it multiplies."""
+
+
+def _short(n: int) -> str:
+    return f"{n // MILLION}m" if n >= MILLION else f"{n // 1000}k"
+
+
+def _sizes(work: str, limits: dict[int, tuple[float | None, float | None]]) -> Iterator[Row]:
+    """`limits` holds the seconds and gigabytes of each size."""
+    for n, (seconds, gigabytes) in limits.items():
+        ratios = [(_TENFOLD * 1.0, f"the time of {n // 10:,}", Job(work, "usual", n // 10))]
+        if n // 10 not in limits:
+            ratios = []
+        if (work, n) == ("reconnection", MILLION):
+            ratios.append((0.25, "BallTree", Job("balltree", "usual", n)))
+        name, title = f"{work}-{_short(n)}", f"{work.capitalize()}, {n:,}"
+        yield Row(work, name, title, Job(work, "usual", n), seconds, gigabytes, tuple(ratios))
+
+
+def _rows(large: int) -> Iterator[Row]:
+    for work, title, sizes in [
+        ("dense", "Baseline: dense NumPy argmin", [large // 10]),
+        ("balltree", "Baseline: BallTree, nearest neighbours", [large // 10, large]),
+    ]:
+        for n in sizes:
+            yield Row("baselines", f"{work}-{_short(n)}", f"{title}, {n:,}", Job(work, "usual", n))
+    yield from _sizes(
+        "reconnection", {10_000: (None, None), 100_000: (0.3, None), MILLION: (3, 1), 10 * MILLION: (45, 6)}
+    )
+    usual = ((_HARD, "the usual case", Job("reconnection", "usual", large)),)
+    for shape, words in HARD_SHAPES.items():
+        job = Job("reconnection", shape, large)
+        yield Row("hard", shape, f"Reconnection, {large:,}, {words}", job, ratios=usual)
+    yield from _sizes(
+        "tuned", {1_000: (0.5, None), 10_000: (None, None), 100_000: (10, None), MILLION: (60, None)}
+    )
+    yield Row("tuned", "town", "Tuned, Karhula with its streets and sites", Job("tuned", "town", 0), 0.3)
+    for work in ("reconnection", "tuned"):
+        for shape, sites in [("streets", "each a site"), ("streets+sites", "1,000 sites")]:
+            title = f"{work.capitalize()}, 100,000 on 200,000 street segments, {sites}"
+            yield Row("streets", f"{work}-{shape}", title, Job(work, shape, 100_000), 15)
+    yield Row("noise", "noise-100k", "Secure noise (OpenDP), 100,000", Job("noise", "usual", 100_000))
+
+
+def rows(*, quick: bool) -> Iterator[Row]:
+    if quick:
+        return (row for row in _rows(_QUICK_UP_TO) if row.job.locations <= _QUICK_UP_TO)
+    return _rows(MILLION)
