@@ -14,7 +14,6 @@ import numpy as np
 
 from fllinear.arrays import Floats, Progress, silent
 from fllinear.draw.layers import plan_marks
-from fllinear.draw.maps import standalone_map
 from fllinear.draw.report import report_html
 from fllinear.errors import InputError
 from fllinear.files.features import geojson_bytes, geopackage_bytes
@@ -26,6 +25,7 @@ from fllinear.workflow.tables import (
     NO_SITE,
     assignment_table,
     headlines,
+    shelter_lines,
     shelter_table,
     summary,
 )
@@ -134,8 +134,10 @@ class Export:
         return xlsx_bytes(sheets, self.summary["marking"])
 
     def _map(self) -> bytes:
-        used = self.scenario.setup.used
-        return standalone_map(used, plan_marks(used, self.scenario.plan), self.summary["marking"]).encode()
+        from fllinear.draw.maps import standalone_map  # Folium takes long to load.
+
+        marks = plan_marks(self.scenario.setup.used, self.scenario.plan)
+        return standalone_map(marks, self.summary["marking"]).encode()
 
     def _report(self) -> bytes:
         rows = self._tables["assignments"]
@@ -144,6 +146,6 @@ class Export:
             self.scenario.plan,
             about=self.summary,
             figures=self.headlines,
-            shelters=self._tables["shelters"],
+            shelters=shelter_lines(self.scenario),
             unreached=self.scenario.setup.used.locations.labels[rows["status"] == NO_SITE].tolist(),
         ).encode()

@@ -53,6 +53,22 @@ def shelter_table(scenario: Scenario) -> Table:
     return table
 
 
+def shelter_lines(scenario: Scenario) -> list[dict[str, str]]:
+    """The shelters as text to print, by heading."""
+    table = shelter_table(scenario)
+    columns = {
+        "No.": [str(number + 1) for number in range(len(table["id"]))],
+        "Shelter": scenario.setup.used.candidates.labels[scenario.plan.shelters].tolist(),
+    }
+    headings = {"locations": "Locations", "capacity": "Places", "margin": "Of them, margin"}
+    headings |= {"floor_area_m2": "Floor area (m²)", "excess": "Over its limit"}
+    for name, heading in headings.items():
+        if name in table:
+            columns[heading] = [f"{value:,.0f}" for value in table[name].tolist()]
+    columns["Cost"] = [words.figure(value) for value in table["cost"].tolist()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
 def assignment_table(scenario: Scenario) -> Table:
     """A row for each location, in the order of the file. Nobody is left out."""
     plan, used = scenario.plan, scenario.setup.used

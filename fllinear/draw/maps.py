@@ -1,0 +1,91 @@
+"""Folium maps that need no network. The base map never changes, so a new plan keeps the view."""
+
+import base64
+import json
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import folium
+from branca.element import Element, MacroElement
+from jinja2 import Template
+from xstatic.pkg import leaflet
+
+from fllinear.draw.layers import Marks
+from fllinear.draw.text import for_html
+
+_ASSETS = files("fllinear.draw") / "assets"
+
+
+@cache
+def _inline(kind: str) -> list[tuple[str, str]]:
+    """Leaflet and our own files of a kind, js or css, as data: URLs."""
+    names = ("paint.js", "legend.js", "view.js", "map.js") if kind == "js" else ("map.css",)
+    ours = b"\n".join((_ASSETS / name).read_bytes() for name in names)
+    media = "text/javascript" if kind == "js" else "text/css"
+    return [
+        (f"{name}_{kind}", f"data:{media};charset=utf-8;base64,{base64.b64encode(content).decode()}")
+        for name, content in (("leaflet", (Path(leaflet.BASE_DIR) / f"leaflet.{kind}").read_bytes()), ("own", ours))
+    ]
+
+
+class _Verbatim(Element):  # type: ignore[misc]
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **_: Any) -> str:
+        return self.text
+
+
+class _Call(MacroElement):  # type: ignore[misc]
+    """Calls a function of `assets/map.js` with the parent and some data, which Jinja never reads."""
+
+    _template = Template(
+        "{% macro script(this, kwargs) %}"
+        "fllinear.{{ this.function }}({{ this._parent.get_name() }}, {{ this.data }});"
+        "{% endmacro %}"
+    )
+
+    def __init__(self, function: str, data: object) -> None:
+        super().__init__()
+        self.function, self.data = function, json.dumps(data, separators=(",", ":"), ensure_ascii=False)
+
+    def render(self, **_: Any) -> None:
+        self.get_root().script.add_child(_Verbatim(self._template.module.script(self, {})))  # type: ignore[attr-defined]
+
+
+def base_map(planar: bool, group: str = "") -> folium.Map:
+    """Maps of one `group` on a page share their view."""
+    base = folium.Map(
+        location=(0, 0),
+        tiles=None,
+        crs="Simple" if planar else "EPSG3857",
+        prefer_canvas=True,
+        font_size="12px",
+        attribution_control=False,
+        track_resize=False,
+        zoom_snap=0.25,
+        wheel_px_per_zoom_level=100,
+    )
+    base.default_js, base.default_css = _inline("js"), _inline("css")
+    base.add_child(_Call("start", group))
+    return base
+
+
+def marks_group(marks: Marks) -> folium.FeatureGroup:
+    group = folium.FeatureGroup()
+    group.add_child(_Call("fill", marks))
+    return group
+
+
+def standalone_map(marks: Marks, marking: str) -> str:
+    """One HTML file. The same marks always give the same text."""
+    base = base_map(marks["grid"]["planar"])
+    group = marks_group({**marks, "notes": [for_html(marking), *marks["notes"]]})
+    base._id, group._id = "plan", "marks"
+    base.add_child(group)
+    page = base.get_root()
+    page.title = for_html(marking.partition(":")[0]) + " – shelter map"
+    return str(page.render())
