@@ -68,9 +68,9 @@ def _curves(cost: "Axes", risk: "Axes", rows: Any, x: str, measure: str) -> None
         band = line[f"{measure}_low"], line[f"{measure}_high"]
         cost.fill_between(line[x], *band, color=colour, alpha=0.2, linewidth=0)
         risk.plot(line[x], line["failure_rate"], linewidth=1.6, **look)
-        if line["failure_rate"].any():
+        if method != "optimal":  # It knows the counts, so its rate of 0 is certain.
             band = line["failure_rate_low"], line["failure_rate_high"]
-            risk.fill_between(line[x], *band, color=colour, alpha=0.2, linewidth=0)
+            risk.fill_between(line[x], *band, color=colour, alpha=0.15, linewidth=0)
 
 
 def _legend(figure: "Figure", cost: "Axes", risk: "Axes", table: Any) -> None:
@@ -127,7 +127,7 @@ def sweep_png(
     if log_x and table[x].min() > 0 and (span := table[x].max() / table[x].min()) > 8:
         risk.set_xscale("log")
         _plain_log(risk.xaxis, span)
-    top = max(1.5 * alpha, 1.1 * table["failure_rate_high"].where(table["failure_rate"] > 0, 0).max())
+    top = max(1.5 * alpha, 1.1 * table["failure_rate_high"].where(table.method != "optimal", 0).max())
     risk.set(ylabel="Runs with a\nshelter short", ylim=(-0.08 * top, top))
     risk.yaxis.set_major_formatter(PercentFormatter(1, decimals=0 if top > 0.05 else None))
     _legend(figure, cost, risk, table)

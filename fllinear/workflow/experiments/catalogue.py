@@ -73,7 +73,7 @@ EXPERIMENTS = {
         "matern",
         "delta",
         {"instances": 1000, "costs": "0-1, 0.1-0.3, 0-0.2"},
-        {**_QUICK_DELTA, "tuned_instances": 10},
+        {**_QUICK_DELTA, "tuned_instances": 6},
     ),
     "delta-poisson": Experiment(
         "Cost against δ in evenly spread towns",

@@ -48,7 +48,7 @@ class Result:
         if measure not in MEASURES:
             raise InputError(f"There is no measure {measure!r}. Choose from {', '.join(MEASURES)}.")
         fixed = ", ".join(
-            _SYMBOLS.get(name, name) + ("" if value is True else f" = {value}")
+            _SYMBOLS.get(name, name) + ("" if value is True else f" = {value:.12g}")
             for name, value in self._fixed.items()
             if value is not False
         )

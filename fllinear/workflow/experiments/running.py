@@ -106,6 +106,8 @@ def _coverage(sweep: Sweep) -> str:
         return said
     if settings.tuned_instances < settings.instances:
         said += f" Tuned ran on the first {settings.tuned_instances:,} only."
+    if not sweep.given:
+        said += " Tuned is told the mean of people per location."
     if sweep.experiment.swept == "delta":
         return f"{said} Tuned does not depend on δ."
     if len(sweep.tuned_values) < len(sweep.values):
