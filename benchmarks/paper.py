@@ -24,9 +24,12 @@ from fllinear.arrays import Ints
 from fllinear.city import City
 from fllinear.errors import InputError
 from fllinear.metric.ground import Ground
+from fllinear.samples.chiang_mai import chiang_mai
 from fllinear.samples.karhula import BUILDINGS
 from fllinear.samples.synthetic import matern
 from fllinear.workflow.experiments import EXPERIMENTS, Result, preset, run_experiment
+from fllinear.workflow.experiments.jobs import Sweep
+from fllinear.workflow.experiments.pool import outcomes
 
 DELTAS = (0, 0.05, 0.1, 0.2, 0.5, 1)
 REFERENCE = {
@@ -121,6 +124,42 @@ def assumption() -> bool:
     return True
 
 
+def one_by_one(options: argparse.Namespace) -> bool:
+    """The paper's claims about δ on single instances, which a mean can hide."""
+    for name in dict.fromkeys(name for name, _ in REFERENCE):
+        settings = replace(preset(name, quick=False), methods=PAPER_METHODS, workers=options.workers)
+        experiment, given = EXPERIMENTS[name], None
+        if experiment.needs:
+            town = chiang_mai(download=options.download)
+            given = City.from_arrays(town.xy, town.cost), town.people
+        found = outcomes(Sweep(experiment, settings, settings.values, given))
+        for costs, cost in zip(settings.cost_ranges, found[..., 0], strict=True):
+            saved = cost[..., 1] - cost[..., 2]
+            cheaper, dearer = (saved > 0).any(axis=1).sum(), (saved < 0).any(axis=1).sum()
+            print(
+                f"{name}, costs {costs}: of {len(saved):,} instances, reconnection is cheaper at some δ in "
+                f"{cheaper:,}, and dearer at some δ in {dearer:,}."
+            )
+    return True
+
+
+def over_disc(options: argparse.Namespace) -> bool:
+    """How far the two ways to draw a cluster move the results, and where reconnection stops paying."""
+    for even in (False, True):
+        print("Even over the disc:" if even else "Uniform radius:")
+        settings = replace(
+            preset("people", quick=False),
+            instances=1000,
+            methods=PAPER_METHODS,
+            over_disc=even,
+            workers=options.workers,
+        )
+        report(run_experiment("people", replace(settings, start=55, stop=85, steps=31)))
+        table = run_experiment("delta-matern", replace(settings, start=0.2, stop=0.2, steps=1)).table
+        print(f"  ratio at δ = 0.2: {table.set_index('method').ratio.round(2).to_dict()}")
+    return True
+
+
 def report(result: Result) -> bool:
     agrees, swept = True, result.experiment.swept
     for costs, rows in result.table.groupby("costs", sort=False):
@@ -162,6 +201,8 @@ def main() -> int:
         "quick": lambda: quick(options.download),
         "speed": speed,
         "assumption": assumption,
+        "one-by-one": lambda: one_by_one(options),
+        "over-disc": lambda: over_disc(options),
     }
     parts = [
         *checks,
