@@ -47,7 +47,12 @@ def town_marks(dataset: Dataset, flagged: Bools | None = None, flag_label: str =
 
 
 def plan_marks(
-    used: Dataset, plan: Plan, *, beside: Iterable[Plan] = (), site: int | None = None, location: int | None = None
+    used: Dataset,
+    plan: Plan,
+    *,
+    beside: Iterable[Plan] = (),
+    site: int | None = None,
+    location: int | None = None,
 ) -> Marks:
     """Shelters are drawn to one scale with those of the plans `beside`. A chosen `site` has all its
     locations drawn, and a chosen `location` its route.
@@ -120,7 +125,10 @@ def _some(marks: Marks, rank: Ints, most: int, what: str) -> Ints:
 
 def _points(grid: Grid, xy: Floats, labels: Objects, shown: Ints) -> Marks:
     """Where names would swell the map, they are left to the tables."""
-    texts = [for_html(text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…") for text in labels[shown]]
+    texts = [
+        for_html(text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…")
+        for text in labels[shown]
+    ]
     return {
         "xy": grid.flat(xy[shown]),
         "label": texts if len("".join(texts).encode()) <= _LABEL_BYTES else None,
@@ -137,7 +145,9 @@ def _catchments(grid: Grid, xy: Floats, to: Ints) -> list[list[int]]:
     if not len(members):
         return []
     members = members[np.argsort(to[members], kind="stable")]
-    hulls = shapely.convex_hull(shapely.linestrings(grid.steps(xy[members]), indices=np.searchsorted(rows, to[members])))
+    hulls = shapely.convex_hull(
+        shapely.linestrings(grid.steps(xy[members]), indices=np.searchsorted(rows, to[members]))
+    )
     return [
         [row, *shapely.get_coordinates(hull).astype(np.int64).ravel().tolist()]
         for row, hull in zip(rows.tolist(), hulls, strict=True)

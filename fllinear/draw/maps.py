@@ -26,7 +26,10 @@ def _inline(kind: str) -> list[tuple[str, str]]:
     media = "text/javascript" if kind == "js" else "text/css"
     return [
         (f"{name}_{kind}", f"data:{media};charset=utf-8;base64,{base64.b64encode(content).decode()}")
-        for name, content in (("leaflet", (Path(leaflet.BASE_DIR) / f"leaflet.{kind}").read_bytes()), ("own", ours))
+        for name, content in (
+            ("leaflet", (Path(leaflet.BASE_DIR) / f"leaflet.{kind}").read_bytes()),
+            ("own", ours),
+        )
     ]
 
 

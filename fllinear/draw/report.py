@@ -74,7 +74,9 @@ def _picture(used: Dataset, plan: Plan) -> bytes:
         box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
         for number, ((x, y), size) in enumerate(zip(where, area, strict=True), start=1):
             offset = (np.sqrt(size) / 2 + 2, 0)
-            axes.annotate(str(number), (x, y), offset, textcoords="offset points", size=8, va="center", bbox=box)
+            axes.annotate(
+                str(number), (x, y), offset, textcoords="offset points", size=8, va="center", bbox=box
+            )
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xticks=[], yticks=[])
     _backdrop(axes, used)
@@ -93,12 +95,18 @@ def _backdrop(axes: Any, used: Dataset) -> None:
 
     if used.streets is not None:
         lines = shapely.get_parts(shapely.transform(used.streets, used.flat))
-        streets = LineCollection([shapely.get_coordinates(line) for line in lines], color="#C3C7CE", lw=0.6, zorder=1)
+        streets = LineCollection(
+            [shapely.get_coordinates(line) for line in lines], color="#C3C7CE", lw=0.6, zorder=1
+        )
         axes.add_collection(streets, autolim=False)
     if used.flat_hazard is not None:
-        rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(shapely.get_parts(used.flat_hazard))))
+        rings = shapely.get_rings(
+            shapely.orient_polygons(shapely.get_parts(shapely.get_parts(used.flat_hazard)))
+        )
         zone = Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
         axes.add_artist(PathPatch(zone, color="#5E3C99", alpha=0.2, lw=0))
         axes.fill([], [], color="#5E3C99", alpha=0.2, label="Hazard zone")
     length = float(f"{np.ptp(axes.get_xlim()) / 6:.1g}")
-    axes.add_artist(AnchoredSizeBar(axes.transData, length, f"{length:,g} {used.unit}", "lower left", frameon=False))
+    axes.add_artist(
+        AnchoredSizeBar(axes.transData, length, f"{length:,g} {used.unit}", "lower left", frameon=False)
+    )

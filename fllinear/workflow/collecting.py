@@ -1,5 +1,6 @@
 """Bring households' codes and other noisy counts into a workspace, and make them."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from fllinear.arrays import Ints, Objects, Progress, counts, silent
 from fllinear.errors import InputError, listed
+from fllinear.files.kit.build import kit_files
 from fllinear.files.reading import Layer, find_column, guess_column, numbers
 from fllinear.privacy.codes import Invitation, answer
 from fllinear.privacy.collection import Collection
@@ -38,6 +40,13 @@ def join_collection(work: Workspace, collection: Collection) -> None:
     work.hold(None)
     work.collection, work.codes = collection, ""
     work.change(epsilon=collection.epsilon)
+
+
+def kit_of(work: Workspace, page_url: str, slips: bool, progress: Progress = silent) -> dict[str, bytes]:
+    assert work.collection is not None
+    names = work.dataset.locations.names
+    ordered = None if names is None else names[np.argsort(_order(work, work.collection))].tolist()
+    return kit_files(work.collection, names=ordered, page_url=page_url, slips=slips, progress=progress)
 
 
 def counted(work: Workspace) -> Tally:
@@ -99,6 +108,11 @@ def invitations(collection: Collection, indices: Sequence[int] | Ints) -> list[I
 def invited_keys(invited: Sequence[Invitation]) -> Ints:
     """The ledger knows an invited location by its collection and its place in it."""
     return np.array([(each.tag << 32) + each.index for each in invited], dtype=np.int64)
+
+
+def id_keys(ids: Objects) -> Ints:
+    """The ledger knows a row with no position by its id."""
+    return np.frombuffer(b"".join(hashlib.sha256(name.encode()).digest()[:8] for name in ids), "<i8")
 
 
 def earlier_answers(ledger: Ledger, invited: Sequence[Invitation]) -> Reports:

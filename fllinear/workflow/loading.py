@@ -8,6 +8,7 @@ from fllinear.arrays import LARGEST_COUNT, Bools, Floats, Ints, Objects
 from fllinear.dataset import CLOSED, MAY_OPEN, MUST_OPEN, Places
 from fllinear.errors import InputError, listed
 from fllinear.files.reading import Layer, find_column, guess_column, numbers, texts
+from fllinear.files.tables import csv_bytes
 from fllinear.privacy.reports import Reports
 from fllinear.samples.synthetic import household_sizes
 from fllinear.workflow.settings import check_amount
@@ -86,6 +87,12 @@ def settled(layer: Layer, columns: Columns, guess: tuple[str, ...]) -> Columns:
             "that one is public. Choose another column for one of them."
         )
     return Columns(**found)
+
+
+def unusable_rows(layer: Layer) -> tuple[str, bytes]:
+    """A file's name and bytes. It has the rows' cells, so it may hold true counts."""
+    rows = layer.rejected()
+    return "unusable-rows-CONFIDENTIAL.csv", csv_bytes({name: rows[name].to_numpy(object) for name in rows})
 
 
 def _refuse(layer: Layer, bad: Bools, column: str, fault: str, cure: str) -> None:

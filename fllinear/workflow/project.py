@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fllinear.arrays import counts
+from fllinear.arrays import Progress, counts, silent
 from fllinear.dataset import Dataset, Places
 from fllinear.errors import InputError
 from fllinear.files.archive import DAMAGE, pack, unpack
@@ -38,13 +38,15 @@ def needing_counts(work: Workspace) -> list[str]:
     return [name for name, scenario in work.saved.items() if not is_safe_without_counts(scenario)]
 
 
-def reports_to_save(work: Workspace) -> list[Reports]:
+def reports_to_save(work: Workspace, progress: Progress = silent) -> list[Reports]:
     """Those of the settings and of the saved scenarios. Draws that were only tried out stay behind."""
     if work.counts is None:
         return list(work.held.values())
     saved = [each.reports for each in work.saved.values() if each.reports and not each.reports.simulated]
     return list(
-        {each.epsilon: each for each in [*saved, work.reports(replace(work.settings, seed=None))]}.values()
+        {
+            each.epsilon: each for each in [*saved, work.reports(replace(work.settings, seed=None), progress)]
+        }.values()
     )
 
 

@@ -19,6 +19,7 @@ from fllinear.workflow.loading import (
     Counts,
     candidates_of,
     counts_of,
+    modelled_counts,
     places_of,
     reports_of,
     settled,
@@ -45,6 +46,20 @@ class Source:
     counts: Counts | None = None
     reports: Reports | None = None
     settings: Settings = field(default_factory=Settings)
+
+
+def location_columns(layer: Layer, columns: Columns) -> Columns:
+    """Settled, for a file of locations. Only rows that are marked as sites get their size guessed."""
+    guess = SITE_GUESSES if columns.candidate else ("id", "name", "cost")
+    return settled(layer, columns, guess if columns.reports else ("people", *guess))
+
+
+def site_columns(layer: Layer, columns: Columns) -> Columns:
+    return settled(layer, columns, SITE_GUESSES)
+
+
+def with_modelled_people(source: Source) -> Source:
+    return replace(source, counts=modelled_counts(len(source.dataset.locations)))
 
 
 def from_layer(layer: Layer, columns: Columns, cells: Cells, epsilon: float | None = None) -> Source:
@@ -104,7 +119,7 @@ def _karhula() -> Source:
     columns = settled(buildings, Columns(expected="expected"), ("people", "id", "cost"))
     town = from_layer(buildings, columns, Cells())
     dataset = replace(town.dataset, title=SAMPLES["karhula"], credit=karhula.CREDIT)
-    dataset = with_layer(dataset, "sites", sites, settled(sites, Columns(), SITE_GUESSES), Cells())
+    dataset = with_layer(dataset, "sites", sites, site_columns(sites, Columns()), Cells())
     dataset = with_layer(
         dataset, "streets", read(open_path(karhula.STREETS), kind="lines"), Columns(), Cells()
     )

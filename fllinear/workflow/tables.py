@@ -154,5 +154,5 @@ def headlines(scenario: Scenario, about: dict[str, Any]) -> dict[str, str]:
         "Longest walk": words.walk(scenario, walked["worst"]),
     }
     if walked["within_limit"] is not None:
-        lines["Within the walking limit"] = f"{np.floor(1000 * walked['within_limit']) / 10:g}% of locations"
+        lines["Within the walking limit"] = f"{words.share(walked['within_limit'])} of locations"
     return lines

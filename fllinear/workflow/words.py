@@ -35,6 +35,15 @@ def chance(share: float) -> str:
     return f"1 in {math.floor(1 / share + 1e-6):,}" if share <= 0.1 else f"{figure(100 * share)}%"
 
 
+def share(part: float) -> str:
+    """Rounded down, so that 100% means all.
+
+    >>> share(0.9999)
+    '99.9%'
+    """
+    return f"{math.floor(1000 * part + 1e-9) / 10:g}%"
+
+
 def epsilon_meaning(epsilon: float) -> str:
     sure = 100 / (1 + math.exp(-epsilon))
     return (
@@ -127,6 +136,10 @@ def assumptions(scenario: Scenario) -> list[str]:
         said.append(
             "No shelter opens in the hazard zone." + " Its streets are closed, except to leave it." * closed
         )
+        if settings.only_hazard_evacuates:
+            said.append(
+                "A footprint or block evacuates if its middle lies in the zone, not if only its edge does."
+            )
     if settings.edits:
         said.append(f"The planner made {len(settings.edits):,} changes to the sites.")
     return said

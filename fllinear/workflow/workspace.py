@@ -96,6 +96,9 @@ class Workspace:
             del self._kept[stale]
         return cast(T, value)
 
+    def has(self, key: Hashable) -> bool:
+        return (self.dataset, key) in self._kept
+
     @property
     def keys(self) -> Ints:
         places = self.dataset.locations
@@ -137,11 +140,17 @@ class Workspace:
 
     def made(self, settings: Settings) -> Scenario | None:
         """The scenario, if it takes no planning."""
-        return self.scenario(settings) if (self.dataset, self.plan_key(settings)) in self._kept else None
+        return self.scenario(settings) if self.has(self.plan_key(settings)) else None
 
     def adopt(self, scenario: Scenario) -> None:
         """Take a stored plan for its settings, so that it need not be made again."""
         self.remember(self.plan_key(scenario.settings), lambda: scenario)
+
+    def restore(self, scenario: Scenario) -> None:
+        """Go back to a saved scenario's sites, streets, hazard and settings."""
+        self.dataset, self.settings = scenario.setup.dataset, scenario.settings
+        if self.counts is None and self.settings.epsilon not in self.held and scenario.reports is not None:
+            self.held[self.settings.epsilon] = scenario.reports
 
     def _planned(self, settings: Settings, progress: Progress) -> Scenario:
         setup = self.setup(settings)

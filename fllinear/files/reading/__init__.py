@@ -2,7 +2,7 @@
 
 from fllinear.files.reading.columns import numbers, texts
 from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
-from fllinear.files.reading.reader import read
+from fllinear.files.reading.reader import read, read_table
 from fllinear.files.reading.roles import find_column, guess_column
 from fllinear.files.reading.summary import describe
 from fllinear.files.reading.uploads import SUFFIXES, open_path
@@ -19,5 +19,6 @@ __all__ = [
     "numbers",
     "open_path",
     "read",
+    "read_table",
     "texts",
 ]

@@ -1,27 +1,21 @@
-"""Read a table that need not have positions, such as a list of ids with a number each."""
+"""A table with no positions, as a layer."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from fllinear.errors import AmbiguousError, InputError
+from fllinear.errors import InputError
 from fllinear.files.reading.formats import load
 from fllinear.files.reading.model import PLANAR, Layer, ReadOptions, Upload
 
 
-def read_table(uploads: Sequence[Upload], options: ReadOptions) -> Layer:
-    """A layer in which every row is usable and none has a position. A broken row is an error."""
-    name = uploads[0].name
-    try:
-        source = load(uploads, options, "points")
-    except AmbiguousError as error:
-        raise AmbiguousError(f"{name}: {error}", error.option, error.choices) from None
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+def plain_layer(name: str, uploads: Sequence[Upload], options: ReadOptions) -> Layer:
+    """Every row is usable and none has a position. A broken row is an error."""
+    source = load(uploads, options, "points")
     if not len(source.table):
-        raise InputError(f"{name} has no data rows. Give a header and a row for each location.")
+        raise InputError("There are no data rows. Give a header and a row for each location.")
     if len(broken := np.flatnonzero(source.faults != "")):
-        raise InputError(f"{name}, row {source.row_numbers[broken[0]]}: {source.faults[broken[0]]}. Mend it.")
+        raise InputError(f"Row {source.row_numbers[broken[0]]}: {source.faults[broken[0]]}. Mend it.")
     return Layer(
         name=name,
         format=source.format,

@@ -1,6 +1,7 @@
 """From uploaded files to a layer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
@@ -17,11 +18,26 @@ def read(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL, *, kind: 
     # Imported here so that pandas, Arrow and Shapely load only once there is a file to read.
     from fllinear.files.reading.assembly import assemble
 
+    with _named(uploads) as name:
+        return assemble(name, uploads, options, kind)
+
+
+def read_table(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL) -> Layer:
+    """Read a table that need not have positions, such as a list of ids with a number each."""
+    from fllinear.files.reading.plain import plain_layer
+
+    with _named(uploads) as name:
+        return plain_layer(name, uploads, options)
+
+
+@contextmanager
+def _named(uploads: Sequence[Upload]) -> Iterator[str]:
+    """The file's name, which also goes before any error."""
     if not uploads:
         raise InputError("No file was given. Choose one.")
     name = next((upload for upload in uploads if suffix(upload.name) == ".shp"), uploads[0]).name
     try:
-        return assemble(name, uploads, options, kind)
+        yield name
     except AmbiguousError as error:
         raise AmbiguousError(f"{name}: {error}", error.option, error.choices) from None
     except InputError as error:

@@ -1,0 +1,42 @@
+"""The command line. Bad input ends with status 2, a message, and nothing half written."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+from fllinear.cli import app, experiment, inspect, kit, plan, report
+from fllinear.cli.terminal import warn
+from fllinear.errors import InputError
+
+__all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status."""
+    parser = argparse.ArgumentParser(
+        prog="fllinear",
+        description="Place and size evacuation shelters without learning how many people are in each building.",
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in (app, inspect, plan, kit, report, experiment):
+        about = str(command.__doc__)
+        sub = commands.add_parser(command.__name__.rpartition(".")[2], help=about, description=about)
+        command.add_options(sub)
+        sub.set_defaults(run=command.run)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Some terminals cannot show ε or Thai.
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+    except InputError as error:
+        warn(f"Error: {error}")
+        return 2
+    except MemoryError:
+        warn("Error: there is not enough memory. Plan a smaller area, or use a larger computer.")
+        return 2
+    except KeyboardInterrupt:
+        warn("Stopped.")
+        return 130
+    return 0

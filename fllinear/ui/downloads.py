@@ -1,0 +1,53 @@
+"""Buttons that hand over a plan. Every one goes through the ledger."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import streamlit as st
+
+from fllinear.errors import BudgetError
+from fllinear.files.saving import zipped
+from fllinear.ui.widgets import guarded, show_error
+from fllinear.workflow import words
+from fllinear.workflow.exports import FORMATS, Export, marked_name
+from fllinear.workflow.scenario import Scenario
+from fllinear.workflow.workspace import Workspace
+
+EVERYTHING = "plan.zip"
+
+
+def cleared(work: Workspace, scenario: Scenario) -> bool:
+    """Say whether the plan may be published and what that spends. True if the downloads may go ahead."""
+    (st.warning if words.marking(scenario) else st.success)(words.standing(scenario))
+    charge = work.charge(scenario)
+    try:
+        if charge:
+            charge.check()
+    except BudgetError as error:
+        show_error(error)
+        return False
+    if charge is None or not charge.repeats:
+        return True
+    st.warning(charge.warning)
+    return st.checkbox(f"Spend it: ε = {charge.after:g} in all")
+
+
+def download_buttons(work: Workspace, scenario: Scenario, labels: Mapping[str, str], allowed: bool) -> None:
+    """A button for each file, by its name. The file is made when it is asked for."""
+    export = Export.of(work, scenario)
+
+    def content(file: str) -> bytes:
+        made = zipped(export.files(FORMATS)) if file == EVERYTHING else export.content(file)
+        work.spend(scenario)
+        return made
+
+    with st.container(horizontal=True):
+        for file, label in labels.items():
+            st.download_button(
+                label,
+                partial(content, file),
+                marked_name(file, words.marking(scenario)),
+                icon=":material/download:",
+                disabled=not allowed,
+                on_click=guarded(partial(work.spend, scenario)),
+            )

@@ -1,0 +1,19 @@
+"""Start the dashboard's server."""
+
+from importlib import import_module
+
+from streamlit.web import cli
+
+from fllinear.paths import ROOT
+from fllinear.workflow.sources import sample
+from fllinear.workflow.workspace import Workspace
+
+
+def serve(port: int | None, *, browser: bool) -> None:
+    """The first page's libraries and town are loaded before the browser opens."""
+    print("Starting the dashboard. Press Ctrl+C to stop it.", flush=True)
+    import_module("fllinear.ui.maps")
+    Workspace.of(sample("karhula")).reports()
+    flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+    flags += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
+    cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")

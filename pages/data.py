@@ -1,0 +1,52 @@
+"""Choose or upload a town, and see what was read."""
+
+import streamlit as st
+
+from fllinear.draw.layers import town_marks
+from fllinear.ui.maps import show_map
+from fllinear.ui.samples import sample_choice
+from fllinear.ui.shell import link, open_page
+from fllinear.ui.uploads import extra_upload, locations_upload
+from fllinear.ui.widgets import show_notes
+
+work = open_page("Data")
+files, picture = st.columns(2, gap="medium")
+with files:
+    st.subheader("1. Where people are", anchor=False)
+    own, samples = st.tabs(["Your file", "A sample"])
+    with own:
+        locations_upload(work)
+    with samples:
+        sample_choice(work)
+    st.subheader("2. What else you know (optional)", anchor=False)
+    sites, streets, hazard = st.tabs(["Candidate sites", "Streets", "Hazard zones"])
+    with sites:
+        extra_upload(work, "sites")
+    with streets:
+        extra_upload(work, "streets")
+    with hazard:
+        extra_upload(work, "hazard")
+
+with picture:
+    dataset, counts = work.dataset, work.counts
+    figures = {"Locations": f"{len(dataset.locations):,}"}
+    if counts is not None:
+        figures["People (modelled)" if counts.modelled else "People (confidential)"] = (
+            f"{counts.people.sum():,}"
+        )
+    figures["Candidate sites"] = "Every location" if dataset.sites is None else f"{len(dataset.sites):,}"
+    figures["Distances"] = "Straight lines" if dataset.streets is None else "Along streets"
+    with st.container(horizontal=True, gap="medium"):
+        for label, value in figures.items():
+            st.metric(label, value, width="content")
+    if counts is None and not work.held:
+        link("collect", "Next: collect reports from households")
+    else:
+        link("plan", "Next: make a plan")
+    show_map(town_marks(dataset), "data", height=500)
+    show_notes([*(counts.warnings if counts else ()), *(dataset.sites.notes if dataset.sites else ())])
+    if dataset.candidates.cost is None:
+        st.caption(
+            "The data has no costs. On the Plan page you can set one cost for every place, or take the "
+            "paper's random costs."
+        )

@@ -1,0 +1,76 @@
+"""Redo the paper's experiments."""
+
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from fllinear.draw.text import for_markdown
+from fllinear.errors import InputError
+from fllinear.ui.shell import open_page
+from fllinear.ui.widgets import bound, choice, errors_here, kept, number, working
+from fllinear.workflow.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
+
+work = open_page("Experiments")
+left, right = st.columns([3, 7], gap="medium")
+with left:
+    name, store = kept("experiment", "delta-matern")
+    choice("Experiment", name, {key: each.title for key, each in EXPERIMENTS.items()}, store)
+    experiment = EXPERIMENTS[name]
+    st.caption(for_markdown(experiment.description))
+    quick, store = kept("quick", True)
+    choice("Preset", quick, {True: "Quick: seconds", False: "The paper's: minutes"}, store)
+    settings, store_settings = kept(f"settings of {name} {quick}", preset(name, quick=quick))
+    changeable = [each for each in fields(ExperimentSettings) if each.name in relevant(name)]
+
+    def change(field: str, value: Any) -> None:
+        store_settings(replace(settings, **{field: value}))
+
+    with st.expander("Settings") if changeable else st.container():
+        for each in changeable:
+            about, value, keep = each.metadata, getattr(settings, each.name), partial(change, each.name)
+            if "choices" in about:
+                choice(
+                    about["label"], value, {word: word for word in about["choices"]}, keep, help=about["help"]
+                )
+            elif each.type in (int, float):
+                number(about["label"], value, keep, step=1 if each.type is int else 0.1, help=about["help"])
+            else:
+                bound(
+                    st.checkbox if each.type is bool else st.text_input,
+                    about["label"],
+                    value,
+                    keep,
+                    help=about["help"],
+                )
+    if experiment.needs == "chiang_mai":
+        st.caption("The first run downloads the Chiang Mai file from its authors.")
+    asked = st.button("Run", type="primary")
+
+with right, errors_here():
+    result, store = kept(f"result of {name}", None)
+    if asked:
+        own = None
+        if experiment.needs == "own":
+            if work.counts is None:
+                raise InputError("This experiment needs true counts. Load them on the Data page.")
+            own = work.setup().city, work.counts.people
+        stop = st.empty()
+        stop.button("Stop the run")  # Any click ends the run at its next step.
+        with working("Running") as progress:
+            result = run_experiment(
+                name, settings, own=own, download=True, unit=work.dataset.unit, progress=progress
+            )
+        store(result)
+        stop.empty()
+    if result is None:
+        st.info("Choose an experiment and press Run. Its chart will show here.")
+    else:
+        if replace(result.settings, measure=settings.measure) != settings:
+            st.warning("This chart is from other settings. Press Run to redo it.")
+        files = result.files(settings.measure)
+        st.image(next(content for file, content in files.items() if file.endswith(".png")))
+        with st.container(horizontal=True):
+            for (file, content), label in zip(files.items(), ("Table, CSV", "Chart, PNG"), strict=True):
+                st.download_button(label, content, file, icon=":material/download:")

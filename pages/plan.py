@@ -1,0 +1,59 @@
+"""Set a plan up, look at it, and change its sites."""
+
+import streamlit as st
+
+from fllinear.ui.downloads import cleared, download_buttons
+from fllinear.ui.settings import advanced_settings, cost_settings, limit_settings, method_settings
+from fllinear.ui.shell import link, need_people, open_page
+from fllinear.ui.sites import cost_of_last_change, map_and_choice, undo_button
+from fllinear.ui.tables import show_figures, show_table
+from fllinear.ui.widgets import errors_here, show_notes, working
+from fllinear.workflow import words
+from fllinear.workflow.tables import assignment_table, shelter_table
+
+DOWNLOADS = {
+    "shelters.csv": "Shelters, CSV",
+    "shelters.geojson": "Shelters, GeoJSON",
+    "assignments.csv": "Who goes where, CSV",
+    "assignments.geojson": "Who goes where, GeoJSON",
+}
+
+work = open_page("Plan")
+need_people(work)
+settings, result = st.columns([3, 7], gap="medium")
+with settings:
+    method_settings(work)
+    with st.expander("Costs"):
+        cost_settings(work)
+    with st.expander("Sites, streets and limits"):
+        limit_settings(work)
+    with st.expander("Advanced"):
+        advanced_settings(work)
+    undo_button(work)
+    link("compare", "Next: compare plans")
+
+with result, errors_here():
+    with working("Planning") as progress:
+        scenario = work.scenario(progress=progress)
+    plan, unit = scenario.plan, work.dataset.unit
+    show_figures(work, scenario)
+    show_notes(scenario.notes)
+    with st.container():
+        cost_of_last_change(work, scenario)
+    map_and_choice(work, scenario)
+    st.markdown(words.capacity_promise(scenario))
+    if plan.delta is not None and work.settings.delta is None:
+        st.caption(f"The best merging distance δ is {words.figure(plan.delta)} {unit}.")
+
+    if len(plan.unreached):
+        st.subheader("Locations that reach no site", anchor=False)
+        unreached = {name: column[plan.unreached] for name, column in assignment_table(scenario).items()}
+        show_table(unreached, unit, "id name x y")
+    st.subheader("Shelters", anchor=False)
+    show_table(
+        shelter_table(scenario),
+        unit,
+        "id name locations estimate margin capacity limit excess floor_area_m2 cost",
+    )
+    st.caption("A shelter's capacity is its estimate of people, plus a margin of places against the noise.")
+    download_buttons(work, scenario, DOWNLOADS, cleared(work, scenario))
