@@ -14,7 +14,8 @@ from fllinear.workflow import words
 work = open_page("Collect")
 st.markdown(
     "Each household adds noise to its own count, on its own phone, and sends you a short code. You never see "
-    "a true count, and there is no server to run. List all buildings, not only the occupied ones: the list is public."
+    "a true count, and there is no server to run. List all buildings, not only the occupied ones: the list "
+    "is public."
 )
 steps, picture = st.columns(2, gap="medium")
 with steps:

@@ -16,8 +16,8 @@ FORMS = {2: "Main theorem: γ² ln² n", 3: "Stronger form: γ² ln³ n"}
 
 work = open_page("Guarantees")
 st.markdown(
-    "The paper bounds the cost of its two private methods, straightforward and reconnection. Most bounds hold "
-    "only where the town is dense enough. The promises on privacy and capacity hold everywhere."
+    "The paper bounds the cost of its two private methods, straightforward and reconnection. Most bounds "
+    "hold only where the town is dense enough. The promises on privacy and capacity hold everywhere."
 )
 settings, unit = work.settings, work.dataset.unit
 left, right = st.columns([2, 3], gap="medium")
@@ -56,7 +56,8 @@ with left:
             else f"It holds from δ = {np.ceil(found.least_delta):,.0f} m."
         )
     st.markdown(
-        f"The loneliest location has {found.smallest:,}, so this δ gives γ = {figure(found.gamma)}. You asked for γ = {gamma:g}. {least}"
+        f"The loneliest location has {found.smallest:,}, so this δ gives γ = {figure(found.gamma)}. You "
+        f"asked for γ = {gamma:g}. {least}"
     )
 with right:
     thin = np.isin(np.arange(len(city)), found.breaking)

@@ -9,7 +9,7 @@ from fllinear.draw.text import for_markdown
 from fllinear.errors import InputError, listed
 from fllinear.ui.intake import intakes
 from fllinear.ui.shell import link, open_page
-from fllinear.ui.widgets import bound, errors_here, kept, uploader, working
+from fllinear.ui.widgets import bound, errors_here, guarded, kept, uploader, working
 from fllinear.workflow import words
 from fllinear.workflow.project import (
     SUFFIX,
@@ -34,7 +34,8 @@ scenarios, files = st.columns(2, gap="large")
 with scenarios:
     st.subheader("Scenarios", anchor=False)
     st.markdown(
-        "Give the plan on the Plan page a name. You can then compare and export it, whatever you change later."
+        "Give the plan on the Plan page a name. You can then compare and export it, whatever you change "
+        "later."
     )
     with st.form("scenario", clear_on_submit=True, border=False):
         name = st.text_input("Name of the scenario", max_chars=60, placeholder="Schools only").strip()
@@ -52,7 +53,7 @@ with scenarios:
             about = f"{scenario.title}{level}, {len(plan.shelters):,} shelters {words.marking(scenario)}"
             st.markdown(f"**{for_markdown(name)}**  \n{about}", width="stretch")
             st.button("Use its settings", key=f"use {name}", on_click=partial(work.restore, scenario))
-            st.button("Delete", key=f"delete {name}", on_click=partial(work.saved.pop, name, None))
+            st.button("Delete", key=f"delete {name}", on_click=guarded(partial(work.saved.pop, name, None)))
     if work.saved:
         link("compare", "Compare scenarios")
 
@@ -67,11 +68,13 @@ with files:
         bound(st.checkbox, "Include the true counts", with_counts, store)
         if not with_counts:
             st.caption(
-                "Without them it reopens in Collect mode: the same private plans, but no optimal one and no other ε."
+                "Without them it reopens in Collect mode: the same private plans, but no optimal one and no "
+                "other ε."
             )
         if not with_counts and (left_out := needing_counts(work)):
             st.warning(
-                f"These scenarios give away true counts, and will be left out: {for_markdown(listed(left_out))}"
+                "These scenarios give away true counts, and will be left out: "
+                f"{for_markdown(listed(left_out))}"
             )
     with working("Adding noise") as progress:
         reports_to_save(work, progress)

@@ -16,7 +16,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
     parser = argparse.ArgumentParser(
         prog="fllinear",
-        description="Place and size evacuation shelters without learning how many people are in each building.",
+        description=(
+            "Place and size evacuation shelters without learning how many people are in each building."
+        ),
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in (app, inspect, plan, kit, report, experiment):

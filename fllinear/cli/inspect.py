@@ -42,7 +42,8 @@ def run(options: argparse.Namespace) -> None:
             say(f"  {role}: {column}")
     if (total := found["value"]) and total["sum"] is not None:
         say(
-            f"Column '{total['column']}' adds up to {total['sum']:,.10g}, with {total['missing']:,} blank cells."
+            f"Column '{total['column']}' adds up to {total['sum']:,.10g}, with {total['missing']:,} blank "
+            "cells."
         )
     elif total and "problem" in total:
         say(total["problem"])

@@ -132,8 +132,9 @@ def _from_file(options: argparse.Namespace, reports: str | None, cost: str | Non
         source = from_layer(layer, columns, _cells(options, options.part), getattr(options, "epsilon", None))
     if not (columns.people or modelled or reports):
         raise InputError(
-            f"No column of {layer.name} looks like a count of people: it has {listed(layer.columns) or 'none'}. "
-            f"Name one with --people, give --reports, or try the plan out with --people {MODELLED}."
+            f"No column of {layer.name} looks like a count of people: it has "
+            f"{listed(layer.columns) or 'none'}. Name one with --people, give --reports, or try the plan out "
+            f"with --people {MODELLED}."
         )
     for warning in source.counts.warnings if source.counts else ():
         warn(f"Warning: {warning}")

@@ -1,4 +1,4 @@
-"""What a map shows of a town or a plan, as data for `assets/paint.js`. Nothing here is handed a true count."""
+"""What a map shows of a town or a plan, as data for `assets/paint.js`. It is never handed true counts."""
 
 from collections.abc import Iterable
 from typing import Any

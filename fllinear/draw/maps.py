@@ -56,7 +56,7 @@ class _Call(MacroElement):  # type: ignore[misc]
         self.function, self.data = function, json.dumps(data, separators=(",", ":"), ensure_ascii=False)
 
     def render(self, **_: Any) -> None:
-        self.get_root().script.add_child(_Verbatim(self._template.module.script(self, {})))  # type: ignore[attr-defined]
+        self.get_root().script.add_child(_Verbatim(self._template.module.script(self, {})))
 
 
 def base_map(planar: bool, group: str = "") -> folium.Map:

@@ -48,7 +48,7 @@ def _picture(used: Dataset, plan: Plan) -> bytes:
 
     city, served = plan.city, plan.city.served
     figure = Figure(figsize=(8, 6.4), layout="constrained")
-    axes = figure.subplots()
+    axes: Any = figure.subplots()
     colours, site = np.array(COLOURS), plan.shelter_of[served]
     dot = float(np.clip(60 / np.sqrt(len(city)), 0.6, 3))
     for shade, colour in enumerate(COLOURS):
@@ -69,7 +69,7 @@ def _picture(used: Dataset, plan: Plan) -> bytes:
     axes.scatter(*where.T, area, fill, edgecolors="#222222", lw=0.6, zorder=3, label="Shelter")
     if (over := plan.excess > 0).any():
         ring = {"facecolors": "none", "edgecolors": TROUBLE, "lw": 2, "label": "Over its limit"}
-        axes.scatter(*where[over].T, (np.sqrt(area[over]) + 5) ** 2, zorder=3, **ring)  # type: ignore[arg-type]
+        axes.scatter(*where[over].T, (np.sqrt(area[over]) + 5) ** 2, zorder=3, **ring)
     if len(where) <= _MOST_NUMBERED:
         box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
         for number, ((x, y), size) in enumerate(zip(where, area, strict=True), start=1):

@@ -32,7 +32,8 @@ def geojson_bytes(table: Table, about: Mapping[str, str]) -> bytes:
         )
         for x, y, row in zip(table["x"].tolist(), table["y"].tolist(), rows_of(properties), strict=True)
     )
-    head = f'{{"type": "FeatureCollection", "fllinear": {json.dumps(dict(about), ensure_ascii=False)}, "features": [\n'
+    member = json.dumps(dict(about), ensure_ascii=False)
+    head = f'{{"type": "FeatureCollection", "fllinear": {member}, "features": [\n'
     return (head + ",\n".join(features) + "\n]}\n").encode()
 
 

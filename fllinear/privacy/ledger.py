@@ -85,8 +85,8 @@ class Charge:
     @property
     def warning(self) -> str:
         return (
-            f"This is a new draw of noise over people whose reports were exported before. Exporting it raises "
-            f"the privacy spent on them from ε = {self.before:g} to ε = {self.after:g}."
+            "This is a new draw of noise over people whose reports were exported before. Exporting it "
+            f"raises the privacy spent on them from ε = {self.before:g} to ε = {self.after:g}."
         )
 
     def check(self) -> None:

@@ -28,7 +28,8 @@ def start_step(work: Workspace) -> None:
         st.caption(words.epsilon_meaning(epsilon))
     if work.counts is not None or work.held:
         st.caption(
-            "The counts, reports and codes that are loaded now will be put aside. Save the project to keep them."
+            "The counts, reports and codes that are loaded now will be put aside. Save the project to keep "
+            "them."
         )
     ids = work.dataset.locations.ids
     st.button(
@@ -62,7 +63,8 @@ def kit_step(work: Workspace) -> None:
             "Download the kit", kit, "collection-kit.zip", type="primary", icon=":material/download:"
         )
         st.caption(
-            "It holds the page, a link for each location, the slips, and collection.json. Keep that file: codes are read against it."
+            "It holds the page, a link for each location, the slips, and collection.json. Keep that file: "
+            "codes are read against it."
         )
     elif st.button("Make the kit"):
         with working("Making the kit") as progress:
@@ -105,7 +107,8 @@ def agency_step(work: Workspace) -> None:
         intakes().pop("locations", None)
 
     st.caption(
-        "An agency that holds the counts can add the noise itself, with `fllinear report FILE --epsilon E`. Its file "
-        "replaces the counts and codes loaded here. A column of noisy counts in your locations' file goes in on the Data page."
+        "An agency that holds the counts can add the noise itself, with `fllinear report FILE --epsilon E`. "
+        "Its file replaces the counts and codes loaded here. A column of noisy counts in your locations' "
+        "file goes in on the Data page."
     )
     uploader("A table with the columns id, report and epsilon", take)

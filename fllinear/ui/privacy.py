@@ -30,7 +30,8 @@ def prices(work: Workspace) -> None:
         found = work.remember(key, lambda: privacy_prices(work, progress))
     if found.optimal <= 0:
         st.info(
-            "The optimal plan costs nothing here, so there is no price to compare. Check the costs and the people."
+            "The optimal plan costs nothing here, so there is no price to compare. Check the costs and the "
+            "people."
         )
         return
     percent, store = kept("extra cost", 25.0)
@@ -45,11 +46,13 @@ def prices(work: Workspace) -> None:
     if (best := found.strongest(percent / 100)) is None:
         least = 100 * (min(found.costs) / found.optimal - 1)
         st.info(
-            f"No privacy level up to ε = {found.epsilons[-1]:g} is that cheap. The cheapest costs {words.figure(least)}% more."
+            f"No privacy level up to ε = {found.epsilons[-1]:g} is that cheap. The cheapest costs "
+            f"{words.figure(least)}% more."
         )
     else:
         st.success(
-            f"The strongest privacy for at most {percent:g}% more is **ε = {best:g}**. {words.epsilon_meaning(best)}"
+            f"The strongest privacy for at most {percent:g}% more is **ε = {best:g}**. "
+            f"{words.epsilon_meaning(best)}"
         )
     st.altair_chart(tradeoff_chart(found, settings.epsilon, percent / 100))
     basis = "your public figure of people, or else the mean of the reports"
@@ -74,9 +77,10 @@ def stress(work: Workspace) -> None:
         )
     low, high = found.interval
     st.markdown(
-        f"In **{(found.shortfall > 0).sum():,} of {_DRAWS:,}** simulated draws some shelter was short: {found.share:.2%}, "
-        f"or with sampling error {low:.2%} to {high:.2%}. The promise is at most {words.figure(100 * settings.alpha)}%. "
-        f"In the worst draw, {found.shortfall.max():,} people had no place."
+        f"In **{(found.shortfall > 0).sum():,} of {_DRAWS:,}** simulated draws some shelter was short: "
+        f"{found.share:.2%}, or with sampling error {low:.2%} to {high:.2%}. The promise is at most "
+        f"{words.figure(100 * settings.alpha)}%. In the worst draw, {found.shortfall.max():,} people had no "
+        "place."
     )
     left, right = st.columns([2, 1])
     left.altair_chart(stress_chart(found))
@@ -89,8 +93,9 @@ def ledger(work: Workspace) -> None:
         work.budget = math.inf if budget is None else budget
 
     st.markdown(
-        f"Exports have spent **ε = {work.ledger.spent(work.keys):g}** of these people's privacy. All plans from the same "
-        "reports cost their ε once. An export from a new draw of noise, such as at another ε, adds to it."
+        f"Exports have spent **ε = {work.ledger.spent(work.keys):g}** of these people's privacy. All plans "
+        "from the same reports cost their ε once. An export from a new draw of noise, such as at another ε, "
+        "adds to it."
     )
     number(
         "Privacy budget: the most ε to spend",

@@ -13,7 +13,9 @@ from fllinear.workflow.workspace import Workspace
 
 _ABOUT = {
     "karhula": "Real buildings and streets from OpenStreetMap, with modelled people, sites and costs.",
-    "chiang-mai": "The paper's 431 locations and its settings. Its file is downloaded from its authors, once.",
+    "chiang-mai": (
+        "The paper's 431 locations and its settings. Its file is downloaded from its authors, once."
+    ),
     "matern": "The paper's generator of towns with clusters.",
     "poisson": "The paper's generator of towns with no clusters.",
 }

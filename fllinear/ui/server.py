@@ -12,7 +12,9 @@ from fllinear.workflow.workspace import Workspace
 def serve(port: int | None, *, browser: bool) -> None:
     """The first page's libraries and town are loaded before the browser opens."""
     print("Starting the dashboard. Press Ctrl+C to stop it.", flush=True)
-    import_module("fllinear.ui.maps")
+    # Not streamlit_folium itself: its maps stay blank unless it is first imported by a running page.
+    for module in ("folium.plugins", "fllinear.draw.maps", "fllinear.workflow.comparing"):
+        import_module(module)
     Workspace.of(sample("karhula")).reports()
     flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
     flags += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)

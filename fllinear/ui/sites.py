@@ -64,7 +64,8 @@ def map_and_choice(work: Workspace, scenario: Scenario) -> None:
             _new_site(work, scenario, which, choose)
         else:
             st.caption(
-                "Click a shelter to see its figures, or to close or pin it. Click a location to see its route, or an empty spot to add a site."
+                "Click a shelter to see its figures, or to close or pin it. Click a location to see its "
+                "route, or an empty spot to add a site."
             )
 
 
@@ -92,7 +93,8 @@ def _site(work: Workspace, scenario: Scenario, site: int) -> None:
     said = "a shelter" if is_open else "not used" if plan.city.allowed[site] else "may not open"
     room = f" It holds {limit:,.0f} places." if np.isfinite(limit := plan.city.limit[site]) else ""
     st.markdown(
-        f"**{for_markdown(sites.labels[site])}**: {said}. A place costs {words.figure(sites.cost[site])}.{room}"
+        f"**{for_markdown(sites.labels[site])}**: {said}. A place costs "
+        f"{words.figure(sites.cost[site])}.{room}"
     )
     with st.container(horizontal=True):
         edits = {
@@ -142,8 +144,8 @@ def _new_site(
 
     with st.form("new site", border=False):
         st.markdown(f"**A new site** at {spot[0]:.5f}, {spot[1]:.5f}")
-        name, cost, limit = st.columns(3)
-        name.text_input("Name", key="new site's name")
+        title, cost, limit = st.columns(3)
+        title.text_input("Name", key="new site's name")
         cost.number_input(
             "Cost of a place there", value=float(np.median(sites.cost)), format="%g", key="new site's cost"
         )

@@ -46,7 +46,8 @@ def loss_warning(work: Workspace) -> bool:
     """Whether other locations would end some work. If so, it is said."""
     if work.saved or work.collection:
         st.warning(
-            "Other locations end the saved scenarios and the collection. To keep them, save the project first."
+            "Other locations end the saved scenarios and the collection. To keep them, save the project "
+            "first."
         )
     return bool(work.saved or work.collection)
 
@@ -109,13 +110,14 @@ def _locations(work: Workspace, intake: Intake, layer: Layer, folded: Any) -> No
         number(label, intake.epsilon, store, blank="Ask whoever added it", step=0.1, width=396)
     with folded:
         column_choices(intake, layer, columns, ["expected", "candidate", "limit", "area", "status"])
-        blank, store = intake.cells.blank_people, intake.store("blank_people")
-        number("Count for blank cells", blank, store, blank="Refuse the file", step=1, width=190)
+        blank, keep = intake.cells.blank_people, intake.store("blank_people")
+        number("Count for blank cells", blank, keep, blank="Refuse the file", step=1, width=190)
         st.caption("The first rows:")
         st.dataframe(layer.table.head(20), hide_index=True, height=180)
     if known == "modelled":
         st.warning(
-            "The people are modelled as households of about 2.5. That shows how the methods behave, and is no basis for a real plan."
+            "The people are modelled as households of about 2.5. That shows how the methods behave, and is "
+            "no basis for a real plan."
         )
     if intake.applied == intake.answers:
         return

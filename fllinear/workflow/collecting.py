@@ -75,7 +75,7 @@ def bare_codes(work: Workspace) -> str:
 
 
 def reports_from_table(table: Layer, ids: Objects, epsilon: float | None) -> Reports:
-    """From a table with the columns `id` and `report`, and perhaps `epsilon`, as `fllinear report` writes it."""
+    """From the columns `id` and `report`, and perhaps `epsilon`, as `fllinear report` writes it."""
     id_column, column = guess_column(table, "id"), guess_column(table, "reports")
     if not id_column or not column:
         raise InputError(

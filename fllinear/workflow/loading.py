@@ -70,7 +70,7 @@ def modelled_counts(size: int) -> Counts:
 
 
 def settled(layer: Layer, columns: Columns, guess: tuple[str, ...]) -> Columns:
-    """With the roles in `guess` guessed from the headers, and the true counts kept out of every other role."""
+    """With the roles in `guess` guessed from the headers. The true counts can have no other role."""
     found: dict[str, str] = {}
     for role in (each.name for each in fields(Columns)):
         given = getattr(columns, role)
@@ -139,8 +139,8 @@ def places_of(layer: Layer, columns: Columns, cells: Cells, what: str) -> Places
     notes = []
     if left := int((~layer.usable).sum()):
         notes.append(
-            f"{left:,} of {len(layer.usable):,} rows of the {what} have no usable position and are not in the "
-            f"plan: row {listed(layer.row_numbers[~layer.usable])}."
+            f"{left:,} of {len(layer.usable):,} rows of the {what} have no usable position and are not in "
+            f"the plan: row {listed(layer.row_numbers[~layer.usable])}."
         )
     places = Places(ids_of(layer, columns.id), layer.xy[layer.usable])
     found: dict[str, Floats] = {}
@@ -160,8 +160,8 @@ def places_of(layer: Layer, columns: Columns, cells: Cells, what: str) -> Places
             found[role] = np.where(np.isnan(size), blank, size)
             if np.isnan(size).any() and not blank:
                 notes.append(
-                    f"These sites have no {'size' if role == 'limit' else 'floor area'} in the file, and cannot "
-                    f"open under that limit: {listed(places.labels[np.isnan(size)])}."
+                    f"These sites have no {'size' if role == 'limit' else 'floor area'} in the file, and "
+                    f"cannot open under that limit: {listed(places.labels[np.isnan(size)])}."
                 )
     status = None
     if columns.status:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -52,8 +53,8 @@ def build_setup(dataset: Dataset, settings: Settings) -> Setup:
     flooded = inside(None if hazard is None else shapely.union_all(shapely.make_valid(hazard)), site_xy)
     if (stuck := (sites.status == MUST_OPEN) & (flooded | (np.asarray(sites.limit) < 1))).any():
         raise InputError(
-            f"These sites must open, but lie in the hazard zone or have no room: {listed(sites.labels[stuck])}. "
-            "Unpin them, or undo the change."
+            "These sites must open, but lie in the hazard zone or have no room: "
+            f"{listed(sites.labels[stuck])}. Unpin them, or undo the change."
         )
     city = City.from_arrays(
         dataset.flat_locations,
@@ -117,12 +118,8 @@ def _edited(sites: Places, settings: Settings) -> tuple[Places, list[str]]:
             "status": [MAY_OPEN] * len(added),
         }
         had = {"names": np.full(len(sites), "", dtype=object), **sites.columns()}
-        sites = replace(
-            sites,
-            area=None,
-            expected=None,
-            **{name: np.concatenate([had[name], more[name]]) for name in more},
-        )
+        joined: dict[str, Any] = {name: np.concatenate([had[name], more[name]]) for name in more}
+        sites = replace(sites, area=None, expected=None, **joined)
     assert sites.status is not None
     unknown = []
     for edit in settings.edits:
@@ -146,6 +143,7 @@ def _about_ground(used: Dataset, city: City) -> Iterator[str]:
         for far, what in zip(legs, ("locations", "sites"), strict=True):
             if far.any():
                 yield (
-                    f"{far.sum():,} of {len(far):,} {what} are more than {_LONG_LEG:.0f} m from a street. That "
-                    "stretch counts as a straight line. Streets that cover the whole area give truer walks."
+                    f"{far.sum():,} of {len(far):,} {what} are more than {_LONG_LEG:.0f} m from a street. "
+                    "That stretch counts as a straight line. Streets that cover the whole area give truer "
+                    "walks."
                 )

@@ -118,8 +118,10 @@ def assumptions(scenario: Scenario) -> list[str]:
     travel = f"{figure(setup.rate)} a unit" if used.planar else f"{figure(1000 * setup.rate)} a kilometre"
     said = [
         f"Method: {plan.method}. {METHOD_HELP[plan.method].removesuffix(' Recommended.')}",
-        f"{city.evacuates.sum():,} of {len(city):,} locations evacuate, and {city.allowed.sum():,} sites may open.",
-        f"A place costs {price}{' (modelled at random)' * setup.modelled_costs}. One person's travel costs {travel}.",
+        f"{city.evacuates.sum():,} of {len(city):,} locations evacuate, and {city.allowed.sum():,} sites may "
+        "open.",
+        f"A place costs {price}{' (modelled at random)' * setup.modelled_costs}. One person's travel costs "
+        f"{travel}.",
         "Distances are " + ("straight lines." if used.streets is None else "measured along streets."),
     ]
     if plan.delta is not None:

@@ -1,0 +1,164 @@
+"""Starts the dashboard and uses it as a planner would. The benchmarks use it too."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+PATIENCE = 90_000  # Milliseconds: a limit for hung tests, not a speed target.
+
+
+@contextmanager
+def serving(
+    command=(sys.executable, "-m", "fllinear", "app", "--no-browser", "--port"), cwd=ROOT, log=None, **env
+):
+    """Runs a command that ends in its port option, and gives the address."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    process = subprocess.Popen(
+        [*command, str(port)], cwd=cwd, env={**os.environ, **env}, stdout=log, stderr=log
+    )
+    try:
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not _listens(port):
+            assert process.poll() is None, "The server ended."
+            assert time.monotonic() < deadline, "The server did not start."
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Planner:
+    """One user in one browser tab."""
+
+    def __init__(self, page, address):
+        self.page, self.errors = page, []
+        page.set_default_timeout(PATIENCE)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.goto(address)
+        page.locator("h1").wait_for()
+        self.settle()
+
+    def settle(self):
+        """Waits until the page has stopped running, and fails on a traceback."""
+        self.page.evaluate("window.quietSince = performance.now()")
+        self.page.wait_for_function(
+            """() => {
+                const busy = document.querySelector('[data-test-script-state]').dataset.testScriptState !== 'notRunning'
+                    || document.querySelector('[data-stale=true], [data-testid=stSkeleton], [data-testid=stFileChip]');
+                if (busy) window.quietSince = performance.now();
+                return performance.now() - window.quietSince > 450;
+            }""",
+            polling=30,
+        )
+        assert not self.page.get_by_test_id("stException").count(), self.text
+        assert not self.errors
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+    def sees(self, text):
+        self.page.wait_for_function(
+            "text => document.querySelector('[data-testid=stMain]').innerText.replaceAll('\\u2060', "
+            "'').includes(text)",
+            arg=text,
+            polling=50,
+        )
+        self.settle()
+
+    def go(self, name):
+        link = self.page.get_by_role("link", name=name, exact=True).locator("visible=true")
+        if not link.count():
+            self.page.get_by_test_id("stTopNavSection").locator("visible=true").last.click()
+        link.first.click()
+        self.page.get_by_role(
+            "heading", name="Plan evacuation" if name == "Start" else name, level=1, exact=name != "Start"
+        ).wait_for()
+        self.settle()
+
+    def click(self, text, role="button"):
+        (self.page.get_by_role(role, name=text) if role else self.page.get_by_text(text)).locator(
+            "visible=true"
+        ).first.click()
+        self.settle()
+
+    def field(self, label):
+        return (
+            self.page.get_by_label(label)
+            .locator("visible=true")
+            .and_(self.page.locator("input, textarea"))
+            .first
+        )
+
+    def type(self, label, value):
+        self.field(label).fill(str(value))
+        self.field(label).blur()
+        self.settle()
+
+    def choose(self, label, option):
+        self.field(label).click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def upload(self, label, *files):
+        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(
+            files
+        )
+        self.settle()
+
+    def download(self, text):
+        """The file's name and bytes."""
+        with self.page.expect_download() as waiting:
+            self.page.get_by_role("button", name=text).first.click()
+        found = waiting.value.suggested_filename, Path(waiting.value.path()).read_bytes()
+        self.settle()
+        return found
+
+    def figure(self, label):
+        metric = self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True))
+        return metric.get_by_test_id("stMetricValue").first.inner_text()
+
+    def map(self, number=0):
+        """A map's frame, once it is painted."""
+        frame = self.page.locator("iframe").nth(number).element_handle().content_frame()
+        frame.wait_for_selector("[data-paints]")
+        return frame
+
+    def click_map(self, points, row):
+        """Clicks one of the map's "sites" or "locations". With None, the map's corner."""
+        frame = self.map()
+        where = {"x": 70, "y": 15} if points is None else position(frame, points, row)
+        frame.locator(".leaflet-container").click(position=where)
+        self.page.wait_for_timeout(300)  # streamlit-folium holds a click back for 250 ms.
+        self.settle()
+
+
+def position(frame, points, row):
+    return frame.evaluate(
+        """([points, row]) => {
+            const { map, marks } = fllinear.state, at = marks[points].at;
+            const { x, y } = map.latLngToContainerPoint(map.unproject([at[2 * row], at[2 * row + 1]], 0));
+            return { x, y };
+        }""",
+        [points, row],
+    )
+
+
+def view(frame):
+    return frame.evaluate(
+        "[fllinear.state.map.getCenter().lat, fllinear.state.map.getCenter().lng, "
+        "fllinear.state.map.getZoom()]"
+    )
