@@ -8,9 +8,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.argmin import Sites, argmin
+from fllinear.metric.argmin import argmin
 from fllinear.metric.base import Assignment, Pairs, between
 from fllinear.metric.curve import curve_order
+from fllinear.metric.site_tree import Sites
 
 _MOST_PAIRS = 4_000_000
 
@@ -18,6 +19,10 @@ _MOST_PAIRS = 4_000_000
 def _generous(radius: float, xy: Floats) -> float:
     """A radius for a tree to search, so that our own formula decides at the boundary."""
     return radius * (1 + 1e-9) + 1e-14 * float(np.abs(xy).max()) + 1e-150
+
+
+def _apart(xy: Floats, first: Ints, second: Ints) -> Floats:
+    return between(xy.take(first, axis=0), xy.take(second, axis=0))
 
 
 def _cores(count: int) -> int:
@@ -66,7 +71,7 @@ class Plane:
 
         # A query costs more than a point in the tree, so the smaller side asks.
         sites_ask = len(sites) <= len(locations)
-        site_xy, xy = self.site_xy[sites], self.xy[locations]
+        site_xy, xy = self.site_xy.take(sites, axis=0), self.xy.take(locations, axis=0)
         asking, held = (site_xy, xy) if sites_ask else (xy, site_xy)
         tree = BallTree(held, leaf_size=max(40, len(held) // len(asking)))
         reach = _generous(radius, held)
@@ -93,9 +98,9 @@ class Plane:
 
     def thin(self, sites: Ints, radius: float) -> Ints:
         """Settles a batch at a time, small enough to have few close pairs, and strikes out its neighbours."""
-        xy = self.site_xy[sites]
+        xy = self.site_xy.take(sites, axis=0)
         reach = _generous(radius, xy)
-        everyone = cKDTree(xy, balanced_tree=False, compact_nodes=False)
+        everyone = cKDTree(xy, leafsize=32, balanced_tree=False, compact_nodes=False)
         alive = np.ones(len(sites), dtype=bool)
         waiting = _not_alone(everyone, reach)
         size = 64
@@ -107,14 +112,14 @@ class Plane:
                 size //= 2
                 continue
             pairs = tree.query_pairs(reach, output_type="ndarray")
-            pairs = pairs[between(xy[batch[pairs[:, 0]]], xy[batch[pairs[:, 1]]]) <= radius]
+            pairs = pairs[_apart(xy, *batch[pairs.T]) <= radius]
             keep = [True] * len(batch)
             for first, second in zip(*pairs[np.argsort(pairs[:, 0])].T.tolist(), strict=True):
                 if keep[first]:
                     keep[second] = False
             kept = batch[keep]
             close = cKDTree(xy[kept]).sparse_distance_matrix(everyone, reach, output_type="ndarray")
-            alive[close["j"][between(xy[kept[close["i"]]], xy[close["j"]]) <= radius]] = False
+            alive[close["j"][_apart(xy, kept[close["i"]], close["j"]) <= radius]] = False
             alive[kept] = True
             waiting = waiting[size:][alive[waiting[size:]]]
             size *= 2 if crowding < 8 else 1
@@ -134,4 +139,4 @@ def _not_alone(tree: cKDTree, reach: float) -> Ints:
     sample = tree.data[:: max(1, tree.n // 200)]
     if 2 * len(crowded(sample)) > len(sample):
         return np.arange(tree.n)
-    return np.sort(tree.indices[crowded(tree.data[tree.indices])]).astype(np.int64)
+    return np.sort(tree.indices[crowded(tree.data.take(tree.indices, axis=0))]).astype(np.int64)
