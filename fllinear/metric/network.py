@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError
 from fllinear.metric.base import between
+from fllinear.metric.curve import curve_order
 
 STRAY_SHARE = 0.25
 """A piece of the network is a stray fragment if it is shorter than this share of the longest piece."""
@@ -105,8 +106,12 @@ class Network:
         forward, backward = _passable(nodes[a], nodes[b], closed)
         source = np.concatenate([a[forward], b[backward], leaf, foot])
         target = np.concatenate([b[forward], a[backward], foot, leaf])
-        steps = (between(nodes[source], nodes[target]), (target.astype(np.int32), source.astype(np.int32)))
-        return Graph(nodes, csr_array(steps, shape=(len(nodes),) * 2), leaf[spot], between(spots, feet)[spot])
+        # Dijkstra's algorithm runs twice as fast when neighbours on the ground are neighbours in memory.
+        order = curve_order(nodes)
+        number = np.argsort(order)
+        ends = (number[target].astype(np.int32), number[source].astype(np.int32))
+        toward = csr_array((between(nodes[source], nodes[target]), ends), shape=(len(nodes),) * 2)
+        return Graph(nodes[order], toward, number[leaf[spot]], between(spots, feet)[spot])
 
 
 def _passable(a: Floats, b: Floats, closed: Any) -> tuple[Bools, Bools]:
