@@ -1,15 +1,16 @@
 """A quick, smooth stand-in for the cost of exact margins, to steer the search. It sizes no shelter."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from fllinear.arrays import Floats
 from fllinear.planning.margins import hazard_table
 
+_GOLDEN = (3 - math.sqrt(5)) / 2
 _STEP = 0.25
 _LOG_RATES = np.arange(-6, 50, _STEP)
 
@@ -25,41 +26,56 @@ class MarginCurve:
     charge: Floats
     places: Floats
 
-    def _read(self, table: Floats, price: Floats, draws: Floats, rate: float) -> Floats:
-        column = (math.log(rate) - np.log(price + 1e-300) - _LOG_RATES[0]) / _STEP
-        column = column.clip(0, len(_LOG_RATES) - 1.001)
+    def _reader(self, table: Floats, price: Floats, draws: Floats) -> Callable[[float], Floats]:
+        """From ln λ to the table's value for each shelter."""
+        offset = np.log(price + 1e-300) + _LOG_RATES[0]
         root = np.sqrt(draws)
         row = np.minimum(self.root.searchsorted(root, "right"), len(self.root) - 1) - 1
         up = (root - self.root[row]) / (self.root[row + 1] - self.root[row])
-        left = column.astype(np.int64)
-        right = column - left
-        below = table[row, left] * (1 - right) + table[row, left + 1] * right
-        above = table[row + 1, left] * (1 - right) + table[row + 1, left + 1] * right
-        return np.asarray(below + (above - below) * up)
+        width = len(_LOG_RATES)
+
+        def read(log_rate: float) -> Floats:
+            column = np.minimum(np.maximum((log_rate - offset) / _STEP, 0), width - 1.001)
+            left = column.astype(np.int64)
+            right, cell = column - left, row * width + left
+            below = table.take(cell) * (1 - right) + table.take(cell + 1) * right
+            above = table.take(cell + width) * (1 - right) + table.take(cell + (width + 1)) * right
+            return np.asarray(below + (above - below) * up)
+
+        return read
 
     def cost(self, price: Floats, draws: Floats, rate: float) -> Floats:
-        return price * self._read(self.charge, price, draws, rate)
+        return price * self._reader(self.charge, price, draws)(math.log(rate))
 
     def margin(self, price: Floats, draws: Floats, rate: float) -> Floats:
-        return self._read(self.places, price, draws, rate)
+        return self._reader(self.places, price, draws)(math.log(rate))
 
     def settle(self, price: Floats, draws: Floats, budget: float) -> tuple[float, float]:
         """The cost of all margins when their hazards add up to `budget`, and the λ that makes them."""
-        guess = math.log(float(price @ self._scale(draws)) / budget + 1e-200)
-
-        def loss(log_rate: float) -> float:
-            rate = math.exp(log_rate)
-            return rate * budget - float(self.cost(price, draws, rate).sum())
-
-        best = minimize_scalar(
-            loss, bounds=(guess - 10, guess + 3), method="bounded", options={"xatol": 0.03}
+        guess = math.log(float((price * self._scale(draws)).sum()) / budget + 1e-200)
+        charge = self._reader(self.charge, price, draws)
+        cost, log_rate = _peak(
+            lambda at: float((price * charge(at)).sum()) - math.exp(at) * budget, guess - 10, guess + 3
         )
-        return -float(best.fun), math.exp(best.x)
+        return cost, math.exp(log_rate)
 
     def _scale(self, draws: Floats) -> Floats:
         return np.asarray(
             np.interp(np.sqrt(draws), self.root, self.places[:, len(_LOG_RATES) // 2]) / 10 + 0.1
         )
+
+
+def _peak(height: Callable[[float], float], near: float, far: float) -> tuple[float, float]:
+    """The top of a hill and its place, by golden section. SciPy's optimizers take long to import."""
+    at = near + _GOLDEN * (far - near)
+    top = height(at)
+    while abs(far - near) > 0.05:
+        trial = at + _GOLDEN * (far - at)
+        if (found := height(trial)) > top:
+            near, at, top = at, trial, found
+        else:
+            near, far = trial, near
+    return top, at
 
 
 def margin_curve(epsilon: float, most_draws: int) -> MarginCurve:

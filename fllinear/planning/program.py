@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from fllinear.arrays import Floats, Ints
@@ -53,6 +52,8 @@ class Program:
 
         Unless `whole`, solves the linear program and gives each split location to its largest part.
         """
+        from scipy.optimize import Bounds, LinearConstraint, milp  # Slow to import; only limits need it.
+
         location, site, distance = self.pairs
         count, sites, locations = len(location), len(self.room), int(location[-1]) + 1
         pair, spill = np.arange(count), np.arange(sites)

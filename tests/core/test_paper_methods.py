@@ -10,6 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fllinear as fl
+from fllinear.metric.curve import curve_order
+from fllinear.metric.site_tree import FAN, Sites, site_tree
 
 REFERENCE = [("chiang_mai", 0.1, 5099.200), ("matern", 0.2, 265.605), ("poisson", 0.05, 383.551)]
 
@@ -80,6 +82,11 @@ def _shape(name, n):
         "equal costs": (xy, np.ones(n)),
         "gentle slope": (xy, 0.3 * xy[:, 0]),
         "steep slope": (xy, 3 * xy[:, 0]),
+        "slope just under 1": (xy, 0.9 * xy[:, 0]),
+        "cone far from the origin": (xy + 1e7, 1 - 0.8 * np.hypot(*(xy - 0.5).T)),
+        "rough bowl": (xy, ((xy - 0.5) ** 2).sum(axis=1) + cost / 20),
+        "terraced lattice": ((xy * 150).round(), (xy[:, 0] * 75).round()),
+        "sloping line": (xy[:, [0, 0]], xy[:, 0]),
         "six orders": (xy, 10 ** rng.uniform(-6, 0, n)),
         "one free site": (xy, np.append(0, cost[1:] + 5)),
         "clusters": (xy[rng.integers(0, 9, n)] + rng.normal(0, 1e-7, (n, 2)), cost * 1e-6),
@@ -94,6 +101,7 @@ def _shape(name, n):
     [
         *("usual", "equal costs", "gentle slope", "steep slope", "six orders"),
         *("one free site", "clusters", "repeats", "far outlier", "a line"),
+        *("slope just under 1", "cone far from the origin", "rough bowl", "terraced lattice", "sloping line"),
     ],
 )
 def test_hard_shapes_are_exact(name):
@@ -105,6 +113,30 @@ def test_hard_shapes_are_exact(name):
         site[some].tolist()
         == np.where(totals == totals.min(axis=1)[:, None], cost, np.inf).argmin(1).tolist()
     )
+
+
+@pytest.mark.parametrize(
+    "name", ["slope just under 1", "cone far from the origin", "rough bowl", "terraced lattice"]
+)
+def test_separate_sites_on_a_slope_are_exact(name):
+    site_xy, cost = _shape(name, 4_000)
+    xy = site_xy[:1_000] + np.random.default_rng(0).normal(0, 0.05 * np.ptp(site_xy), (1_000, 2))
+    totals = cost + brute.distances(xy, site_xy)
+    wanted = np.where(totals == totals.min(axis=1)[:, None], cost, np.inf).argmin(axis=1)
+    assert fl.City.from_arrays(xy, cost, sites=site_xy).cheapest.site.tolist() == wanted.tolist()
+
+
+@pytest.mark.parametrize("name", ["slope just under 1", "cone far from the origin", "sloping line"])
+def test_no_site_offers_less_than_the_tilted_bound_of_its_node(name):
+    xy, cost = _shape(name, 3_000)
+    order = curve_order(xy)
+    xy, cost = xy[order], cost[order]
+    tree = site_tree(Sites(*xy.T.copy(), cost, order))
+    assert tree[2].tilt is not None
+    for point in [*xy[::100], *(xy[::100] + 0.1)]:
+        totals = cost + brute.distances([point], xy)[0]
+        for height, level in enumerate(tree):
+            assert (level.lower(np.arange(len(xy)) // FAN**height, *point) <= totals).all()
 
 
 @pytest.mark.parametrize("name", ["equal costs", "gentle slope", "six orders", "clusters"])
@@ -161,4 +193,14 @@ def test_bad_input_names_its_cause(call, words):
 def test_importing_the_library_loads_no_front_end():
     heavy = ("streamlit", "folium", "geopandas")
     code = f"import sys, fllinear; print([m for m in {heavy} if m in sys.modules])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_plan_on_streets_loads_no_slow_library():
+    code = (
+        "import sys, fllinear as fl\n"
+        "city = fl.City.from_arrays([[1, 1], [9, 1]], 1, sites=[[5, 1]], streets=[[(0, 0), (10, 0)]])\n"
+        "fl.optimal_plan(city, [1, 2]), fl.private_plan(city, fl.Reports([1, 2], 1)).risk\n"
+        "print([m for m in ('sklearn', 'scipy.optimize', 'scipy.stats', 'pandas') if m in sys.modules])"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
