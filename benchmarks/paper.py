@@ -2,7 +2,7 @@
 
     python -m benchmarks.paper [--out DIR] [--download] [--workers N] [PART ...]
 
-Ends with status 1 if a mean differs from the reference by more than sampling error, or a run is slow.
+Ends with status 1 if a mean or tuned's failure rate is off by more than sampling error, or a run is slow.
 """
 
 import argparse
@@ -20,10 +20,12 @@ from typing import Any
 import numpy as np
 
 from fllinear.analysis.density import density
+from fllinear.analysis.sweep import Case, planned_outcomes
 from fllinear.arrays import Ints
 from fllinear.city import City
 from fllinear.errors import InputError
 from fllinear.metric.ground import Ground
+from fllinear.planning.private import Planner
 from fllinear.samples.chiang_mai import chiang_mai
 from fllinear.samples.karhula import BUILDINGS
 from fllinear.samples.synthetic import matern
@@ -160,6 +162,22 @@ def over_disc(options: argparse.Namespace) -> bool:
     return True
 
 
+def risk() -> bool:
+    """Tuned spends all of α, so it takes many draws of noise to tell its failure rate from α."""
+    alpha, towns, draws, kept = 0.1, [matern(seed=(0, i)) for i in range(10)], 1000, True
+    runs = len(towns) * draws
+    for mean in (2.5, 100):
+        short = 0
+        for i, town in enumerate(towns):
+            planner = Planner(City.from_arrays(town.xy, town.cost), "tuned", alpha, people_per_location=mean)
+            case = Case(0.1, 0, town.people if mean == 2.5 else np.full_like(town.people, mean))
+            seeds = [(0, i, 1, draw) for draw in range(draws)]
+            short += int(planned_outcomes(planner, case, seeds=seeds)[:, 1].sum())
+        print(f"At α = {alpha} and {mean} people a location, tuned is short in {short:,} of {runs:,} runs.")
+        kept &= short <= alpha * runs + MOST_ERRORS * math.sqrt(runs * alpha * (1 - alpha))
+    return kept
+
+
 def report(result: Result) -> bool:
     agrees, swept = True, result.experiment.swept
     for costs, rows in result.table.groupby("costs", sort=False):
@@ -201,6 +219,7 @@ def main() -> int:
         "quick": lambda: quick(options.download),
         "speed": speed,
         "assumption": assumption,
+        "risk": risk,
         "one-by-one": lambda: one_by_one(options),
         "over-disc": lambda: over_disc(options),
     }

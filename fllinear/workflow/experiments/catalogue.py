@@ -47,8 +47,8 @@ class Experiment:
         return SWEPT.get(self.swept or "", "")
 
 
-_QUICK_DELTA = {"instances": 30, "steps": 51, "tuned_instances": 20}
-_QUICK_OTHER = {"instances": 20, "tuned_instances": 10, "tuned_steps": 4}
+_QUICK_DELTA = {"instances": 30, "steps": 51, "tuned_instances": 12}
+_QUICK_OTHER = {"instances": 20, "tuned_instances": 6, "tuned_steps": 4}
 
 EXPERIMENTS = {
     "matern-pictures": Experiment(
@@ -121,7 +121,7 @@ EXPERIMENTS = {
             "tuned_instances": 20,
             "measure": "ratio",
         },
-        {**_QUICK_OTHER, "steps": 8, "tuned_instances": 8, "tuned_steps": 3},
+        {**_QUICK_OTHER, "steps": 8, "tuned_instances": 5, "tuned_steps": 3},
     ),
     "people": Experiment(
         "Cost against people per location",

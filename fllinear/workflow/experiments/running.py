@@ -106,6 +106,7 @@ def _coverage(sweep: Sweep) -> str:
         return said
     if settings.tuned_instances < settings.instances:
         said += f" Tuned ran on the first {settings.tuned_instances:,} only."
+    said += " Tuned uses the risk it is allowed, so on few instances its failure rate can exceed α."
     if not sweep.given:
         said += " Tuned is told the mean of people per location."
     if sweep.experiment.swept == "delta":
