@@ -7,7 +7,7 @@ from fllinear.draw.charts import cost_chart
 from fllinear.ui.maps import side_by_side
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.tables import show_table
-from fllinear.ui.widgets import choice, kept, show_notes, working
+from fllinear.ui.widgets import choice, download, kept, show_notes, working
 from fllinear.workflow import words
 from fllinear.workflow.comparing import (
     all_methods,
@@ -61,6 +61,6 @@ else:
     st.caption("These figures come from true counts. They are for your eyes only.")
 with st.container(horizontal=True, vertical_alignment="center"):
     file, content = comparison_file(work, table)
-    st.download_button("Comparison, CSV (confidential)", content, file, icon=":material/download:")
+    download("Comparison, CSV (confidential)", content, file)
     link("privacy", "Choose the privacy level")
     link("export", "Next: export a plan")

@@ -9,7 +9,7 @@ import streamlit as st
 from fllinear.draw.text import for_markdown
 from fllinear.errors import InputError
 from fllinear.ui.shell import open_page
-from fllinear.ui.widgets import bound, choice, errors_here, kept, number, working
+from fllinear.ui.widgets import bound, choice, download, errors_here, kept, number, working
 from fllinear.workflow.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
 
 work = open_page("Experiments")
@@ -73,4 +73,4 @@ with right, errors_here():
         st.image(next(content for file, content in files.items() if file.endswith(".png")))
         with st.container(horizontal=True):
             for (file, content), label in zip(files.items(), ("Table, CSV", "Chart, PNG"), strict=True):
-                st.download_button(label, content, file, icon=":material/download:")
+                download(label, content, file)

@@ -43,6 +43,6 @@ for heading, labels in GROUPS.items():
     download_buttons(work, scenario, labels, allowed)
 st.caption(
     "Every file opens with no network, and has your own ids and names. To get a PDF, print the report from "
-    f"your browser. Exports have so far spent ε = {work.ledger.spent(work.keys):g} of these people's privacy."
+    "your browser. The Privacy page shows how much privacy the exports have spent."
 )
 link("project", "Next: save the project")

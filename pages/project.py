@@ -9,7 +9,7 @@ from fllinear.draw.text import for_markdown
 from fllinear.errors import InputError, listed
 from fllinear.ui.intake import intakes
 from fllinear.ui.shell import link, open_page
-from fllinear.ui.widgets import bound, errors_here, guarded, kept, uploader, working
+from fllinear.ui.widgets import bound, download, errors_here, guarded, kept, uploader, working
 from fllinear.workflow import words
 from fllinear.workflow.project import (
     SUFFIX,
@@ -82,7 +82,7 @@ with files:
         partial(save_project, work, with_counts=with_counts),
         project_name(work, with_counts=with_counts),
     )
-    st.download_button("Save the project", content, file, type="primary", icon=":material/download:")
+    download("Save the project", content, file, type="primary")
     st.subheader("Open", anchor=False)
     uploader(f"A project file ({SUFFIX}). It replaces the work that is open now.", take)
     if st.session_state.pop("opened", False):

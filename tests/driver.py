@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PATIENCE = 90_000  # Milliseconds: a limit for hung tests, not a speed target.
+PATIENCE = 60_000  # Milliseconds: a limit for hung tests, not a speed target.
 
 
 @contextmanager
@@ -56,8 +56,9 @@ class Planner:
         self.page.evaluate("window.quietSince = performance.now()")
         self.page.wait_for_function(
             """() => {
-                const busy = document.querySelector('[data-test-script-state]').dataset.testScriptState !== 'notRunning'
-                    || document.querySelector('[data-stale=true], [data-testid=stSkeleton], [data-testid=stFileChip]');
+                const loading = '[data-stale=true], [data-testid=stSkeleton], [data-testid=stFileChip]';
+                const busy = !document.querySelector('[data-test-script-state=notRunning]')
+                    || document.querySelector(loading);
                 if (busy) window.quietSince = performance.now();
                 return performance.now() - window.quietSince > 450;
             }""",
@@ -80,7 +81,9 @@ class Planner:
         self.settle()
 
     def go(self, name):
-        link = self.page.get_by_role("link", name=name, exact=True).locator("visible=true")
+        link = (
+            self.page.locator("a").filter(has=self.page.get_by_text(name, exact=True)).locator("visible=true")
+        )
         if not link.count():
             self.page.get_by_test_id("stTopNavSection").locator("visible=true").last.click()
         link.first.click()
@@ -123,9 +126,7 @@ class Planner:
         """The file's name and bytes."""
         with self.page.expect_download() as waiting:
             self.page.get_by_role("button", name=text).first.click()
-        found = waiting.value.suggested_filename, Path(waiting.value.path()).read_bytes()
-        self.settle()
-        return found
+        return waiting.value.suggested_filename, Path(waiting.value.path()).read_bytes()
 
     def figure(self, label):
         metric = self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True))

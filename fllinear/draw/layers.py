@@ -18,6 +18,7 @@ MOST_LOCATIONS = 120_000
 MOST_SITES = 30_000
 MOST_IN_VIEW = 20_000
 _MOST_CATCHMENTS = 3_000
+_MOST_SHADED = 1_000
 _LONGEST_LABEL = 60
 _LABEL_BYTES = 2_000_000
 
@@ -37,7 +38,7 @@ def town_marks(dataset: Dataset, flagged: Bools | None = None, flag_label: str =
     shown = _some(marks, flagged.astype(np.int64), MOST_LOCATIONS, "locations")
     marks["locations"] = _points(grid, places.xy, places.labels, shown)
     marks["locations"]["to"] = np.where(flagged[shown], _UNREACHED, _UNDRAWN).tolist()
-    marks["flagLabel"] = for_html(flag_label)
+    marks["flagLabel"], marks["box"] = for_html(flag_label), _box(grid, places.xy, dataset.candidates.xy)
     if (sites := dataset.sites) is not None:
         shown = _some(marks, np.zeros(len(sites), dtype=np.int64), MOST_SITES, "sites")
         barred = np.zeros(len(sites), dtype=bool) if sites.status is None else sites.status == CLOSED
@@ -82,6 +83,7 @@ def plan_marks(
     marks["sites"] = _points(grid, sites.xy, sites.labels, drawn)
     marks["sites"] |= {name: by_site(values)[drawn].tolist() for name, values in figures.items()}
     marks["sites"] |= {"state": state[drawn].tolist(), "pinned": np.flatnonzero(city.pinned[drawn]).tolist()}
+    marks["sites"]["shade"] = shades(plan)[drawn].tolist()
 
     to = np.where(plan.shelter_of >= 0, row[plan.shelter_of], np.where(city.evacuates, _UNREACHED, _STAYS))
     first = (to == _UNREACHED) + 2 * (plan.shelter_of == site)
@@ -94,6 +96,7 @@ def plan_marks(
         marks["catchments"] = _catchments(grid, places.xy, to)
 
     plans = [plan, *beside]
+    marks["box"] = _box(grid, places.xy, *(used.mapped(each.city.site_xy[each.shelters]) for each in plans))
     marks["biggest"] = max(1, *(int(each.capacity.max()) for each in plans))
     marks["radius"] = float(np.clip(250 / np.sqrt(max(len(each.shelters) for each in plans)), 7, 18).round(1))
     marks["flagLabel"], marks["delta"] = "No site in reach", plan.delta
@@ -102,6 +105,23 @@ def plan_marks(
     if location is not None and plan.shelter_of[location] >= 0:
         marks["route"] = grid.flat(used.mapped(city.metric.route(location, int(plan.shelter_of[location]))))
     return marks
+
+
+def shades(plan: Plan) -> Ints:
+    """For each site, which of `COLOURS` it has. Shelters of one colour stand as far apart as they can."""
+    shade = np.arange(len(plan.city.cost)) % len(COLOURS)
+    order = plan.shelters[np.argsort(-plan.locations, kind="stable")][:_MOST_SHADED]
+    xy, nearest = plan.city.site_xy[order], np.full((len(COLOURS), len(order)), np.inf)
+    for at, site in enumerate(order):
+        shade[site] = chosen = nearest[:, at].argmax()
+        nearest[chosen] = np.minimum(nearest[chosen], np.hypot(*(xy - xy[at]).T))
+    return shade
+
+
+def _box(grid: Grid, *parts: Floats) -> list[int]:
+    """What the map shows at first, as west, south, east and north."""
+    steps = grid.steps(np.concatenate(parts))
+    return [int(value) for value in (*steps.min(axis=0), *steps.max(axis=0))]
 
 
 def _ground(dataset: Dataset, grid: Grid) -> Marks:

@@ -69,7 +69,7 @@ def base_map(planar: bool, group: str = "") -> folium.Map:
         font_size="12px",
         attribution_control=False,
         track_resize=False,
-        zoom_snap=0.25,
+        zoom_snap=0.1,
         wheel_px_per_zoom_level=100,
     )
     base.default_js, base.default_css = _inline("js"), _inline("css")

@@ -11,7 +11,7 @@ import shapely
 from jinja2 import Environment, StrictUndefined
 
 from fllinear.dataset import Dataset
-from fllinear.draw.layers import COLOURS, MOST_IN_VIEW, TROUBLE
+from fllinear.draw.layers import COLOURS, MOST_IN_VIEW, TROUBLE, shades
 from fllinear.planning.plan import Plan
 
 _MOST_NUMBERED = 60
@@ -49,10 +49,10 @@ def _picture(used: Dataset, plan: Plan) -> bytes:
     city, served = plan.city, plan.city.served
     figure = Figure(figsize=(8, 6.4), layout="constrained")
     axes: Any = figure.subplots()
-    colours, site = np.array(COLOURS), plan.shelter_of[served]
+    site_shade = shades(plan)
     dot = float(np.clip(60 / np.sqrt(len(city)), 0.6, 3))
     for shade, colour in enumerate(COLOURS):
-        own = served[site % len(COLOURS) == shade]
+        own = served[site_shade[plan.shelter_of[served]] == shade]
         axes.plot(*city.xy[own].T, "s", color=colour, ms=dot, mew=0, label=None if shade else "Location")
         if len(city) <= MOST_IN_VIEW:
             gaps = np.full((len(own), 2), np.nan)
@@ -65,7 +65,7 @@ def _picture(used: Dataset, plan: Plan) -> bytes:
 
     where, largest = city.site_xy[plan.shelters], np.clip(12_000 / len(plan.shelters), 12, 500)
     area = np.maximum(largest * plan.capacity / max(1, plan.capacity.max()), 2)
-    fill = colours[plan.shelters % len(COLOURS)]
+    fill = np.array(COLOURS)[site_shade[plan.shelters]]
     axes.scatter(*where.T, area, fill, edgecolors="#222222", lw=0.6, zorder=3, label="Shelter")
     if (over := plan.excess > 0).any():
         ring = {"facecolors": "none", "edgecolors": TROUBLE, "lw": 2, "label": "Over its limit"}

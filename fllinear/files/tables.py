@@ -63,7 +63,7 @@ def xlsx_bytes(sheets: Mapping[str, Table], marking: str) -> bytes:
             rows = list(rows_of(table))
             for page, start in enumerate(range(0, len(rows) or 1, SHEET_ROWS), start=1):
                 sheet = book.add_worksheet(name if page == 1 else f"{name} {page}")
-                sheet.set_header(marking)
+                sheet.set_header(f"&C{marking}")
                 sheet.freeze_panes(1, 0)
                 sheet.set_column(0, len(table) - 1, 18)
                 sheet.write_row(0, 0, list(table), bold)

@@ -9,7 +9,7 @@ from fllinear.files.reading import Upload, read_table
 from fllinear.files.saving import zipped
 from fllinear.privacy.collection import Collection, start_collection
 from fllinear.ui.intake import intakes
-from fllinear.ui.widgets import bound, guarded, kept, number, uploader, working
+from fllinear.ui.widgets import bound, download, guarded, kept, number, uploader, working
 from fllinear.workflow import words
 from fllinear.workflow.collecting import counted, join_collection, kit_of, reports_from_table, take_codes
 from fllinear.workflow.workspace import Workspace
@@ -59,9 +59,7 @@ def kit_step(work: Workspace) -> None:
     (made_for, kit), store = kept("kit", (None, b""))
     wanted = work.collection.id, url, slips
     if made_for == wanted:
-        st.download_button(
-            "Download the kit", kit, "collection-kit.zip", type="primary", icon=":material/download:"
-        )
+        download("Download the kit", kit, "collection-kit.zip", type="primary")
         st.caption(
             "It holds the page, a link for each location, the slips, and collection.json. Keep that file: "
             "codes are read against it."

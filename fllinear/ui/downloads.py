@@ -7,7 +7,7 @@ import streamlit as st
 
 from fllinear.errors import BudgetError
 from fllinear.files.saving import zipped
-from fllinear.ui.widgets import guarded, show_error
+from fllinear.ui.widgets import download, show_error
 from fllinear.workflow import words
 from fllinear.workflow.exports import FORMATS, Export, marked_name
 from fllinear.workflow.scenario import Scenario
@@ -43,11 +43,9 @@ def download_buttons(work: Workspace, scenario: Scenario, labels: Mapping[str, s
 
     with st.container(horizontal=True):
         for file, label in labels.items():
-            st.download_button(
+            download(
                 label,
                 partial(content, file),
                 marked_name(file, words.marking(scenario)),
-                icon=":material/download:",
                 disabled=not allowed,
-                on_click=guarded(partial(work.spend, scenario)),
             )

@@ -10,7 +10,7 @@ from fllinear.draw.text import for_markdown
 from fllinear.errors import AmbiguousError
 from fllinear.files.reading import Kind, Layer, ReadOptions, Upload, read
 from fllinear.files.reading.uploads import SHAPEFILE_PARTS, stem, suffix
-from fllinear.ui.widgets import bound, choice
+from fllinear.ui.widgets import bound, choice, download
 from fllinear.workflow.loading import NO_COLUMN, Cells, Columns, unusable_rows
 
 LABELS = {
@@ -157,6 +157,4 @@ def show_reading(layer: Layer, role: str) -> None:
         st.warning(f"{(~layer.usable).sum():,} rows cannot be used, and will not be in any plan:")
         st.dataframe(layer.rejected(), hide_index=True, height=180)
         name, content = unusable_rows(layer)
-        st.download_button(
-            "Download these rows", content, name, key=f"unusable {role}", icon=":material/download:"
-        )
+        download("Download these rows", content, name, key=f"unusable {role}")

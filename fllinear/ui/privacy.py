@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from fllinear.analysis.stress import stress_test
+from fllinear.analysis.tradeoff import EPSILONS
 from fllinear.draw.charts import promise_chart, stress_chart, tradeoff_chart
 from fllinear.ui.widgets import kept, number, working
 from fllinear.workflow import words
@@ -24,9 +25,9 @@ def prices(work: Workspace) -> None:
     if not (
         work.has(key) or len(work.dataset.locations) <= _UNASKED_UP_TO or st.button("Work out the prices")
     ):
-        st.caption("This makes 14 plans, which takes a while for a city of this size.")
+        st.caption(f"This makes {len(EPSILONS)} plans, which takes a while for a city of this size.")
         return
-    with working("Planning at 14 levels of privacy") as progress:
+    with working(f"Planning at {len(EPSILONS)} levels of privacy") as progress:
         found = work.remember(key, lambda: privacy_prices(work, progress))
     if found.optimal <= 0:
         st.info(

@@ -16,7 +16,7 @@ _MENU = {
 }
 _MODES = {
     "Study": "You hold the true counts, and are trusted with them. Private plans never use them.",
-    "Collect": "Only noisy reports are here. No true count is on this computer.",
+    "Collect": "Households or an agency add the noise. The dashboard holds no true count.",
 }
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4rem 2rem 3rem; max-width: 96rem; }

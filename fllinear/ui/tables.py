@@ -11,6 +11,7 @@ from fllinear.workflow.comparing import bill
 from fllinear.workflow.scenario import Scenario
 from fllinear.workflow.workspace import Workspace
 
+_COST = "Places plus travel, in the currency of your costs."
 _HEADINGS = {
     "id": "Id",
     "name": "Name",
@@ -79,4 +80,4 @@ def show_figures(work: Workspace, scenario: Scenario) -> None:
         figures["Locations within the limit"] = words.share(walked.within_limit)
     with st.container(horizontal=True, gap="medium"):
         for label, value in figures.items():
-            st.metric(label, value, width="content")
+            st.metric(label, value, width="content", help=_COST if "cost" in label else None)

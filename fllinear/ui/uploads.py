@@ -161,7 +161,7 @@ def extra_upload(work: Workspace, extra: Extra) -> None:
         work.change(edits=() if extra == "sites" else work.settings.edits)
 
     if (loaded := getattr(work.dataset, extra)) is not None:
-        st.button(f"Remove the {len(loaded):,} {name}", on_click=remove)
+        st.button(f"Remove the {name} ({len(loaded):,})", on_click=remove)
 
 
 def _extra(work: Workspace, extra: Extra, intake: Intake, layer: Layer, folded: Any) -> None:

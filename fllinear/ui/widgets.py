@@ -102,6 +102,11 @@ def uploader(label: str, take: Callable[[Any], object], **options: Any) -> None:
     st.file_uploader(label, key=key, on_change=guarded(arrived), **options)
 
 
+def download(label: str, content: bytes | Callable[[], bytes], name: str, **options: Any) -> None:
+    """A click must not rerun the page: that would withdraw a file that is still being made."""
+    st.download_button(label, content, name, icon=":material/download:", on_click="ignore", **options)
+
+
 @contextmanager
 def working(text: str) -> Iterator[Progress]:
     """A spinner and a progress bar, which show only if the work takes a while."""

@@ -1,0 +1,36 @@
+import pytest
+from driver import Planner, serving
+
+
+@pytest.fixture(scope="session")
+def server_log(tmp_path_factory):
+    return tmp_path_factory.mktemp("server") / "log"
+
+
+@pytest.fixture(scope="session")
+def address(browser, server_log):
+    with server_log.open("w") as log, serving(log=log) as found:
+        yield found
+
+
+@pytest.fixture
+def new_planner(new_page, address, server_log):
+    """Opens the dashboard as another user. It must send no request past loopback, and log no traceback."""
+    pages, earlier = [], len(server_log.read_text())
+
+    def open_dashboard(path="", **options):
+        pages.append(new_page(**options))
+        return Planner(pages[-1], f"{address}/{path}")
+
+    yield open_dashboard
+    assert not [url for page in pages for url in page.blocked]
+    assert "Traceback" not in server_log.read_text()[earlier:]
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(name, data):
+        (tmp_path / name).write_bytes(data)
+        return tmp_path / name
+
+    return write

@@ -1,0 +1,148 @@
+import json
+
+import pytest
+from driver import position
+from towns import TRICKY, homes, rows_in, table, tricky_homes
+
+pytestmark = pytest.mark.browser
+
+LOCATIONS = "A file of locations"
+
+
+def test_chiang_mai_alone_and_with_its_sites_and_streets(new_planner, shared):
+    planner = new_planner("data")
+    planner.upload(LOCATIONS, shared / "data/chiang_mai.csv")
+    assert "near Chiang Mai, Thailand" in planner.text
+    assert planner.figure("People (confidential)") == "32,178"
+    planner.go("Plan")
+    assert "each location is its own shelter" in planner.text
+    assert planner.map().evaluate("fllinear.state.marks.locations.to.filter(to => to >= 0).length") == 431
+    planner.go("Data")
+    planner.upload("candidate sites", shared / "data/chiang_mai_sites.csv")
+    planner.click("Streets", "tab")
+    planner.upload("A file of streets", shared / "data/chiang_mai_streets.geojson")
+    planner.go("Compare")
+    assert "Privacy costs" in planner.text
+    assert "can reach no site" not in planner.text
+    assert planner.map(1).evaluate("fllinear.state.marks.streets.length") == 5038
+    assert planner.map(1).evaluate("fllinear.state.marks.sites.state.length") == 171
+
+
+def test_cambridge_has_too_few_places_but_a_plan_for_its_flood_zone(new_planner, shared):
+    folder = shared / "data/uploads"
+    planner = new_planner("data")
+    planner.upload(LOCATIONS, folder / "us_cambridge_blocks.geojson")
+    planner.go("Plan")
+    assert planner.map().evaluate("fllinear.state.marks.locations.to.filter(to => to >= 0).length") == 886
+    planner.choose("Method", "Optimal")
+    planner.go("Data")
+    planner.upload("candidate sites", folder / "us_cambridge_shelters.geojson")
+    planner.click("Hazard zones", "tab")
+    planner.upload("hazard zones", folder / "us_cambridge_flood100.geojson")
+    planner.go("Plan")
+    assert "10,457 places cannot hold 101,355 people" in planner.text
+    planner.click("Sites, streets and limits", None)
+    planner.click("Only the hazard zone evacuates", None)
+    assert "cannot hold" not in planner.text
+    assert "Does not evacuate" in planner.map().locator(".fl-legend").inner_text()
+
+
+def test_bad_files_leave_the_data_and_unclear_ones_are_asked_about(new_planner, file):
+    planner = new_planner("data")
+    good = homes(12)
+    planner.upload(LOCATIONS, file("good.csv", table([*good, {**good[0], "id": "lost", "lon": 0, "lat": 0}])))
+    assert "12 of 13 rows can be used" in planner.text
+    assert [row["id"] for row in rows_in(planner.download("Download these rows")[1])] == ["lost"]
+    for data, message in (
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00", "bad.csv"),
+        (b"id,people\na,1\nb,2\n", "No coordinates were found"),
+        (table([*good[:2], {**good[2], "people": -4}]), "is negative in row 4"),
+        (table([*good[:2], {**good[2], "id": "000"}]), "repeated ids in rows 2, 4"),
+    ):
+        planner.upload(LOCATIONS, file("bad.csv", data))
+        assert message in planner.text
+        assert "good.csv, 12 locations" in planner.text
+
+    projected = [
+        {"x": 385000 + 50 * at, "y": 6672000 + 9 * at, "people": at % 2, "population": 7} for at in range(5)
+    ]
+    planner.upload(LOCATIONS, file("projected.csv", table(projected)))
+    planner.field("Coordinate system").click()
+    planner.page.keyboard.type("EPSG:3067")
+    planner.page.keyboard.press("Enter")
+    planner.sees("Helsinki")
+    assert "Several columns" in planner.text
+    planner.choose("Column of people", "population")
+    assert planner.figure("People (confidential)") == "35"
+    planner.choose("Column of people", "people")
+    assert planner.figure("People (confidential)") == "2"
+    planner.choose("What the file knows", "model them")
+    assert "Modelled people" in planner.text
+
+
+def test_users_text_stays_text(new_planner, new_page, file):
+    planner = new_planner("data")
+    planner.upload(LOCATIONS, file("**a** :smile: $b$.csv", table(tricky_homes())))
+    assert "**a** :smile: $b$.csv, 6 locations" in planner.text
+    planner.go("Plan")
+    for row, name in enumerate(TRICKY):
+        planner.click_map("sites", row)
+        assert f"{name}: a shelter" in planner.text
+    assert not planner.page.get_by_test_id("stMain").locator("img, a[href*=example]").count()
+    live = planner.map()
+    saved, report = new_page(), new_page()
+
+    def check_tooltips(frame):
+        for row, name in enumerate(TRICKY):
+            frame.locator(".leaflet-container").hover(position=position(frame, "sites", row))
+            assert frame.locator(".leaflet-tooltip b").last.inner_text() == name
+        assert frame.evaluate("window.ran") is None
+
+    check_tooltips(live)
+    planner.go("Export")
+    saved.goto(file(*planner.download("Interactive map")).as_uri())
+    saved.wait_for_selector("[data-paints]")
+    check_tooltips(saved)
+    report.goto(file(*planner.download("Printable report")).as_uri())
+    assert report.locator("td:nth-child(2)").all_inner_texts() == TRICKY
+    assert saved.blocked == report.blocked == []
+
+
+def test_two_users_at_once_never_see_each_others_data(new_planner, file, server_log):
+    ann, bob = new_planner("data"), new_planner("data")
+    heard = []
+    bob.page.on("websocket", lambda socket: socket.on("framereceived", heard.append))
+    bob.page.reload()
+    bob.sees("Karhula")
+    secret = [{**row, "name": "Hidden lane", "people": 987_000 + at % 3} for at, row in enumerate(homes(9))]
+    ann.upload(LOCATIONS, file("homes.csv", table(secret)))
+    bob.go("Plan")
+    assert "Karhula" in bob.text
+    bob.go("Data")
+    bob.upload(LOCATIONS, file("homes.csv", table(homes(9))))
+    for planner in (ann, bob):
+        planner.go("Plan")
+    ann.choose("Method", "Optimal")
+    assert ann.figure("Places") == "8,883,009"
+    features = json.loads(bob.download("Shelters, GeoJSON")[1])["features"]
+    assert all(
+        each["properties"]["name"].startswith("House") and each["properties"]["capacity"] < 5000
+        for each in features
+    )
+    assert any(b"House 3" in message for message in heard)
+    assert not any(b"Hidden lane" in message for message in heard)
+    assert "987" not in "".join(
+        line for line in server_log.read_text().splitlines() if "127.0.0.1" not in line
+    )
+
+
+def test_a_large_map_says_that_it_draws_less(new_planner, file):
+    planner = new_planner("data")
+    planner.upload(LOCATIONS, file("city.csv", table(homes(21_000))))
+    assert "One in 2 locations" in planner.map().locator(".fl-legend").inner_text()
+    planner.go("Plan")
+    frame = planner.map()
+    assert "Catchments, and one in 2 locations" in frame.locator(".fl-legend").inner_text()
+    frame.evaluate("() => { fllinear.state.map.zoomIn(2, { animate: false }); }")
+    assert "Catchments" not in frame.locator(".fl-legend").inner_text()
+    assert len(rows_in(planner.download("Who goes where, CSV")[1])) == 21_000
