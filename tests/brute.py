@@ -1,5 +1,6 @@
 """Slow and plain answers, written from the paper and sharing no code with the package."""
 
+import functools
 import itertools
 import math
 
@@ -28,6 +29,13 @@ def reconnected(d, between_sites, cost, delta):
             kept.append(site)
     rest = cheapest(d, cost, kept)
     return [next((s for s in kept if row[s] <= delta), other) for row, other in zip(d, rest, strict=True)]
+
+
+def capacities(site, reports, epsilon, alpha):
+    """The paper's, rounded up, for the shelters in ascending order."""
+    groups = [reports[site == shelter] for shelter in sorted(set(site))]
+    margin = 2 / epsilon * math.log(2 * len(site) / alpha)
+    return [max(0, math.ceil(own.sum() + margin * math.sqrt(len(own)))) for own in groups]
 
 
 def tail(draws, epsilon, margin):
@@ -79,6 +87,46 @@ def least_expected_cost(d, cost, people, epsilon, alpha):
             used = sizes[i] > 0
             best = min(best, serving[i] + least_margin_cost(sizes[i][used], cost[used], tails, alpha))
     return best
+
+
+def equal_share_margins(most_draws, epsilon, alpha):
+    """From a number of shelters to the least margin for 0, 1, ... draws, when all take one share of alpha."""
+    size = 2 ** math.ceil(math.log2((16 * math.sqrt(2 * most_draws) + 80) / epsilon))
+    one = stats.dlaplace(epsilon).pmf(np.fft.fftfreq(size, 1 / size))
+    mass = np.fft.irfft(np.fft.rfft(one).real ** np.arange(most_draws + 1)[:, None])
+    above = 1 - np.cumsum(np.fft.fftshift(mass, axes=1), axis=1)[:, size // 2 :]
+    return functools.cache(lambda shelters: (above > 1 - (1 - alpha) ** (1 / shelters)).sum(axis=1))
+
+
+def plain_search(d, cost, people, epsilon, alpha):
+    """Close, move and reassign until nothing helps. Returns each location's site, and the margins' cost."""
+    rows, offer = np.arange(len(d)), cost + d
+    serving, margins = np.reshape(people, (-1, 1)) * offer, equal_share_margins(len(d), epsilon, alpha)
+
+    def margin_cost(site):
+        sizes = np.bincount(site, minlength=len(cost))
+        return cost @ margins(np.count_nonzero(sizes))[sizes]
+
+    def total(site):
+        return serving[rows, site].sum() + margin_cost(site)
+
+    def among(shelters):
+        return shelters[offer[:, shelters].argmin(axis=1)]
+
+    site, before = offer.argmin(axis=1), math.inf
+    while total(site) < before:
+        before = total(site)
+        for shelter in sorted(set(site), key=lambda s: (site == s).sum()):
+            others, own = np.setdiff1d(site, shelter), site == shelter
+            better = (serving[own].sum(axis=0) + cost * margins(len(others) + 1)[own.sum()]).argmin()
+            trials = [site, np.where(own, better, site), among(np.append(others, better))]
+            if len(others):
+                trials += [among(others), np.where(own, among(others), site)]
+            site = min(trials, key=total)
+        shelters = np.unique(site)
+        for row, near in enumerate(shelters[offer[:, shelters].argsort(axis=1)[:, :2]]):
+            site = min([site, *(np.where(rows == row, other, site) for other in near)], key=total)
+    return site, margin_cost(site)
 
 
 @st.composite

@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+import tracemalloc
 
 import brute
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn import neighbors
 
 import fllinear as fl
 from fllinear.metric.curve import curve_order
@@ -53,6 +55,15 @@ def test_optimal_equals_brute_force(town):
     assert fl.evaluate(plan, people).cost == pytest.approx(people @ (cost + d).min(axis=1))
 
 
+@given(brute.towns())
+def test_straightforward_equals_brute_force(town):
+    xy, cost, people = town
+    reports = fl.randomize(people, epsilon=0.5, seed=1)
+    plan = fl.private_plan(fl.City.from_arrays(xy, cost), reports, "straightforward", alpha=0.1)
+    assert plan.shelter_of.tolist() == brute.cheapest(brute.distances(xy), cost)
+    assert plan.capacity.tolist() == brute.capacities(plan.shelter_of, reports.values, 0.5, 0.1)
+
+
 @given(brute.towns(), st.sampled_from([0, 0.5, 1, 2.5, 5, 1000]))
 def test_reconnection_equals_brute_force(town, delta):
     xy, cost, people = town
@@ -60,9 +71,7 @@ def test_reconnection_equals_brute_force(town, delta):
     plan = fl.private_plan(fl.City.from_arrays(xy, cost), reports, "reconnection", alpha=0.1, delta=delta)
     d = brute.distances(xy)
     assert plan.shelter_of.tolist() == brute.reconnected(d, d, cost, delta)
-    for shelter, capacity in zip(plan.shelters, plan.capacity, strict=True):
-        own = reports.values[plan.shelter_of == shelter]
-        assert capacity == max(0, math.ceil(own.sum() + 4 * math.sqrt(len(own)) * math.log(20 * len(xy))))
+    assert plan.capacity.tolist() == brute.capacities(plan.shelter_of, reports.values, 0.5, 0.1)
 
 
 @given(brute.towns(), brute.towns(), st.sampled_from([0, 1, 2.5, 1000]))
@@ -148,6 +157,36 @@ def test_thinning_in_batches_equals_one_at_a_time(name, delta):
     )
     d = brute.distances(xy)
     assert plan.shelter_of.tolist() == brute.reconnected(d, d, cost, delta)
+
+
+def test_a_ball_takes_its_locations_from_a_cheaper_shelter_and_is_found_by_a_ball_tree(monkeypatch):
+    radii = []
+
+    class Watched(neighbors.BallTree):
+        def query_radius(self, points, radius, **options):
+            radii.append(radius)
+            return super().query_radius(points, radius, **options)
+
+    monkeypatch.setattr(neighbors, "BallTree", Watched)
+    city = fl.City.from_arrays([[0, 0], [3, 0], [5, 0]], [0, 9, 4])
+    plan = fl.private_plan(city, fl.Reports([1, 1, 1], 1), "reconnection", delta=2)
+    assert (city.cheapest.site.tolist(), plan.shelter_of.tolist()) == ([0, 0, 2], [0, 2, 2])
+    assert max(radii) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("delta", [0.05, 10])
+def test_neither_a_square_matrix_nor_all_close_pairs_are_held(delta):
+    """Here all pairs would take 3,200 MB, and those within 2δ = 0.1 about 90 MB."""
+    xy, cost = _shape("equal costs", 20_000)
+    tracemalloc.start()
+    try:
+        fl.private_plan(
+            fl.City.from_arrays(xy, cost), fl.Reports([1] * len(xy), 1), "reconnection", delta=delta
+        )
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 50e6
 
 
 def test_a_shelter_serves_itself_when_rounding_breaks_ties():

@@ -61,11 +61,33 @@ def test_beats_the_plain_search_with_a_figure_for_each_location(shared, name, al
     assert ratio(city, people, alpha=alpha, people_per_location=people) <= floor
 
 
-@pytest.mark.parametrize(("name", "alpha", "floor"), [FLOORS[1], FLOORS[2], FLOORS[4], FLOORS[5]])
+@pytest.mark.parametrize(("name", "alpha", "floor"), [row for row in FLOORS if row[0] != "chiang_mai"])
 def test_beats_the_plain_search_with_one_figure(shared, name, alpha, floor):
-    """Only the two Chiang Mai cases miss the floor with a single figure."""
+    """Chiang Mai's counts vary too much for their mean: its floors need a figure for each location."""
     city, people = reference(shared, name)
     assert ratio(city, people, alpha=alpha, people_per_location=people.mean()) <= floor
+
+
+def plain_cost(city, people, figure, epsilon, alpha):
+    d = brute.distances(city.xy)
+    site, margin_cost = brute.plain_search(d, city.cost, figure, epsilon, alpha)
+    return (people * (city.cost[site] + d[np.arange(len(d)), site])).sum() + margin_cost
+
+
+@pytest.mark.parametrize(("epsilon", "alpha"), [(0.1, 0.1), (0.1, 0.001), (1, 0.1)])
+def test_beats_a_plain_search_that_has_the_same_one_figure_for_chiang_mai(shared, epsilon, alpha):
+    city, people = reference(shared, "chiang_mai")
+    plan = fl.private_plan(city, fl.Reports(people, epsilon), alpha=alpha, people_per_location=people.mean())
+    assert fl.expected_cost(plan, people) < plain_cost(city, people, people.mean(), epsilon, alpha)
+
+
+@pytest.mark.parametrize(("epsilon", "seed"), [(0.1, 11), (1, 12)])
+@pytest.mark.parametrize("make", [matern, poisson])
+def test_beats_a_plain_search_on_other_seeds(make, epsilon, seed):
+    town = make(n=500, seed=seed)
+    city = fl.City.from_arrays(town.xy, town.cost)
+    plan = fl.private_plan(city, fl.Reports(town.people, epsilon), alpha=0.1, people_per_location=2.5)
+    assert fl.expected_cost(plan, 2.5) < plain_cost(city, 2.5, 2.5, epsilon, 0.1)
 
 
 @pytest.mark.parametrize("epsilon", [0.1, 1])
@@ -128,6 +150,17 @@ def test_a_large_city_is_searched_on_a_sample_and_stays_valid():
     assert plan.distance == pytest.approx(np.hypot(*(town.xy - town.xy[plan.shelter_of]).T))
     paper = fl.private_plan(city, fl.Reports(town.people, 0.1), "reconnection", people_per_location=2.5)
     assert fl.expected_cost(plan, 2.5) < 0.5 * fl.expected_cost(paper, 2.5)
+
+
+@pytest.mark.parametrize("n", [200, 6_000])
+def test_progress_rises_in_steps_to_one(n):
+    town, seen = poisson(n=n, seed=1), []
+    fl.private_plan(
+        fl.City.from_arrays(town.xy, town.cost), fl.Reports(town.people, 0.1), progress=seen.append
+    )
+    assert seen == sorted(seen)
+    assert (seen[0], seen[-1]) == (0, 1)
+    assert np.diff(seen).max() < 0.3
 
 
 def short_share(planner, people, epsilon, draws):
