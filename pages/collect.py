@@ -34,7 +34,7 @@ with steps:
         agency_step(work)
 
 with picture:
-    reports, size = work.held.get(work.settings.epsilon), len(work.dataset.locations)
+    reports, size = work.held.get((work.collection or work.settings).epsilon), len(work.dataset.locations)
     answered = 0 if reports is None else int(reports.answered.sum())
     with st.container():
         if work.counts is None:

@@ -1,22 +1,13 @@
 import os
 import shutil
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
+from driver import CHROMIUM_FLAGS, leaves_loopback
 from hypothesis import settings
 
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
-
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="session")
@@ -62,11 +53,7 @@ def new_page(browser):
             page.blocked.append(route.request.url)
             route.abort()
 
-        def leaves(url):
-            parts = urlsplit(url)
-            return parts.scheme != "file" and parts.hostname not in ("127.0.0.1", "localhost", "::1")
-
-        context.route(leaves, block)
+        context.route(leaves_loopback, block)
         return page
 
     yield open_page

@@ -7,9 +7,23 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE = 60_000  # Milliseconds: a limit for hung tests, not a speed target.
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def leaves_loopback(url):
+    parts = urlsplit(url)
+    return parts.scheme != "file" and parts.hostname not in ("127.0.0.1", "localhost", "::1")
 
 
 @contextmanager
@@ -80,10 +94,13 @@ class Planner:
         )
         self.settle()
 
-    def go(self, name):
-        link = (
+    def link(self, name):
+        return (
             self.page.locator("a").filter(has=self.page.get_by_text(name, exact=True)).locator("visible=true")
         )
+
+    def go(self, name):
+        link = self.link(name)
         if not link.count():
             self.page.get_by_test_id("stTopNavSection").locator("visible=true").last.click()
         link.first.click()
@@ -116,10 +133,11 @@ class Planner:
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 
+    def uploader(self, label):
+        return self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input")
+
     def upload(self, label, *files):
-        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(
-            files
-        )
+        self.uploader(label).set_input_files(files)
         self.settle()
 
     def download(self, text):

@@ -73,6 +73,7 @@ def base_map(planar: bool, group: str = "") -> folium.Map:
         wheel_px_per_zoom_level=100,
     )
     base.default_js, base.default_css = _inline("js"), _inline("css")
+    base.glyphicons_css = ""  # It names fonts on the web.
     base.add_child(_Call("start", group))
     return base
 

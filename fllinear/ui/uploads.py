@@ -144,7 +144,7 @@ def _load(work: Workspace, intake: Intake, source: Source) -> None:
         source = replace(source, settings=replace(work.settings, epsilon=epsilon, **changes))
     work.load(source)
     for other in intakes().values():
-        other.applied = None
+        other.applied = other.applied and "before these locations"
     intake.applied = intake.answers
     st.rerun()
 

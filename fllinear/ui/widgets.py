@@ -73,7 +73,11 @@ def number(
     def field(label: str, value: float | None, **more: Any) -> None:
         st.number_input(label, value=None if blank else value, placeholder=blank, **more)
 
-    bound(field, label, value, store, **options)
+    def rounded(typed: Any) -> None:
+        """Steps of 0.1 must give the same ε as typing 0.3."""
+        store(float(f"{typed:.12g}") if isinstance(typed, float) else typed)
+
+    bound(field, label, value, rounded, **options)
 
 
 def choice(

@@ -58,7 +58,7 @@ def save_project(work: Workspace, *, with_counts: bool = False) -> bytes:
         settings = replace(settings, seed=None, method=work.private_method)
     held = reports_to_save(work)
     made = [work.made(replace(settings, method=method)) for method in METHODS]
-    draws = work.ledger.over(work.keys)
+    draws = work.ledger.over(np.concatenate([work.keys_of(modelled=False), work.keys_of(modelled=True)]))
     if kept is None:
         draws = [replace(draw, seal="") for draw in draws if draw.exported]
 

@@ -99,10 +99,15 @@ class Workspace:
     def has(self, key: Hashable) -> bool:
         return (self.dataset, key) in self._kept
 
+    def keys_of(self, *, modelled: bool) -> Ints:
+        """How the ledger knows the locations. Modelled people have an account apart from the real ones."""
+        places = self.dataset.locations
+        keys = self.remember("keys", lambda: location_keys(places.xy, places.ids, planar=self.dataset.planar))
+        return ~keys if modelled else keys
+
     @property
     def keys(self) -> Ints:
-        places = self.dataset.locations
-        return self.remember("keys", lambda: location_keys(places.xy, places.ids, planar=self.dataset.planar))
+        return self.keys_of(modelled=self.modelled)
 
     def setup(self, settings: Settings | None = None) -> Setup:
         public = (settings or self.settings).for_city()
@@ -170,12 +175,12 @@ class Workspace:
         """What exporting a scenario would spend, or None where no real reports are given out."""
         if scenario.reports is None or scenario.reports.simulated:
             return None
-        return self.ledger.charge(self.keys, scenario.reports, self.budget)
+        return self.ledger.charge(self.keys_of(modelled=scenario.modelled), scenario.reports, self.budget)
 
     def spend(self, scenario: Scenario) -> None:
         """Enter an export in the ledger, or raise `BudgetError`."""
         if scenario.reports is not None:
-            self.ledger.spend(self.keys, scenario.reports, self.budget)
+            self.ledger.spend(self.keys_of(modelled=scenario.modelled), scenario.reports, self.budget)
 
 
 def is_safe_without_counts(scenario: Scenario) -> bool:

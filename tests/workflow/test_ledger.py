@@ -9,6 +9,8 @@ from towns import homes, workspace_of
 import fllinear as fl
 from fllinear.files.ledger_store import ledger_path, stored_ledger
 from fllinear.workflow.comparing import all_methods
+from fllinear.workflow.sources import Source, with_modelled_people
+from fllinear.workflow.workspace import Workspace
 
 
 def export(work, **changes):
@@ -68,6 +70,13 @@ def test_changed_counts_never_reuse_the_old_reports():
     changed = sharing(work, rows)
     assert changed.reports().values[3] > 4000
     assert export(changed) == 0.2
+
+
+def test_a_trial_with_modelled_people_spends_nothing_of_the_real_ones():
+    work = workspace_of(homes())
+    trial = Workspace.of(with_modelled_people(Source(work.dataset)))
+    trial.ledger = work.ledger
+    assert [export(trial), export(trial, epsilon=1.0), export(work)] == [0.1, 1.1, 0.1]
 
 
 def test_late_answers_add_nothing():
