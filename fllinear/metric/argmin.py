@@ -16,7 +16,6 @@ from fllinear.metric.site_tree import FAN, Level, Sites, rows, site_tree
 
 _BLOCK = 16
 _CHUNK = 8192
-_HANDOVER, _HANDOVER_ON_SLOPE = 8, 32  # Single points take over at nodes of this many block radii.
 _MOST_PAIRS = 1_000_000
 _SLACK = 1 + 1e-12  # Bounds give way by this much, so rounding never prunes the winner.
 
@@ -44,20 +43,29 @@ def _without_beaten(sites: Sites, rounding: float) -> Sites:
 
 
 def _children(parent: Ints, fan: int) -> Ints:
-    return (parent[:, None] * fan + np.arange(fan)).ravel()
+    """All first children, then all second ones, and so on: the order of `np.tile`."""
+    return (parent * fan + np.arange(fan)[:, None]).ravel()
 
 
-def _walk_in_blocks(tree: list[Level], x: Floats, y: Floats) -> tuple[list[tuple[Ints, Ints]], Floats]:
+def _handover(tree: list[Level], points: int) -> float:
+    """The size of node, in block radii, at which single points take over: early where they prune better."""
+    if any(level.tilt for level in tree):
+        return 32
+    return 2 if points > 4 * len(tree[0].cost) else 8
+
+
+def _walk_in_blocks(
+    tree: list[Level], handover: float, x: Floats, y: Floats
+) -> tuple[list[tuple[Ints, Ints]], Floats]:
     """For each level the (block, node) pairs left to single points, and a bound on each block's totals."""
-    block_x, block_y = x.reshape(-1, _BLOCK), y.reshape(-1, _BLOCK)
-    centre_x, centre_y = block_x.mean(axis=1), block_y.mean(axis=1)
-    radius = length(block_x - centre_x[:, None], block_y - centre_y[:, None]).max(axis=1)
+    block_x, block_y = x.reshape(-1, _BLOCK).T.copy(), y.reshape(-1, _BLOCK).T.copy()
+    centre_x, centre_y = block_x.mean(axis=0), block_y.mean(axis=0)
+    radius = length(block_x - centre_x, block_y - centre_y).max(axis=0)
     bound = np.full(len(radius), np.inf)
     block, node = np.arange(len(radius)), np.zeros(len(radius), dtype=np.int64)
-    handover = _HANDOVER_ON_SLOPE if any(level.tilt for level in tree) else _HANDOVER
     left = []
     for level in reversed(tree):
-        block, node = np.repeat(block, FAN), _children(node, FAN)
+        block, node = np.tile(block, FAN), _children(node, FAN)
         at_x, at_y = centre_x[block], centre_y[block]
         np.minimum.at(bound, block, level.upper(node, at_x, at_y))
         near = np.flatnonzero(level.lower(node, at_x, at_y) <= ((bound + 2 * radius) * _SLACK)[block])
@@ -69,18 +77,18 @@ def _walk_in_blocks(tree: list[Level], x: Floats, y: Floats) -> tuple[list[tuple
     return left, (bound + radius) * _SLACK
 
 
-def _search(tree: list[Level], sites: Sites, x: Floats, y: Floats, known: Floats) -> Ints:
+def _search(tree: list[Level], handover: float, sites: Sites, x: Floats, y: Floats, known: Floats) -> Ints:
     """The position in `sites` of each point's winner. `known` bounds the points' totals from above."""
-    left, block_bound = _walk_in_blocks(tree, x, y)
+    left, block_bound = _walk_in_blocks(tree, handover, x, y)
     bound = np.minimum(np.repeat(block_bound, _BLOCK), known)
     point = node = np.empty(0, dtype=np.int64)
     for level, (block, block_node) in zip(reversed(tree), left, strict=True):
         if FAN * len(point) + _BLOCK * len(block) > _MOST_PAIRS and len(x) > _BLOCK:
             half = len(x) // _BLOCK // 2 * _BLOCK
             halves = (slice(half), slice(half, None))
-            return np.concatenate([_search(tree, sites, x[h], y[h], bound[h]) for h in halves])
-        point = np.concatenate([np.repeat(point, FAN), _children(block, _BLOCK)])
-        node = np.concatenate([_children(node, FAN), np.repeat(block_node, _BLOCK)])
+            return np.concatenate([_search(tree, handover, sites, x[h], y[h], bound[h]) for h in halves])
+        point = np.concatenate([np.tile(point, FAN), _children(block, _BLOCK)])
+        node = np.concatenate([_children(node, FAN), np.tile(block_node, _BLOCK)])
         at_x, at_y = x[point], y[point]
         lower = (level.upper if level is tree[0] else level.lower)(node, at_x, at_y)
         near = np.flatnonzero(lower <= bound[point])
@@ -98,12 +106,12 @@ def _search(tree: list[Level], sites: Sites, x: Floats, y: Floats, known: Floats
 
 def _winners(sites: Sites, x: Floats, y: Floats, known: Floats) -> Sites:
     tree = site_tree(sites)
-    count = len(x)
+    count, handover = len(x), _handover(tree, len(x))
     x, y, known = (rows(values, _BLOCK).ravel() for values in (x, y, known))
 
     def search(start: int) -> Ints:
         chunk = slice(start, start + _CHUNK)
-        return _search(tree, sites, x[chunk], y[chunk], known[chunk])
+        return _search(tree, handover, sites, x[chunk], y[chunk], known[chunk])
 
     if count <= 2 * _CHUNK:
         found = list(map(search, range(0, count, _CHUNK)))
