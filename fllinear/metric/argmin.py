@@ -3,6 +3,8 @@
 Sites that a cheaper neighbour beats everywhere are dropped first. The rest go into a packed tree whose
 nodes know their box and their cheapest site, which bound cost + distance from below and from above.
 Blocks of neighbouring points walk down the tree together, then each point finishes alone.
+
+The slow case is a cost that rises exactly as fast as distance: all sites straight downhill then nearly tie.
 """
 
 import os

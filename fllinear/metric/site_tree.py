@@ -6,11 +6,11 @@ import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.metric.base import length
+from fllinear.metric.tilt import Tilt
 
 FAN = 4
-_TILTED_WIDTHS = (16, 64, 256, 1024, 4096)
-_STEEPEST = 1 - 1e-6
-_GENTLE = 0.3
+_TILTED_LEVELS = 7
+_GENTLE, _STEEP = 0.3, 0.85
 
 
 class Sites(NamedTuple):
@@ -25,24 +25,6 @@ class Sites(NamedTuple):
         return Sites(self.x[which], self.y[which], self.cost[which], self.id[which])
 
 
-class _Tilt(NamedTuple):
-    """For each node a plane of slope g below its costs: a site d away offers at least plane + (1 - |g|) d.
-
-    On a smooth slope that is far closer than the node's least cost, which is met only at its lowest corner.
-    """
-
-    x: Floats
-    y: Floats
-    height: Floats
-    along_x: Floats
-    along_y: Floats
-    ease: Floats
-
-    def lower(self, node: Ints, x: Floats, y: Floats, gap: Floats) -> Floats:
-        rise = self.along_x[node] * (x - self.x[node]) + self.along_y[node] * (y - self.y[node])
-        return self.height[node] + rise + self.ease[node] * gap
-
-
 class Level(NamedTuple):
     """The nodes of one level: their boxes, and the place and cost of their cheapest sites."""
 
@@ -53,7 +35,7 @@ class Level(NamedTuple):
     x: Floats
     y: Floats
     cost: Floats
-    tilt: _Tilt | None = None
+    tilt: Tilt | None = None
 
     def gap(self, node: Ints, x: Floats, y: Floats) -> Floats:
         dx = np.maximum(np.maximum(self.west[node] - x, x - self.east[node]), 0)
@@ -74,36 +56,19 @@ def rows(values: Floats, width: int, fill: float | None = None) -> Floats:
     return np.concatenate([values, missing]).reshape(-1, width)
 
 
-def _tilt(sites: Sites, width: int) -> _Tilt:
-    """By least squares, for each `width` sites in a row. Any slope below 1 is valid, however poor the fit."""
+def _tilt(sites: Sites, width: int, *, aimed: bool) -> Tilt:
+    """For each `width` sites in a row."""
     x, y, cost = (rows(values, FAN * width).reshape(-1, width) for values in sites[:3])
-    dx, dy, rise = x - x[:, :1], y - y[:, :1], cost - cost[:, :1]
-    sum_x, sum_y = np.einsum("ij->i", dx), np.einsum("ij->i", dy)
-
-    def joint(a: Floats, sum_a: Floats, b: Floats) -> Floats:
-        return np.asarray(np.einsum("ij,ij->i", a, b) - sum_a * np.einsum("ij->i", b) / width)
-
-    with np.errstate(all="ignore"):
-        xx, xy, yy = joint(dx, sum_x, dx), joint(dx, sum_x, dy), joint(dy, sum_y, dy)
-        xc, yc, ridge = joint(dx, sum_x, rise), joint(dy, sum_y, rise), 1e-9 * (xx + yy)
-        slope = np.array([(yy + ridge) * xc - xy * yc, (xx + ridge) * yc - xy * xc])
-        slope = np.nan_to_num(slope / ((xx + ridge) * (yy + ridge) - xy * xy), posinf=0, neginf=0)
-        slope *= _STEEPEST / np.maximum(np.hypot(*slope), _STEEPEST)
-    along_x, along_y = slope
-    height = (cost - along_x[:, None] * dx - along_y[:, None] * dy).min(axis=1)
-    rounding = 1e-12 * (np.abs(height) + (np.abs(dx) + np.abs(dy)).max(axis=1)) + 1e-150
-    ease = 1 - 1e-12 - length(along_x, along_y)
-    return _Tilt(x[:, 0].copy(), y[:, 0].copy(), height - rounding, along_x, along_y, ease)
+    return Tilt.fit(x, y, cost, aimed=aimed)
 
 
-def _on_a_slope(sites: Sites) -> bool:
-    """Whether planes, tried on a sample of the nodes, are steep enough to repay their making."""
-    width = _TILTED_WIDTHS[1]
-    starts = np.arange(0, len(sites.x) - 16 * width, max(width, len(sites.x) // 64))
+def _slopes(sites: Sites) -> Floats:
+    """Of the costs, at a sample of places. Few sites count as level, since planes would not repay them."""
+    starts = np.arange(0, len(sites.x) - 1024, max(64, len(sites.x) // 64))
     if not len(starts):
-        return False
-    tilt = _tilt(sites.take((starts[:, None] + np.arange(width)).ravel()), width)
-    return bool(np.mean(1 - tilt.ease) > _GENTLE)
+        return np.zeros(1)
+    sample = sites.take(starts[:, None] + np.arange(64))
+    return 1 - Tilt.fit(sample.x, sample.y, sample.cost, aimed=False).ease
 
 
 def site_tree(sites: Sites) -> list[Level]:
@@ -113,14 +78,14 @@ def site_tree(sites: Sites) -> list[Level]:
     while len(level.cost) > 1 or not levels:
         west, east, south, north, x, y = (rows(values, FAN) for values in level[:6])
         cost = rows(level.cost, FAN, np.inf)
-        levels.append(Level(*(values.ravel() for values in (west, east, south, north, x, y, cost))))
+        levels.append(Level._make([*map(np.ravel, (west, east, south, north, x, y, cost)), None]))
         best = (np.arange(len(cost)), cost.argmin(axis=1))
         box = (np.minimum.reduce(west.T.copy()), np.maximum.reduce(east.T.copy()))
         box_y = (np.minimum.reduce(south.T.copy()), np.maximum.reduce(north.T.copy()))
         level = Level(*box, *box_y, x[best], y[best], cost[best])
-    if _on_a_slope(sites):
-        levels = [
-            level._replace(tilt=_tilt(sites, FAN**height)) if FAN**height in _TILTED_WIDTHS else level
-            for height, level in enumerate(levels)
-        ]
+    slopes = _slopes(sites)
+    if slopes.mean() > _GENTLE:
+        aimed = bool(np.mean(slopes > _STEEP) > 0.1)
+        for height in range(1 if aimed else 2, min(_TILTED_LEVELS, len(levels))):
+            levels[height] = levels[height]._replace(tilt=_tilt(sites, FAN**height, aimed=aimed))
     return levels
