@@ -12,7 +12,7 @@ import shapely
 from fllinear.arrays import Floats, Ints
 from fllinear.metric.ground import Ground
 from fllinear.samples import karhula
-from fllinear.samples.synthetic import household_sizes, matern
+from fllinear.samples.synthetic import household_sizes
 
 USUAL_DELTA = 0.05
 BLOCK = 100.0
@@ -39,9 +39,6 @@ def planar(shape: str, n: int) -> Input:
         match change:
             case "usual":
                 pass
-            case "matern":
-                town = matern(n=n)
-                xy, cost = town.xy, town.cost
             case "equal-costs":
                 cost = np.full(n, 0.2)
             case "free-site":
@@ -50,6 +47,10 @@ def planar(shape: str, n: int) -> Input:
                 cost = 0.1 + 0.2 * xy[:, 0]
             case "steep-slope":
                 cost = 0.1 + 0.7 * xy[:, 0]
+            case "hill":
+                cost = 0.7 - 0.7 * np.hypot(*(xy - 0.5).T)
+            case "slope-of-one":
+                cost = 0.1 + xy[:, 0]
             case "six-orders":
                 cost = 10 ** rng.uniform(-6, 0, n)
             case "clusters":

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 
 MILLION = 1_000_000
 _QUICK_UP_TO = 100_000
-_TENFOLD = 14
+_TENFOLD = 14.0
 _HARD = 4
 
 HARD_SHAPES = {
     "equal-costs": "equal costs",
     "free-site": "one nearly free site",
-    "gentle-slope": "costs on a gentle slope",
-    "steep-slope": "costs on a steep slope",
+    "gentle-slope": "costs on a slope of 0.2",
+    "steep-slope": "costs on a slope of 0.7",
+    "hill": "costs on a hill with slopes of 0.7",
     "six-orders": "costs over six orders of magnitude",
     "clusters": "tight clusters",
     "repeats": "many repeated points",
     "tiny-delta": "tiny δ",
+    "spacing-delta": "δ near the spacing of the points",
     "huge-delta": "huge δ",
 }
 
@@ -52,13 +54,18 @@ def _short(n: int) -> str:
 def _sizes(work: str, limits: dict[int, tuple[float | None, float | None]]) -> Iterator[Row]:
     """`limits` holds the seconds and gigabytes of each size."""
     for n, (seconds, gigabytes) in limits.items():
-        ratios = [(_TENFOLD * 1.0, f"the time of {n // 10:,}", Job(work, "usual", n // 10))]
-        if n // 10 not in limits:
-            ratios = []
+        ratios = []
+        if n // 10 in limits:
+            ratios.append((_TENFOLD, f"the time of {n // 10:,}", Job(work, "usual", n // 10)))
         if (work, n) == ("reconnection", MILLION):
             ratios.append((0.25, "BallTree", Job("balltree", "usual", n)))
         name, title = f"{work}-{_short(n)}", f"{work.capitalize()}, {n:,}"
         yield Row(work, name, title, Job(work, "usual", n), seconds, gigabytes, tuple(ratios))
+
+
+def _hard(shape: str, words: str, n: int) -> Row:
+    usual = (_HARD, "the usual case", Job("reconnection", "usual", n))
+    return Row("hard", shape, f"Reconnection, {n:,}, {words}", Job("reconnection", shape, n), ratios=(usual,))
 
 
 def _rows(large: int) -> Iterator[Row]:
@@ -71,10 +78,10 @@ def _rows(large: int) -> Iterator[Row]:
     yield from _sizes(
         "reconnection", {10_000: (None, None), 100_000: (0.3, None), MILLION: (3, 1), 10 * MILLION: (45, 6)}
     )
-    usual = ((_HARD, "the usual case", Job("reconnection", "usual", large)),)
     for shape, words in HARD_SHAPES.items():
-        job = Job("reconnection", shape, large)
-        yield Row("hard", shape, f"Reconnection, {large:,}, {words}", job, ratios=usual)
+        yield _hard(shape, words, large)
+    # The worst case known, which grows faster than the others and so is run on fewer locations.
+    yield _hard("slope-of-one", "costs on a slope of exactly 1", large // 10)
     yield from _sizes(
         "tuned", {1_000: (0.5, None), 10_000: (None, None), 100_000: (10, None), MILLION: (60, None)}
     )

@@ -58,7 +58,7 @@ def is_exact(given: Input, plan: fl.Plan) -> bool:
     return (
         all(first[i] == cheapest(everyone, cost + distances(x, y, xy[i])) for i in sample(everyone))
         and bool(np.isin(kept, marked).all())
-        and all(survives(site) == (site in kept) for site in np.append(sample(marked), sample(kept)))
+        and all(survives(site) == (site in kept) for site in [*sample(marked), *sample(kept)])
         and all(plan.shelter_of[i] == shelter(i) for i in sample(everyone))
     )
 
