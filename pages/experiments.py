@@ -13,7 +13,7 @@ from fllinear.ui.widgets import bound, choice, download, errors_here, kept, numb
 from fllinear.workflow.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
 
 work = open_page("Experiments")
-left, right = st.columns([3, 7], gap="medium")
+left, right = st.columns([2, 4], gap="medium")
 with left:
     name, store = kept("experiment", "delta-matern")
     choice("Experiment", name, {key: each.title for key, each in EXPERIMENTS.items()}, store)

@@ -47,14 +47,14 @@ def tradeoff_chart(found: Tradeoff, epsilon: float, extra: float) -> Any:
     lines = {"Private plan": COLOURS[0], "Optimal plan": COLOURS[1], "Most you would pay": COLOURS[2]}
     lines["The ε in use"] = "#8A8F98"
     scale = alt.Scale(domain=list(lines), range=list(lines.values()))
-    colour = alt.Color("line:N", scale=scale, legend=alt.Legend(title=None, orient="top"))
+    colour = alt.Color("line:N", scale=scale, legend=alt.Legend(title=None, orient="top", columns=2))
     levels = pd.DataFrame({"cost": [found.optimal, found.optimal * (1 + extra)], "line": list(lines)[1:3]})
     now = pd.DataFrame({"epsilon": [epsilon], "line": ["The ε in use"]})
     return alt.layer(
         alt.Chart(rows.assign(line="Private plan")).mark_line(point=True).encode(x, y, colour, tooltip=tips),
         alt.Chart(levels).mark_rule(strokeDash=[6, 4], size=2).encode(y, colour),
         alt.Chart(now).mark_rule(size=2).encode(x, colour),
-    ).properties(height=340)
+    ).properties(height=380)
 
 
 def stress_chart(stress: Stress) -> Any:
@@ -72,7 +72,7 @@ def stress_chart(stress: Stress) -> Any:
             alt.X("start:Q", bin="binned", title="Spare places in the tightest shelter").axis(tickCount=8),
             alt.X2("end:Q"),
             alt.Y("draws:Q", title="Draws of noise"),
-            alt.Color("outcome:N", scale=scale, legend=alt.Legend(title=None, orient="top")),
+            alt.Color("outcome:N", scale=scale, legend=alt.Legend(title=None, orient="top", columns=1)),
         )
     )
 

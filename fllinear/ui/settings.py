@@ -94,12 +94,15 @@ def limit_settings(work: Workspace) -> None:
             bound(st.checkbox, label, *_field(work, name))
     _walking_limit(work)
     sites = dataset.candidates if settings.use_sites else dataset.locations
-    rules = {"places": "No limit in the data" if sites.limit is None else "By their places"}
-    rules |= {"area": "By their floor area"} if sites.area is not None else {}
+    rules = {"places": "By their places", "area": "By their floor area", "none": "Not at all"}
+    if sites.area is None:
+        del rules["area"]
+    if sites.limit is None:  # "places" then limits only the sites that were added with a size.
+        rules["places"] = rules.pop("none")
     rule, store = _field(work, "limit_rule")
-    if sites.limit is not None or sites.area is not None:
-        rules["none"] = "Not at all"
-        choice("Limit the size of sites", rule if rule in rules else "none", rules, store)
+    if len(rules) > 1:
+        unlimited = "none" if "none" in rules else "places"
+        choice("Limit the size of sites", rule if rule in rules else unlimited, rules, store)
     explanation = (
         "The Sphere handbook has 3.5. The American Red Cross has 1.86 for a few days, 3.72 for longer."
     )

@@ -50,6 +50,8 @@ fllinear.start = (map, group) => {
   const legend = L.DomUtil.create("div", "fl-legend", map.getContainer());
   L.DomEvent.disableClickPropagation(legend);
   const canvas = L.canvas({ padding: 0.1 }).addTo(map), tiles = L.tileLayer(TILES, { maxNativeZoom: 19, maxZoom: 20 });
+  // Leaflet's own way to take the focus scrolls the page, and the click then misses.
+  map.getContainer().addEventListener("mousedown", () => map.getContainer().focus({ preventScroll: true }), true);
   const tip = L.tooltip({ direction: "top", offset: [0, -6] });
   map.setMinZoom(map.options.crs === L.CRS.Simple ? -6 : 0).setMaxZoom(20);
 
@@ -75,12 +77,10 @@ fllinear.start = (map, group) => {
     showScale();
   });
 
-  const lookAt = keepView(map, group, () => {
-    const { grid, locations, sites } = state.marks, box = L.latLngBounds([]);
-    const add = (xy, i) => box.extend(latLngOf(grid, xy[2 * i], xy[2 * i + 1]));
-    locations.to.forEach((_, i) => add(locations.xy, i));
-    sites?.state.forEach((kind, row) => (kind === OPEN || !state.marks.biggest) && add(sites.xy, row));
-    const room = { paddingTopLeft: [16, 16], paddingBottomRight: [16, legend.offsetHeight + 16] };
+  const lookAt = keepView(map, group, legend, (legendHeight) => {
+    const { grid, box: [west, south, east, north] } = state.marks;
+    const box = L.latLngBounds(latLngOf(grid, west, south), latLngOf(grid, east, north));
+    const room = { paddingTopLeft: [16, 16], paddingBottomRight: [16, legendHeight + 16] };
     map.fitBounds(box, { ...room, animate: false, maxZoom: grid.planar ? 4 : 17 });
   });
 
@@ -121,7 +121,7 @@ fllinear.start = (map, group) => {
   state.show = (marks) => {
     project(map, marks);
     Object.assign(state, { marks, chosen: marks.chosen ?? -1, drawn: [] });
-    tip.remove();
+    if (state.chosen < 0 && !marks.route) tip.remove();
     fillLegend(legend, marks, on, () => {
       if (on.tiles) tiles.addTo(map);
       else tiles.remove();

@@ -6,8 +6,7 @@ const MOST_SHELTERS_IN_VIEW = 3000;
 const INK = "#222222", GREY = "#8A8F98";
 
 function siteColour(marks, row) {
-  const index = marks.sites.index ? marks.sites.index[row] : row;
-  return marks.colours[index % marks.colours.length];
+  return marks.colours[marks.sites.shade[row]];
 }
 
 function shelterRadius(marks, row) {

@@ -68,7 +68,7 @@ EXPERIMENTS = {
         {},
     ),
     "delta-matern": Experiment(
-        "Cost against δ in clustered towns",
+        "Merging distance δ in clustered towns",
         "How far apart shelters should be kept, for three ranges of the cost of a place.",
         "matern",
         "delta",
@@ -76,7 +76,7 @@ EXPERIMENTS = {
         {**_QUICK_DELTA, "tuned_instances": 6},
     ),
     "delta-poisson": Experiment(
-        "Cost against δ in evenly spread towns",
+        "Merging distance δ in evenly spread towns",
         "The same sweep where locations form no clusters.",
         "poisson",
         "delta",
@@ -84,7 +84,7 @@ EXPERIMENTS = {
         _QUICK_DELTA,
     ),
     "delta-chiang-mai": Experiment(
-        "Cost against δ in Chiang Mai",
+        "Merging distance δ in Chiang Mai",
         "The same sweep on the paper's real locations. Each instance draws new costs and new noise.",
         "chiang_mai",
         "delta",
@@ -92,7 +92,7 @@ EXPERIMENTS = {
         _QUICK_DELTA,
     ),
     "delta-own": Experiment(
-        "Cost against δ in your own data",
+        "Merging distance δ in your own data",
         "The same sweep on your locations, costs and true counts. Each instance draws new noise, and δ is "
         "set as a share of the city's width. The result is confidential.",
         "own",
@@ -101,7 +101,7 @@ EXPERIMENTS = {
         {"instances": 20, "stop": 0.4, "steps": 21},
     ),
     "epsilon": Experiment(
-        "Cost against ε",
+        "Cost against privacy level ε",
         "What stronger privacy costs in clustered towns.",
         "matern",
         "epsilon",
