@@ -12,14 +12,13 @@ import os
 import platform
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache, partial
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.speed_targets import Job, Row, rows
 
-_LONG = 10.0  # A run of more seconds than this is not repeated.
+_LONG = 15.0  # A run of more seconds than this is not repeated.
 
 
 @dataclass(frozen=True)
@@ -36,25 +35,35 @@ def run(job: Job, *, check: bool) -> Figures:
     return Figures(**json.loads(output))
 
 
-def measure(job: Job, runs: int) -> Figures:
-    """The fastest run, with the highest peak. The first run is checked by brute force, where it can be."""
-    print(f"{job.work}, {job.shape}, {job.locations:,}", file=sys.stderr, flush=True)
-    found = [run(job, check=job.checked)]
-    while len(found) < runs and found[0].seconds < _LONG:
-        found.append(run(job, check=False))
-    best = min(found, key=lambda each: each.seconds)
-    return Figures(best.seconds, best.cpu, max(each.peak for each in found), found[0].exact)
+def measure(jobs: list[Job], runs: int) -> dict[Job, Figures]:
+    """Each job's fastest run, with its highest peak. Brute force checks the first run, where it can.
+
+    The jobs take turns, so that a busy spell of the machine spoils one run of many, not all runs of one.
+    """
+    found: dict[Job, list[Figures]] = {job: [] for job in jobs}
+    for turn in range(runs):
+        for job, so_far in found.items():
+            if not so_far or so_far[0].seconds < _LONG:
+                so_far.append(run(job, check=job.checked and not so_far))
+                name = f"{job.work}, {job.shape}, {job.locations:,}"
+                print(f"Run {turn + 1}: {name}: {so_far[-1].seconds:.2f} s", file=sys.stderr)
+    return {
+        job: replace(
+            min(each, key=lambda one: one.seconds), peak=max(one.peak for one in each), exact=each[0].exact
+        )
+        for job, each in found.items()
+    }
 
 
-def verdicts(row: Row, figures_of: Callable[[Job], Figures]) -> Iterator[tuple[str, str, bool]]:
+def verdicts(row: Row, figures: dict[Job, Figures]) -> Iterator[tuple[str, str, bool]]:
     """Each target of a row, with what was measured and whether that meets it."""
-    own = figures_of(row.job)
+    own = figures[row.job]
     if row.seconds:
         yield f"{row.seconds:g} s", f"{own.seconds:.2f} s", own.seconds <= row.seconds
     if row.gigabytes:
         yield f"{row.gigabytes:g} GB", f"{own.peak / 1e9:.2f} GB", own.peak <= row.gigabytes * 1e9
     for most, name, other in row.ratios:
-        ratio = own.seconds / figures_of(other).seconds
+        ratio = own.seconds / figures[other].seconds
         yield f"{most:g} × {name}", f"{ratio:.2f} ×", ratio <= most
     if row.job.checked:
         yield "exact", "exact" if own.exact else "NOT EXACT", bool(own.exact)
@@ -76,11 +85,11 @@ def main() -> int:
         return 0
 
     runs = options.runs or (1 if options.quick else 3)
-    figures_of = cache(partial(measure, runs=runs))
+    figures = measure([job for row in chosen for job in (*(job for *_, job in row.ratios), row.job)], runs)
     lines = ["| Work | Time | CPU time | Peak memory | Target | Measured | Result |", "|---" * 7 + "|"]
     missed = False
     for row in chosen:
-        own, found = figures_of(row.job), list(verdicts(row, figures_of))
+        own, found = figures[row.job], list(verdicts(row, figures))
         misses = "; ".join(target for target, _, met in found if not met)
         missed |= bool(misses)
         cells = (

@@ -59,12 +59,14 @@ def tails_by_convolution(most_draws, epsilon):
 
 
 def least_margin_cost(sizes, prices, tails, alpha):
-    """Over every choice of whole margins."""
+    """Over every choice of whole margins that costs no more than equal shares of alpha."""
+    most = prices @ [(tails[size] > alpha / len(sizes)).sum() for size in sizes] * (1 + 1e-9)
     safe, cost = np.ones(1), np.zeros(1)
     for size, price in zip(sizes, prices, strict=True):
         safe = np.outer(safe, 1 - tails[size]).ravel()
         cost = np.add.outer(cost, price * np.arange(len(tails[size]))).ravel()
-        order = np.argsort(-safe)[: (safe >= 1 - alpha).sum()]
+        able = np.flatnonzero((safe >= 1 - alpha) & (cost <= most))
+        order = able[np.argsort(-safe[able])]
         front = order[cost[order] <= np.minimum.accumulate(cost[order])]
         safe, cost = safe[front], cost[front]
     return cost.min()

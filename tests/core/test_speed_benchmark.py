@@ -45,7 +45,7 @@ def test_each_target_can_be_missed(figures, met):
     job, baseline = Job("reconnection", "usual", 10), Job("balltree", "usual", 10)
     row = Row("group", "name", "Title", job, 3, 1, ((0.25, "BallTree", baseline),))
     found = {job: figures, baseline: Figures(8.0, 8.0, 0, None)}
-    assert [verdict for _, _, verdict in verdicts(row, found.get)] == met
+    assert [verdict for _, _, verdict in verdicts(row, found)] == met
 
 
 def test_the_command_prints_the_chosen_row():

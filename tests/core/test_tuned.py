@@ -167,7 +167,7 @@ def short_share(planner, people, epsilon, draws):
     rng = np.random.default_rng(8)
     missing = []
     for _ in range(draws):
-        noise = np.subtract(*rng.geometric(1 - math.exp(-epsilon), (2, len(people))))
+        noise = np.subtract(*np.floor(rng.exponential(1 / epsilon, (2, len(people)))))
         design, _ = planner.design(fl.Reports(people + noise, epsilon))
         error = np.bincount(design.assignment.site, noise)[design.shelters]
         true = np.bincount(design.assignment.site, people)[design.shelters]
