@@ -37,9 +37,10 @@ def new_page(browser: Any) -> Iterator[Any]:
         context.close()
 
 
-def seconds(action: Callable[[], object]) -> float:
+def seconds(*actions: Callable[[], object]) -> float:
     start = time.perf_counter()
-    action()
+    for action in actions:
+        action()
     return time.perf_counter() - start
 
 
@@ -56,7 +57,7 @@ def painted(page: Any, number: int) -> None:
 def first_map(browser: Any, *command: Any) -> float:
     """On a new server, in a browser with an empty cache."""
     with driver.serving(*command, log=subprocess.DEVNULL) as address, new_page(browser) as page:
-        return seconds(lambda: (page.goto(address, wait_until="commit"), painted(page, 0)))
+        return seconds(lambda: page.goto(address, wait_until="commit"), lambda: painted(page, 0))
 
 
 def changed_settings(planner: Any) -> list[float]:
@@ -84,7 +85,7 @@ def chiang_mai(planner: Any, folder: Path) -> list[float]:
     planner.upload("candidate sites", folder / "chiang_mai_sites.csv")
     planner.click("Streets", "tab")
     planner.upload("A file of streets", folder / "chiang_mai_streets.geojson")
-    first = seconds(lambda: (planner.link("Plan").click(), painted(planner.page, 0)))
+    first = seconds(planner.link("Plan").click, lambda: painted(planner.page, 0))
     planner.settle()
     return [first, *changed_settings(planner)]
 

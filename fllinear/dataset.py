@@ -31,6 +31,8 @@ class Places:
     """MUST_OPEN, MAY_OPEN or CLOSED."""
     expected: Floats | None = None
     """A public figure of people, such as the number of dwellings times the usual household."""
+    outline: Objects | None = None
+    """Shapely shapes, where the file gave footprints or blocks."""
     notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -48,6 +50,12 @@ class Places:
     def labels(self) -> Objects:
         """The name, or the id where there is none."""
         return self.ids if self.names is None else np.where(self.names == "", self.ids, self.names)
+
+    def touching(self, zones: Objects) -> Bools:
+        """Which places lie in any of these areas, even in part."""
+        shapes = shapely.points(self.xy) if self.outline is None else self.outline
+        hit = shapely.STRtree(shapes).query(zones, predicate="intersects")[1]
+        return np.isin(np.arange(len(self)), hit)
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fllinear.ui.privacy import ledger, prices, stress
-from fllinear.ui.settings import epsilon_setting
+from fllinear.ui.settings import crowd_setting, epsilon_setting
 from fllinear.ui.shell import link, open_page
 from fllinear.ui.widgets import errors_here, working
 from fllinear.workflow import words
@@ -16,6 +16,8 @@ with left:
         "More noise hides people better, and needs larger margins. The privacy level ε sets how much."
     )
     epsilon_setting(work)
+    if work.counts is None:
+        crowd_setting(work)
     st.subheader("Privacy spent", anchor=False)
     ledger(work)
     link("export", "Next: export a plan")

@@ -19,6 +19,7 @@ from fllinear.workflow.project import (
     reports_to_save,
     save_project,
 )
+from fllinear.workflow.scenario import Scenario
 
 work = open_page("Project")
 
@@ -26,8 +27,15 @@ work = open_page("Project")
 def take(file: Any) -> None:
     opened = open_project(file.getvalue())
     opened.ledger.absorb(work.ledger)
+    opened.budget = min(budget for budget in (opened.budget, work.budget) if budget is not None)
     st.session_state.work, st.session_state.opened = opened, True
     intakes().clear()
+
+
+def restore(scenario: Scenario) -> None:
+    if scenario.setup.dataset is not work.dataset:
+        intakes().clear()  # They are no longer what is loaded.
+    work.restore(scenario)
 
 
 scenarios, files = st.columns(2, gap="large")
@@ -52,7 +60,7 @@ with scenarios:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             about = f"{scenario.title}{level}, {len(plan.shelters):,} shelters {words.marking(scenario)}"
             st.markdown(f"**{for_markdown(name)}**  \n{about}", width="stretch")
-            st.button("Use its settings", key=f"use {name}", on_click=partial(work.restore, scenario))
+            st.button("Use its settings", key=f"use {name}", on_click=partial(restore, scenario))
             st.button("Delete", key=f"delete {name}", on_click=guarded(partial(work.saved.pop, name, None)))
     if work.saved:
         link("compare", "Compare scenarios")
@@ -71,6 +79,11 @@ with files:
                 "Without them it reopens in Collect mode: the same private plans, but no optimal one and no "
                 "other ε."
             )
+        if not with_counts and work.settings.seed is not None:
+            st.warning(
+                "Seeded noise gives away true counts, so the project will reopen with secure noise in its "
+                "place."
+            )
         if not with_counts and (left_out := needing_counts(work)):
             st.warning(
                 "These scenarios give away true counts, and will be left out: "
@@ -84,6 +97,8 @@ with files:
     )
     download("Save the project", content, file, type="primary")
     st.subheader("Open", anchor=False)
+    if work.saved or work.held or work.codes:
+        st.caption("Save first, if you want to keep the scenarios, codes and reports that are open now.")
     uploader(f"A project file ({SUFFIX}). It replaces the work that is open now.", take)
     if st.session_state.pop("opened", False):
         st.success("The project is open.")

@@ -22,7 +22,7 @@ def estimated_score(plan: Plan, people: Floats) -> Score:
     price = plan.city.cost[plan.shelters]
     return Score(
         facility_cost=float(price @ plan.capacity),
-        connection_cost=travel(plan, people),
+        connection_cost=max(0.0, travel(plan, people)),
         margin_cost=float(price @ np.minimum(plan.capacity, np.ceil(plan.margin))),
         shortfall=0,
         short_shelters=0,

@@ -93,7 +93,10 @@ def workspace(options: argparse.Namespace) -> Workspace:
         )
     else:
         source = sample(options.file, download=options.download)
-    work = Workspace.of(replace(source, dataset=_with_extras(source.dataset, options, cost_column)))
+    work = Workspace.of(source)
+    work.revise(_with_extras(source.dataset, options, cost_column))
+    if options.sites or not is_sample(options.file):
+        work.limit_by_data()
     if reports and source.reports is None:
         _take_reports(work, options)
     work.change(**costs, **_settings(options, work))
@@ -191,8 +194,9 @@ def _settings(options: argparse.Namespace, work: Workspace) -> dict[str, Any]:
         changes["max_distance"] = replace(work.settings, **changes).metres(options.max_minutes)
     if options.area or options.sites_area:
         changes.setdefault("limit_rule", "area")
-    if changes.get("limit_rule") == "area" and dataset.candidates.area is None:
-        raise InputError("The sites have no floor area to limit them. Name its column with --area.")
+    for rule, column in (("area", "area"), ("places", "limit")):
+        if changes.get("limit_rule") == rule and getattr(dataset.candidates, column) is None:
+            raise InputError(f"The sites have no column to limit them by {rule}. Name it with --{column}.")
     if unknown := [
         site for site in options.must_open + options.must_close if site not in dataset.candidates.index
     ]:

@@ -20,17 +20,26 @@ def _join(work: Workspace, collection: Collection) -> None:
     intakes().pop("locations", None)  # The upload may hold true counts.
 
 
+def _may_replace(work: Workspace, what: str) -> bool:
+    """Codes and reports cannot be asked for again, so they go only with the planner's consent."""
+    if not (work.held or work.codes):
+        return True
+    st.caption("To keep the codes and reports that are loaded now, save the project first.")
+    return st.checkbox(
+        f"Replace them with {what}", key=f"{what} for {work.collection and work.collection.id}"
+    )
+
+
 def start_step(work: Workspace) -> None:
     epsilon, store = kept("collection's ε", work.settings.epsilon)
     explanation = "Smaller is more private. It cannot be changed once the kit is out."
     number("Privacy level ε of the collection", epsilon, store, step=0.1, help=explanation, width=300)
     if epsilon > 0:
         st.caption(words.epsilon_meaning(epsilon))
-    if work.counts is not None or work.held:
-        st.caption(
-            "The counts, reports and codes that are loaded now will be put aside. Save the project to keep "
-            "them."
-        )
+    if work.counts is not None:
+        st.caption("Starting puts the counts that are loaded now aside.")
+    if not _may_replace(work, "a new collection"):
+        return
     ids = work.dataset.locations.ids
     st.button(
         "Start a collection",
@@ -109,4 +118,5 @@ def agency_step(work: Workspace) -> None:
         "Its file replaces the counts and codes loaded here. A column of noisy counts in your locations' "
         "file goes in on the Data page."
     )
-    uploader("A table with the columns id, report and epsilon", take)
+    if _may_replace(work, "an agency's file"):
+        uploader("A table with the columns id, report and epsilon", take)

@@ -18,7 +18,9 @@ EVERYTHING = "plan.zip"
 
 def cleared(work: Workspace, scenario: Scenario) -> bool:
     """Say whether the plan may be published and what that spends. True if the downloads may go ahead."""
-    (st.warning if words.marking(scenario) else st.success)(words.standing(scenario))
+    warnings = work.counts.warnings if work.counts else ()
+    doubtful = words.marking(scenario) or words.privacy_doubt(scenario) or warnings
+    (st.warning if doubtful else st.success)("\n\nBut: ".join([words.standing(scenario), *warnings]))
     charge = work.charge(scenario)
     try:
         if charge:

@@ -96,6 +96,8 @@ def receive(role: str, files: Iterable[Any]) -> None:
 def ask(intake: Intake, question: AmbiguousError) -> None:
     st.warning(for_markdown(question))
     name = question.option
+    if name == "crs" and any(suffix(upload.name) == ".shp" for upload in intake.uploads):
+        st.info("A Shapefile has its coordinate system in its .prj part. If you have that, upload it too.")
     bound(
         st.selectbox,
         LABELS[name],

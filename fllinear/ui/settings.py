@@ -17,7 +17,7 @@ def _field(work: Workspace, name: str) -> tuple[Any, Callable[[Any], None]]:
 
 def epsilon_setting(work: Workspace) -> None:
     label, (epsilon, store) = "Privacy level ε", _field(work, "epsilon")
-    if work.counts is not None:
+    if work.counts is not None or not (work.held or work.collection):
         explanation = "Smaller is more private, and needs larger margins. The Privacy page shows the price."
         number(label, epsilon, store, step=0.1, help=explanation)
     else:
@@ -126,7 +126,7 @@ def _walking_limit(work: Workspace) -> None:
     number("Walking speed (m/s)", *_field(work, "walking_speed"), step=0.1, help=explanation)
 
 
-def advanced_settings(work: Workspace) -> None:
+def crowd_setting(work: Workspace) -> None:
     number(
         "People per location",
         *_field(work, "people_per_location"),
@@ -134,6 +134,10 @@ def advanced_settings(work: Workspace) -> None:
         help="A public average, such as the census's, which helps to choose the shelters and makes margins a "
         "little smaller. Never take it from the true counts.",
     )
+
+
+def advanced_settings(work: Workspace) -> None:
+    crowd_setting(work)
     if work.counts is not None:
         explanation = "Makes the noise repeatable, for trials. Such a plan is not private, and is marked."
         number(

@@ -12,6 +12,7 @@ from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading import Layer, guess_column
 from fllinear.ui.intake import Intake, ask, column_choices, intakes, reading_choices, receive, show_reading
 from fllinear.ui.widgets import bound, choice, number, show_error, uploader, working
+from fllinear.workflow.leaks import check_public
 from fllinear.workflow.loading import NO_COLUMN, Columns
 from fllinear.workflow.sources import (
     KINDS,
@@ -42,14 +43,16 @@ _EXTRAS = {
 }
 
 
-def loss_warning(work: Workspace) -> bool:
-    """Whether other locations would end some work. If so, it is said."""
-    if work.saved or work.collection:
-        st.warning(
-            "Other locations end the saved scenarios and the collection. To keep them, save the project "
-            "first."
-        )
-    return bool(work.saved or work.collection)
+def loss_warning(work: Workspace, what: str = "Other locations", *, reports: bool = True) -> bool:
+    """Whether loading would end some work. If so, it is said."""
+    parts = {
+        "the saved scenarios": work.saved,
+        "the collection": work.collection,
+        "the reports": reports and work.held,
+    }
+    if lost := [name for name, held in parts.items() if held]:
+        st.warning(f"{what} would replace {' and '.join(lost)}. To keep them, save the project first.")
+    return bool(lost)
 
 
 def _attend(role: str, label: str, take: Callable[[Intake, Layer, Any], None]) -> None:
@@ -124,7 +127,7 @@ def _locations(work: Workspace, intake: Intake, layer: Layer, folded: Any) -> No
     if counted and not getattr(columns, known):
         raise InputError("Choose the column that holds the counts.")
     source = from_layer(layer, columns, intake.cells, intake.epsilon)
-    if not loss_warning(work) or st.button("Load these locations"):
+    if not loss_warning(work, reports=intake.applied is None) or st.button("Load these locations"):
         _load(work, intake, with_modelled_people(source) if known == "modelled" else source)
 
 
@@ -135,16 +138,22 @@ def _guess_known(intake: Intake, layer: Layer) -> str:
 
 
 def _load(work: Workspace, intake: Intake, source: Source) -> None:
-    """The same file, read in another way, keeps the settings. Uploaded sites and streets are put back."""
-    if intake.applied is not None:
-        epsilon = (source.reports or work.settings).epsilon
-        changes: dict[str, Any] = (
-            {"method": work.private_method, "seed": None} if source.counts is None else {}
-        )
-        source = replace(source, settings=replace(work.settings, epsilon=epsilon, **changes))
-    work.load(source)
-    for other in intakes().values():
-        other.applied = other.applied and "before these locations"
+    """Uploaded sites, streets and hazard zones stay."""
+    kept = {
+        extra: getattr(work.dataset, extra)
+        for extra in _EXTRAS
+        if extra in intakes() and intakes()[extra].applied
+    }
+    dataset = (
+        source.dataset if source.dataset.planar != work.dataset.planar else replace(source.dataset, **kept)
+    )
+    check_public(dataset, source.counts)
+    if dataset is source.dataset:
+        for extra in kept:
+            intakes()[extra].applied = None
+    work.reload(replace(source, dataset=dataset))
+    if "sites" not in kept:
+        work.limit_by_data()
     intake.applied = intake.answers
     st.rerun()
 
@@ -157,10 +166,10 @@ def extra_upload(work: Workspace, extra: Extra) -> None:
     def remove() -> None:
         intakes().pop(extra, None)
         nothing: dict[str, Any] = {extra: None}
-        work.dataset = replace(work.dataset, **nothing)
-        work.change(edits=() if extra == "sites" else work.settings.edits)
+        work.revise(replace(work.dataset, **nothing))
 
-    if (loaded := getattr(work.dataset, extra)) is not None:
+    marked = extra == "sites" and extra not in intakes() and "locations" in intakes()  # By a column.
+    if (loaded := getattr(work.dataset, extra)) is not None and not marked:
         st.button(f"Remove the {name} ({len(loaded):,})", on_click=remove)
 
 
@@ -178,8 +187,9 @@ def _extra(work: Workspace, extra: Extra, intake: Intake, layer: Layer, folded: 
                 lambda lifted: intake.answer("blank_limit", math.inf if lifted else 0.0),
             )
     if intake.applied != intake.answers:
-        work.dataset = with_layer(work.dataset, extra, layer, columns, intake.cells)
+        work.revise(with_layer(work.dataset, extra, layer, columns, intake.cells))
         work.change(**{f"use_{extra}": True})
-        if extra == "sites" and intake.applied is None:
-            work.change(edits=(), cost_rule="column" if columns.cost else work.settings.cost_rule)
+        if extra == "sites":
+            work.limit_by_data()
+            work.change(cost_rule="column" if columns.cost else work.settings.cost_rule)
         intake.applied = intake.answers

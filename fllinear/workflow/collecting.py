@@ -35,7 +35,9 @@ def _order(work: Workspace, collection: Collection) -> Ints:
 
 
 def join_collection(work: Workspace, collection: Collection) -> None:
-    """Turn to Collect mode for this collection, with no answers yet."""
+    """Turn to Collect mode for this collection. Unless it is the present one, it has no answers yet."""
+    if collection == work.collection:
+        return
     _order(work, collection)
     work.hold(None)
     work.collection, work.codes = collection, ""

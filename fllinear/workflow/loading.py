@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
+import shapely
 
 from fllinear.arrays import LARGEST_COUNT, Bools, Floats, Ints, Objects
 from fllinear.dataset import CLOSED, MAY_OPEN, MUST_OPEN, Places
@@ -24,7 +25,7 @@ _YES_NO = {
     **dict.fromkeys(["1", "yes", "y", "true", "t", "x", "ja", "oui", "si", "sí"], 1),
     **dict.fromkeys(["", "0", "no", "n", "false", "f", "nein", "non"], 0),
 }
-_TELLING = 10  # With fewer rows, a sorted or an equal column may be chance.
+_TELLING = 10  # Fewer rows may be sorted by chance.
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,12 @@ def places_of(layer: Layer, columns: Columns, cells: Cells, what: str) -> Places
     status = None
     if columns.status:
         status = _words(layer, columns.status, _STATUSES, "Write 'must open' or 'closed', or leave it blank.")
-    return Places(places.ids, places.xy, places.names, status=status, notes=tuple(notes), **found)
+    outline = None if layer.geometry is None else layer.geometry[layer.usable]
+    if outline is not None and not shapely.get_dimensions(outline).any():
+        outline = None
+    return Places(
+        places.ids, places.xy, places.names, status=status, outline=outline, notes=tuple(notes), **found
+    )
 
 
 def candidates_of(layer: Layer, columns: Columns, cells: Cells) -> Places:
@@ -191,18 +197,15 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
     _refuse(layer, people != np.rint(people), column, "is not a whole number", "Round the counts up.")
     _refuse(layer, people > LARGEST_COUNT, column, "is too large", "Check these cells.")
     warnings = []
-    if len(people) >= _TELLING and np.ptp(people) > 0:
-        for public in filter(None, (columns.expected, columns.cost, columns.limit)):
-            if np.array_equal(numbers(layer, public, part=cells.part)[layer.usable], people):
-                raise InputError(
-                    f"Column '{public}' repeats the true counts, and a plan would give it away. Choose a "
-                    "column that is public, or none."
-                )
-        if (np.diff(people) >= 0).all() or (np.diff(people) <= 0).all():
-            warnings.append(
-                "The rows are sorted by their count, and exports keep the order of the rows. Sort the file "
-                "by address or id before you publish a plan."
-            )
+    if len(people) >= _TELLING and np.ptp(people) > 0 and np.ptp(np.sign(np.diff(people))) < 2:
+        warnings.append(
+            "The rows are sorted by their count, and exports keep the order of the rows. Sort the file by "
+            "address or id before you publish a plan."
+        )
+    if blank := int(np.isnan(numbers(layer, column, part=cells.part)[layer.usable]).sum()):
+        warnings.append(
+            f"{blank:,} of {len(people):,} counts are blank, and are taken as {cells.blank_people}."
+        )
     return Counts(people.astype(np.int64), warnings=tuple(warnings))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fllinear.arrays import Progress, counts, silent
+from fllinear.arrays import Objects, Progress, counts, silent
 from fllinear.dataset import Dataset, Places
 from fllinear.errors import InputError
 from fllinear.files.archive import DAMAGE, pack, unpack
@@ -132,18 +132,32 @@ def _workspace(tree: Tree) -> Workspace:
     return work
 
 
+def _wkb(shapes: Objects | None) -> Any:
+    return None if shapes is None else shapely.to_wkb(shapes, hex=True, byte_order=1)
+
+
+def _shapes(wkb: Objects | None) -> Any:
+    shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
+    if shapes is not None and shapely.is_missing(shapes).any():
+        raise ValueError("a broken shape")
+    return shapes
+
+
 def _dataset_tree(dataset: Dataset) -> Tree:
     tree: Tree = {"title": dataset.title, "planar": dataset.planar, "credit": dataset.credit}
     for name, places in (("locations", dataset.locations), ("sites", dataset.sites)):
-        tree[name] = places and {**places.columns(), "notes": places.notes}
+        tree[name] = places and {**places.columns(), "outline": _wkb(places.outline), "notes": places.notes}
     for name, shapes in (("streets", dataset.streets), ("hazard", dataset.hazard)):
-        tree[name] = None if shapes is None else shapely.to_wkb(shapes, hex=True, byte_order=1)
+        tree[name] = _wkb(shapes)
     return tree
 
 
 def _dataset(tree: Tree) -> Dataset:
     places: Tree = {
-        name: tree[name] and Places(**{**tree[name], "notes": tuple(tree[name]["notes"])})
+        name: tree[name]
+        and Places(
+            **{**tree[name], "outline": _shapes(tree[name]["outline"]), "notes": tuple(tree[name]["notes"])}
+        )
         for name in ("locations", "sites")
     }
     for each in filter(None, places.values()):
@@ -151,10 +165,7 @@ def _dataset(tree: Tree) -> Dataset:
             len(column) != len(each) for column in each.columns().values()
         ):
             raise ValueError("columns of different lengths")
-    for name in ("streets", "hazard"):
-        places[name] = None if tree[name] is None else shapely.from_wkb(tree[name], on_invalid="ignore")
-        if tree[name] is not None and shapely.is_missing(places[name]).any():
-            raise ValueError("a broken shape")
+    places |= {name: _shapes(tree[name]) for name in ("streets", "hazard")}
     return Dataset(title=tree["title"], planar=tree["planar"], credit=tree["credit"], **places)
 
 

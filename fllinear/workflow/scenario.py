@@ -7,7 +7,7 @@ import numpy as np
 from fllinear.analysis.estimate import reported_people
 from fllinear.arrays import Floats
 from fllinear.dataset import Dataset
-from fllinear.errors import InputError
+from fllinear.errors import InputError, listed
 from fllinear.planning.plan import Plan
 from fllinear.planning.private import Planner
 from fllinear.privacy.reports import Reports
@@ -36,7 +36,13 @@ class Scenario:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.plan.notes + self.setup.notes
+        plan = self.plan
+        over = np.flatnonzero(plan.excess)[np.argsort(-plan.excess[plan.excess > 0], kind="stable")]
+        names = self.setup.used.candidates.labels[plan.shelters[over]]
+        named = listed(
+            f"{name} (by {excess:,})" for name, excess in zip(names, plan.excess[over], strict=True)
+        )
+        return plan.notes + (f"Over their limit: {named}.",) * bool(named) + self.setup.notes
 
     @property
     def reported(self) -> Floats:

@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import shapely
 
 from fllinear.arrays import Floats
-from fllinear.city import City, inside
-from fllinear.dataset import CLOSED, MAY_OPEN, MUST_OPEN, Dataset, Places
+from fllinear.city import City
+from fllinear.dataset import CLOSED, MUST_OPEN, Dataset, Places
 from fllinear.errors import InputError, listed
 from fllinear.metric.streets import Streets
 from fllinear.samples.synthetic import random_costs
+from fllinear.workflow.edits import edited
 from fllinear.workflow.settings import Settings
 
-_STATUS = {"close": CLOSED, "pin": MUST_OPEN, "free": MAY_OPEN}
 _PAPERS_COSTS = (0.1, 0.3)
+_OTHER_TOWN = 30_000.0
 _LONG_LEG = 500.0
 _MOST_DISTORTION = 0.005
 
@@ -40,7 +39,7 @@ def build_setup(dataset: Dataset, settings: Settings) -> Setup:
     rate = settings.rate(dataset.planar)
     given = dataset.candidates if settings.use_sites else dataset.locations
     priced = replace(given, cost=_costs(dataset, given, settings, rate), limit=_limits(given, settings))
-    sites, unknown = _edited(priced, settings)
+    sites, unknown = edited(priced, settings)
     assert sites.cost is not None
     used = replace(
         dataset,
@@ -50,7 +49,7 @@ def build_setup(dataset: Dataset, settings: Settings) -> Setup:
     )
     hazard = None if used.hazard is None else dataset.flat_hazard
     site_xy = dataset.flat_locations if sites.xy is dataset.locations.xy else dataset.flat(sites.xy)
-    flooded = inside(None if hazard is None else shapely.union_all(shapely.make_valid(hazard)), site_xy)
+    flooded = np.zeros(len(sites), dtype=bool) if used.hazard is None else sites.touching(used.hazard)
     if (stuck := (sites.status == MUST_OPEN) & (flooded | (np.asarray(sites.limit) < 1))).any():
         raise InputError(
             "These sites must open, but lie in the hazard zone or have no room: "
@@ -62,16 +61,25 @@ def build_setup(dataset: Dataset, settings: Settings) -> Setup:
         sites=None if site_xy is dataset.flat_locations else site_xy,
         streets=None if used.streets is None else dataset.network,
         hazard=hazard,
-        only_hazard_evacuates=settings.only_hazard_evacuates and hazard is not None,
         hazard_closes_streets=settings.hazard_closes_streets
         and hazard is not None
         and used.streets is not None,
         must_open=sites.status == MUST_OPEN,
-        must_close=sites.status == CLOSED,
+        must_close=(sites.status == CLOSED) | flooded,
         limit=sites.limit,
         max_distance=settings.max_distance,
     )
     notes = [*dict.fromkeys(dataset.locations.notes + given.notes), *_about_ground(used, city)]
+    if used.hazard is not None:
+        exposed = dataset.locations.touching(used.hazard)
+        if not exposed.any():
+            if settings.only_hazard_evacuates:
+                raise InputError(
+                    "No location lies in the hazard zone. Check the zone, or let everyone evacuate."
+                )
+            notes.append("No location lies in the hazard zone. Check that the files show the same area.")
+        if settings.only_hazard_evacuates:
+            city = replace(city, evacuates=exposed)
     if unknown:
         notes.append(f"Changes to these sites do not apply, as they are not in use: {listed(unknown)}.")
     if flooded.any():
@@ -102,38 +110,16 @@ def _limits(sites: Places, settings: Settings) -> Floats:
     return np.full(len(sites), np.inf)
 
 
-def _edited(sites: Places, settings: Settings) -> tuple[Places, list[str]]:
-    """The sites after the planner's changes, and the ids in changes that name no site."""
-    sites = replace(
-        sites, status=np.zeros(len(sites), dtype=np.int64) if sites.status is None else sites.status.copy()
-    )
-    if added := [edit for edit in settings.edits if edit.action == "add"]:
-        lifted = settings.limit_rule == "none"
-        more = {
-            "ids": np.array([edit.site for edit in added], dtype=object),
-            "names": np.array([edit.name for edit in added], dtype=object),
-            "xy": [[edit.x, edit.y] for edit in added],
-            "cost": [edit.cost for edit in added],
-            "limit": [np.inf if edit.limit is None or lifted else edit.limit for edit in added],
-            "status": [MAY_OPEN] * len(added),
-        }
-        had = {"names": np.full(len(sites), "", dtype=object), **sites.columns()}
-        joined: dict[str, Any] = {name: np.concatenate([had[name], more[name]]) for name in more}
-        sites = replace(sites, area=None, expected=None, **joined)
-    assert sites.status is not None
-    unknown = []
-    for edit in settings.edits:
-        if edit.site not in sites.index:
-            unknown.append(edit.site)
-        elif edit.action in _STATUS:
-            sites.status[sites.index[edit.site]] = _STATUS[edit.action]
-    return sites, unknown
-
-
 def _about_ground(used: Dataset, city: City) -> Iterator[str]:
     if used.planar:
         return
-    if (error := max(map(used.ground.distortion, (city.xy, city.site_xy)))) > _MOST_DISTORTION:
+    beyond = np.maximum(city.xy.min(axis=0) - city.site_xy, city.site_xy - city.xy.max(axis=0)).max(axis=1)
+    if beyond.min() > _OTHER_TOWN:
+        yield (
+            f"Every site is over {_OTHER_TOWN / 1000:.0f} km from the locations. Check that both show the "
+            "same town."
+        )
+    elif (error := max(map(used.ground.distortion, (city.xy, city.site_xy)))) > _MOST_DISTORTION:
         yield (
             f"The places lie so far apart that distances may be up to {error:.1%} too long. Check that all "
             "files show the same area, or plan each region by itself."

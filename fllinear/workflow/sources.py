@@ -13,7 +13,9 @@ from fllinear.privacy.reports import Reports
 from fllinear.samples import karhula
 from fllinear.samples.chiang_mai import CREDIT, chiang_mai
 from fllinear.samples.synthetic import Instance, matern, poisson
+from fllinear.workflow.leaks import check_public
 from fllinear.workflow.loading import (
+    NO_COLUMN,
     Cells,
     Columns,
     Counts,
@@ -70,8 +72,18 @@ def from_layer(layer: Layer, columns: Columns, cells: Cells, epsilon: float | No
     else:
         locations, sites = places_of(layer, columns, cells, "locations"), None
     dataset = Dataset(layer.name, layer.planar, locations, sites)
+    if columns.people and not columns.reports:
+        counts = counts_of(layer, columns, cells)
+        if cells.blank_people is not None:  # Whether any cell is blank must not show in a plan.
+            note = (
+                f"Any blank count was taken as {cells.blank_people}. The promise that no shelter is short "
+                "rests on that figure being high enough."
+            )
+            dataset = replace(dataset, locations=replace(locations, notes=(*locations.notes, note)))
+        check_public(dataset, counts)
+        return Source(dataset, counts)
     if not columns.reports:
-        return Source(dataset, counts_of(layer, columns, cells) if columns.people else None)
+        return Source(dataset)
     if epsilon is None:
         raise InputError("Reports need the ε with which their noise was made. State that epsilon.")
     return Source(dataset, None, reports_of(layer, columns.reports, epsilon), Settings(epsilon=epsilon))
@@ -117,11 +129,10 @@ def _karhula() -> Source:
     """All users share this one object: it is bundled with the program, and its counts are modelled."""
     buildings, sites = read(open_path(karhula.BUILDINGS)), read(open_path(karhula.SITES))
     columns = settled(buildings, Columns(expected="expected"), ("people", "id", "cost"))
-    town = from_layer(buildings, columns, Cells())
+    town = from_layer(buildings, replace(columns, people=NO_COLUMN), Cells())
     dataset = replace(town.dataset, title=SAMPLES["karhula"], credit=karhula.CREDIT)
     dataset = with_layer(dataset, "sites", sites, site_columns(sites, Columns()), Cells())
     dataset = with_layer(
         dataset, "streets", read(open_path(karhula.STREETS), kind="lines"), Columns(), Cells()
     )
-    assert town.counts is not None
-    return Source(dataset, replace(town.counts, modelled=True))
+    return Source(dataset, replace(counts_of(buildings, columns, Cells()), modelled=True))

@@ -60,7 +60,7 @@ def shelter_lines(scenario: Scenario) -> list[dict[str, str]]:
         "No.": [str(number + 1) for number in range(len(table["id"]))],
         "Shelter": scenario.setup.used.candidates.labels[scenario.plan.shelters].tolist(),
     }
-    headings = {"locations": "Locations", "capacity": "Places", "margin": "Of them, margin"}
+    headings = {"locations": "Locations", "capacity": "Places", "margin": "Margin"}
     headings |= {"floor_area_m2": "Floor area (m²)", "excess": "Over its limit"}
     for name, heading in headings.items():
         if name in table:
@@ -97,7 +97,7 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
     crowd = scenario.reported if scenario.reports is not None else people
     assert crowd is not None
     price, walked = plan.city.cost[plan.shelters] * setup.rate, walks(plan)
-    places, going = float(price @ plan.capacity), travel(plan, crowd) * setup.rate
+    places, going = float(price @ plan.capacity), max(0.0, travel(plan, crowd)) * setup.rate
     risk = {"chance_some_shelter_short": plan.risk.chance, "expected_people_without_place": plan.risk.people}
     return {
         "format": "fllinear plan",
@@ -112,12 +112,13 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
         "delta": plan.delta,
         "distance_unit": setup.used.unit,
         "locations": len(plan.city),
+        "locations_evacuating": int(plan.city.evacuates.sum()),
         "locations_sheltered": len(plan.city.served),
         "locations_unreached": len(plan.unreached),
         "locations_answered": None if scenario.reports is None else int(scenario.reports.answered.sum()),
         "shelters": len(plan.shelters),
         "capacity": int(plan.capacity.sum()),
-        "margin": int(np.ceil(plan.margin).sum()),
+        "margin": int(np.minimum(np.ceil(plan.margin), plan.capacity).sum()),
         "excess": int(plan.excess.sum()),
         "solver_gap": plan.gap,
         "cost": {
@@ -145,7 +146,7 @@ def headlines(scenario: Scenario, about: dict[str, Any]) -> dict[str, str]:
         "Places": f"{about['capacity']:,}",
         "Of them, margin": f"{about['margin']:,}",
         "Floor area": f"{about['capacity'] * scenario.settings.area_per_person:,.0f} m²",
-        "Locations with a shelter": f"{about['locations_sheltered']:,} of {about['locations']:,}",
+        "Locations with a shelter": f"{about['locations_sheltered']:,} of {about['locations_evacuating']:,}",
         "Cost of places": words.figure(cost["places"]),
         f"Cost of travel{estimated}": words.figure(cost["travel"]),
         f"Total cost{estimated}": words.figure(cost["total"]),

@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from fllinear.workflow.leaks import lacks_noise
 from fllinear.workflow.scenario import Scenario
+
+_WEAK = 3.0  # From this ε, nine reports in ten have no noise at all.
 
 METHOD_HELP = {
     "tuned": "Private, and the cheapest of the private methods. Recommended.",
@@ -65,6 +68,19 @@ def marking(scenario: Scenario) -> str:
     return "SIMULATION" if scenario.plan.simulated else ""
 
 
+def privacy_doubt(scenario: Scenario) -> str:
+    """Why a private plan may hide little. It is judged by the reports alone."""
+    reports = scenario.reports
+    if reports is not None and lacks_noise(reports):
+        return (
+            f"no report is negative, so they cannot hold noise of ε = {reports.epsilon:g}. They may be true "
+            "counts."
+        )
+    if reports is not None and reports.epsilon >= _WEAK:
+        return f"at privacy level ε = {reports.epsilon:g}, most reports equal the true count."
+    return ""
+
+
 def standing(scenario: Scenario) -> str:
     """Whether the plan may be published."""
     modelled = " The people are modelled, not counted." * scenario.modelled
@@ -74,6 +90,8 @@ def standing(scenario: Scenario) -> str:
         return (
             f"SIMULATION: the noise is seeded and can be taken off again. Do not publish this plan.{modelled}"
         )
+    if doubt := privacy_doubt(scenario):
+        return f"Weak privacy: {doubt} Think before you publish this plan.{modelled}"
     return f"Private plan: made from noisy reports alone, and fit to publish.{modelled}"
 
 
@@ -89,6 +107,10 @@ def privacy_promise(scenario: Scenario) -> str:
     )
 
 
+def _people(mean: float) -> str:
+    return "fewer than 0.01 people" if mean < 0.01 else f"{figure(round(mean, 2))} people"
+
+
 def capacity_promise(scenario: Scenario) -> str:
     plan = scenario.plan
     if plan.alpha is None:
@@ -97,7 +119,7 @@ def capacity_promise(scenario: Scenario) -> str:
         said = (
             f"The chance that the noise leaves any shelter too small is at most {chance(plan.alpha)} (the "
             f"accepted risk α). For these shelters and margins it is {chance(plan.risk.chance)}, and on "
-            f"average {figure(round(plan.risk.people, 6))} people would find no place."
+            f"average {_people(plan.risk.people)} would find no place."
         )
         if plan.adaptive:
             said += " As the reports helped to choose the shelters, only the first figure is guaranteed."
@@ -131,17 +153,13 @@ def assumptions(scenario: Scenario) -> list[str]:
     said.append(f"One place takes {settings.area_per_person:g} m² of floor.")
     if settings.max_distance is not None:
         said.append(f"Nobody is sent farther than {walk(scenario, settings.max_distance)}.")
-    if city.has_limits:
-        said.append("Sites have size limits.")
+    said.append("Sites have size limits." if city.has_limits else "A site can hold any number of places.")
     if used.hazard is not None:
         closed = settings.hazard_closes_streets and used.streets is not None
         said.append(
             "No shelter opens in the hazard zone." + " Its streets are closed, except to leave it." * closed
         )
-        if settings.only_hazard_evacuates:
-            said.append(
-                "A footprint or block evacuates if its middle lies in the zone, not if only its edge does."
-            )
+        said.append("A footprint or block is in the zone if any part of it is.")
     if settings.edits:
         said.append(f"The planner made {len(settings.edits):,} changes to the sites.")
     return said

@@ -18,6 +18,8 @@ from fllinear.planning.optimal import optimal_plan
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.ledger import Charge, Ledger, location_keys
 from fllinear.privacy.reports import Reports, randomize
+from fllinear.workflow.edits import moved_edits
+from fllinear.workflow.leaks import check_public
 from fllinear.workflow.loading import Counts
 from fllinear.workflow.scenario import Scenario, assumed_people, check_answers, planner_of
 from fllinear.workflow.settings import Settings
@@ -63,6 +65,27 @@ class Workspace:
         self.modelled = source.counts is not None and source.counts.modelled
         self.collection, self.codes, self.saved = None, "", {}
         self._kept.clear()
+
+    def reload(self, source: Source) -> None:
+        """Like `load`, but the settings stay as far as they can, and the privacy level above all."""
+        before, settings = self.dataset, self.settings
+        self.load(source)
+        if before.planar != source.dataset.planar or (before.planar and before.credit):
+            settings = replace(source.settings, epsilon=settings.epsilon)  # Its units mean nothing here.
+        self.settings = replace(settings, edits=moved_edits(settings.edits, before, source.dataset))
+        if self.counts is None:
+            self.hold(source.reports)
+
+    def revise(self, dataset: Dataset) -> None:
+        """Take other sites, streets or hazard zones for the same locations."""
+        check_public(dataset, self.counts)
+        self.change(edits=moved_edits(self.settings.edits, self.dataset, dataset))
+        self.dataset = dataset
+
+    def limit_by_data(self) -> None:
+        """Limit the sites by their places, or by their floor area if that is all that is known."""
+        sites = self.dataset.candidates
+        self.change(limit_rule="area" if sites.limit is None and sites.area is not None else "places")
 
     def hold(self, reports: Reports | None) -> None:
         """Plan from these reports, and forget any true counts with all that came of them."""

@@ -58,7 +58,7 @@ def test_a_whole_round_from_the_kit_to_the_plan(new_planner, new_page, file, tmp
         "Start": "estimated from the reports",
         "Privacy": "Exports have spent ε = 2",
         "Guarantees": "Amounts need true counts",
-        "Export": "fit to publish",
+        "Export": "Private plan",
         "Project": "Save the project",
     }.items():
         planner.go(name)

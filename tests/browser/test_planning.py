@@ -174,7 +174,7 @@ def test_exports_are_charged_and_a_project_reopens_after_a_refresh(new_planner, 
     planner.upload(LOCATIONS, file("homes.csv", table(homes(people_seed=1))))
     planner.click("Load these locations")
     planner.go("Plan")
-    planner.type("Privacy level ε", 0.5)
+    assert planner.field("Privacy level ε").input_value() == "0.5"
     assert "past the budget of 1" in planner.text
     assert planner.page.get_by_role("button", name="Shelters, CSV").is_disabled()
 

@@ -100,6 +100,17 @@ def test_cambridge(run, shared):
     assert "people (by the reports)" in run(plan).out
     run(f"{plan} --method optimal --only-hazard-evacuates")
     assert summary()["excess"] == summary()["locations_unreached"] == 0 < summary()["capacity"]
+    assert (summary()["locations_evacuating"], summary()["capacity"]) == (74, 2309)  # Blocks that touch it.
+
+
+def test_floor_areas_limit_and_blank_counts_are_told(run):
+    Path("halls.csv").write_bytes(table([{"name": "Hall", "lon": 24.95, "lat": 60.172, "floor_area": 350}]))
+    Path("gaps.csv").write_bytes(table([{**row, "people": ""} for row in homes()[:3]] + homes()[3:]))
+    printed = run("plan gaps.csv --sites halls.csv --blank-people 2 --out out --formats csv")
+    assert "3 of 40 counts are blank" in printed.err
+    assert any(note.startswith("Any blank count was taken as 2") for note in summary()["notes"])
+    (hall,) = rows("out/shelters.csv")
+    assert f"Over their limit: Hall (by {int(hall['capacity']) - 100:,})" in printed.out
 
 
 @pytest.mark.parametrize(

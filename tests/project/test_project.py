@@ -92,6 +92,14 @@ def test_a_collection_reopens_with_its_codes_but_not_the_text_around_them():
     assert files(again, again.scenario()) == files(work, work.scenario())
 
 
+def test_footprints_are_kept():
+    work = workspace_of(
+        [{"wkt": "POLYGON ((24.94 60.17, 24.95 60.17, 24.95 60.18, 24.94 60.17))", "people": 3}]
+    )
+    (outline,) = open_project(save_project(work)).dataset.locations.outline
+    assert outline.bounds == (24.94, 60.17, 24.95, 60.18)
+
+
 def test_a_scenarios_settings_and_sites_come_back():
     work = full_workspace()
     work.restore(work.saved["Any house"])

@@ -11,6 +11,7 @@ from towns import FLOOD, SITES, STREETS, homes, table, workspace_of
 import fllinear as fl
 from fllinear.cli import main
 from fllinear.privacy import ledger
+from fllinear.workflow import words
 from fllinear.workflow.exports import FILES, Export
 from fllinear.workflow.project import open_project, save_project
 
@@ -97,9 +98,30 @@ def test_the_counts_cannot_take_a_public_role(role):
         workspace_of(homes(), people="people", **{role: "people"})
 
 
-def test_nor_can_a_copy_of_them():
+@pytest.mark.parametrize("role", ["cost", "name", "limit", "area", "expected"])
+def test_nor_can_a_copy_of_them(role):
     with pytest.raises(fl.InputError, match="repeats the true counts"):
-        workspace_of([{**row, "beds": row["people"]} for row in homes()], people="people", expected="beds")
+        workspace_of([{**row, "beds": row["people"]} for row in homes()], people="people", **{role: "beds"})
+
+
+def test_nor_a_copy_in_the_file_of_sites():
+    work = workspace_of(homes())
+    sites = workspace_of([{**row, "beds": row["people"]} for row in homes()[::-2]], people="", limit="beds")
+    with pytest.raises(fl.InputError, match="size limit of the sites repeats the true counts"):
+        work.revise(replace(work.dataset, sites=sites.dataset.locations))
+
+
+def test_reports_that_hide_little_are_not_called_fit_to_publish():
+    def standing(values, epsilon):
+        work = workspace_of(homes(200))
+        work.hold(fl.Reports(values, epsilon))
+        work.change(method="straightforward")
+        return words.standing(work.scenario())
+
+    people = np.arange(200) % 5
+    assert "may be true counts" in standing(people, 0.1)
+    assert "most reports equal the true count" in standing(people, 1000)
+    assert "fit to publish" in standing(fl.randomize(people, 0.1, seed=0).values, 0.1)
 
 
 def test_a_file_sorted_by_its_counts_gets_a_warning():

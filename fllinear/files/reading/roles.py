@@ -64,7 +64,11 @@ def guess_column(layer: Layer, role: str) -> str | None:
     }
     if role == "id":
         # A district_id is no id of a row. A column called just "id" stays, so that its repeats get reported.
-        ranks = {column: rank for column, rank in ranks.items() if rank == 0 or _tells_apart(layer, column)}
+        ranks = {
+            column: rank
+            for column, rank in ranks.items()
+            if (rank == 0 and (layer.table[column] != "").any()) or _tells_apart(layer, column)
+        }
     best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
     if len(best) > 1 and role in ("people", "limit", "cost", "reports"):
         holds = {"people": "the number of people", "limit": "a site's capacity"}.get(role, f"the {role}")
