@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Bools, Floats, Ints
 from fllinear.metric.base import length
 from fllinear.metric.site_tree import FAN, Level, Sites, rows, site_tree
 
@@ -32,14 +32,20 @@ def _without_repeats(sites: Sites) -> Sites:
     return sites.take(least[np.diff(spot[least], prepend=-1) > 0])
 
 
+def _unbeaten_in_block(sites: Sites, part: slice, rounding: float) -> Bools:
+    x, y, cost = (rows(values[part], _BLOCK) for values in sites[:3])
+    best = (np.arange(len(cost))[:, None], cost.argmin(axis=1)[:, None])
+    onward = cost[best] + length(x - x[best], y - y[best])
+    return np.ravel(onward * _SLACK + rounding >= cost)
+
+
 def _without_beaten(sites: Sites, rounding: float) -> Sites:
     """Drop each site that costs more than going on to the cheapest of its block, while that thins them."""
     while True:
         count = len(sites.x)
-        x, y, cost = (rows(values, _BLOCK) for values in sites[:3])
-        best = (np.arange(len(cost))[:, None], cost.argmin(axis=1)[:, None])
-        onward = cost[best] + length(x - x[best], y - y[best])
-        sites = sites.take((onward * _SLACK + rounding >= cost).ravel()[:count])
+        parts = (slice(start, start + 4 * _CHUNK) for start in range(0, count, 4 * _CHUNK))
+        unbeaten = np.concatenate([_unbeaten_in_block(sites, part, rounding) for part in parts])
+        sites = sites.take(unbeaten[:count])
         if len(sites.x) > 0.9 * count:
             return sites
 
@@ -106,7 +112,7 @@ def _search(tree: list[Level], handover: float, sites: Sites, x: Floats, y: Floa
     return winner
 
 
-def _winners(sites: Sites, x: Floats, y: Floats, known: Floats) -> Sites:
+def _winners(sites: Sites, x: Floats, y: Floats, known: Floats) -> Ints:
     tree = site_tree(sites)
     count, handover = len(x), _handover(tree, len(x))
     x, y, known = (rows(values, _BLOCK).ravel() for values in (x, y, known))
@@ -120,7 +126,7 @@ def _winners(sites: Sites, x: Floats, y: Floats, known: Floats) -> Sites:
     else:
         with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
             found = list(pool.map(search, range(0, count, _CHUNK)))
-    return sites.take(np.concatenate(found)[:count])
+    return np.concatenate(found)[:count]
 
 
 def argmin(sites: Sites, x: Floats, y: Floats, known: Floats) -> tuple[Ints, Floats]:
@@ -132,8 +138,8 @@ def argmin(sites: Sites, x: Floats, y: Floats, known: Floats) -> tuple[Ints, Flo
     rounding = float(1e-14 * reach)
     sites = _without_beaten(_without_repeats(sites), rounding)
     if _CHUNK < len(x) > 8 * len(sites.x):
-        rival = _winners(sites, sites.x, sites.y, sites.cost)
+        rival = sites.take(_winners(sites, sites.x, sites.y, sites.cost))
         onward = rival.cost + length(rival.x - sites.x, rival.y - sites.y)
         sites = sites.take(onward * _SLACK + rounding >= sites.cost)
     best = _winners(sites, x, y, known)
-    return best.id, length(best.x - x, best.y - y)
+    return sites.id[best], length(sites.x[best] - x, sites.y[best] - y)

@@ -9,6 +9,7 @@ from fllinear.arrays import Floats, Ints
 _STEP = 6  # Bits of each axis that one table look-up turns into curve digits.
 _BITS = 30
 _CROWDED = 32
+_CHUNK = 16_384  # Points whose working arrays stay in the processor's cache.
 
 
 @cache
@@ -26,8 +27,16 @@ def _table() -> Ints:
 
 
 def _positions(x: Floats, y: Floats) -> Ints:
-    side = max(np.ptp(x), np.ptp(y)) or 1.0
-    column, row = (((axis - axis.min()) / side * (2**_BITS - 1)).astype(np.int64) for axis in (x, y))
+    side, west, south = max(np.ptp(x), np.ptp(y)) or 1.0, x.min(), y.min()
+    position = np.empty(len(x), dtype=np.int64)
+    for start in range(0, len(x), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        position[part] = _in_unit_square((x[part] - west) / side, (y[part] - south) / side)
+    return position
+
+
+def _in_unit_square(x: Floats, y: Floats) -> Ints:
+    column, row = ((axis * (2**_BITS - 1)).astype(np.int64) for axis in (x, y))
     position, state = np.zeros_like(row), np.zeros_like(row)
     mask = 2**_STEP - 1
     for shift in range(_BITS - _STEP, -1, -_STEP):

@@ -22,6 +22,8 @@ class Sites(NamedTuple):
     id: Ints
 
     def take(self, which: Ints | Bools) -> "Sites":
+        if which.dtype == bool:
+            which = np.flatnonzero(which)
         return Sites(self.x[which], self.y[which], self.cost[which], self.id[which])
 
 
@@ -52,6 +54,8 @@ class Level(NamedTuple):
 
 
 def rows(values: Floats, width: int, fill: float | None = None) -> Floats:
+    if len(values) % width == 0:
+        return values.reshape(-1, width)
     missing = np.full(-len(values) % width, values[-1] if fill is None else fill)
     return np.concatenate([values, missing]).reshape(-1, width)
 
