@@ -89,7 +89,10 @@ def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> s
         f"{words.figure(best.total)} for a planner who knows every count."
     )
     if ours.shortfall:
-        said += f" With this draw of noise, {ours.shortfall:,} people would find their shelter full."
+        said += (
+            f" This draw of noise was unlucky: {ours.shortfall:,} people would find their shelter full. A "
+            "smaller accepted risk gives larger margins."
+        )
     if private.plan.excess.sum() > optimal.plan.excess.sum():
         said += f" It also needs {private.plan.excess.sum():,} places more than its sites hold."
     return said
