@@ -39,7 +39,8 @@ for column, side, default in zip(
         with working("Planning") as progress:
             pair.append((names[name], saved.get(name) or by_method(work, name, progress)))
 side_by_side(work, pair)
-show_notes(dict.fromkeys(f"{title}: {note}" for title, scenario in pair for note in scenario.plan.notes))
+shared = [note for note in pair[0][1].notes if note in pair[1][1].notes]
+show_notes(shared + [f"{title}: {note}" for title, each in pair for note in each.notes if note not in shared])
 
 st.subheader("All plans", anchor=False)
 with working("Planning with the other methods") as progress:

@@ -71,7 +71,7 @@ def stress_chart(stress: Stress) -> Any:
         .encode(
             alt.X("start:Q", bin="binned", title="Spare places in the tightest shelter").axis(tickCount=8),
             alt.X2("end:Q"),
-            alt.Y("draws:Q", title="Draws of noise"),
+            alt.Y("draws:Q", title="Draws of noise (square-root scale)").scale(type="sqrt"),
             alt.Color("outcome:N", scale=scale, legend=alt.Legend(title=None, orient="top", columns=1)),
         )
     )

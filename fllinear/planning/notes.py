@@ -46,6 +46,12 @@ def _about_limits(plan: Plan) -> Iterator[str]:
             f"their site holds, {plan.excess.sum():,} in all. No capacity was trimmed to fit: "
             "add sites or room."
         )
+        if plan.method == "tuned" and places >= plan.capacity.sum():
+            yield (
+                "Other sites have room, but a private plan assigns by public figures, not by the reports. "
+                "Give a figure of people for each location, or a higher one for all, or close an overfull "
+                "site."
+            )
     if plan.city.has_limits and plan.method in ("straightforward", "reconnection"):
         yield f"The paper's {plan.method} method cannot honour size limits. The tuned method plans for them."
     if plan.gap is not None and plan.gap > 1e-4:

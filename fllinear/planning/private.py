@@ -54,8 +54,8 @@ class Planner:
             return np.zeros(len(reports))
         if self.assumed_people is None:
             raise InputError(
-                f"{missing.sum():,} locations sent no report. State a public figure of people to assume at "
-                "each of them (assumed people)."
+                f"{missing.sum():,} of {len(self.city.served):,} locations sent no report. State a public "
+                "figure of people to assume at each of them (assumed people)."
             )
         return amounts(self.assumed_people, "The assumed people", len(reports)) * missing
 
@@ -100,8 +100,9 @@ class Planner:
         assumed = np.bincount(design.assignment.site, self._assumed(reports)[served], count)
         missing = int((~reports.answered[served]).sum())
         note = (
-            f"{missing:,} locations sent no report, and are sized by a public figure: {assumed.sum():,.0f} "
-            "people in all. The promise that no shelter is short rests on that figure being high enough."
+            f"{missing:,} of {len(served):,} locations sent no report, and are sized by a public figure: "
+            f"{assumed.sum():,.0f} people in all. The promise that no shelter is short rests on that figure "
+            "being high enough."
         )
         plan = Plan(
             city=self.city,

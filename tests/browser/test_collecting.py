@@ -46,7 +46,7 @@ def test_a_whole_round_from_the_kit_to_the_plan(new_planner, new_page, file, tmp
     assert "No answer" in planner.map().locator(".fl-legend").inner_text()
 
     planner.go("Plan")
-    assert "1 locations sent no report" in planner.text
+    assert "1 of 5 locations sent no report" in planner.text
     planner.type("People to assume", 50)
     assert "rests on that figure" in planner.text
     shelters = json.loads(planner.download("Shelters, GeoJSON")[1])["features"]

@@ -38,7 +38,7 @@ def test_an_agencys_codes_give_a_plan(run):
     run("report counts.csv --collection kit/collection.json --out codes.csv")
     assert list(rows("codes.csv")[0]) == ["id", "code"]
     plan = "plan homes.csv --reports codes.csv --collection kit/collection.json --out out"
-    assert "10 locations sent no report" in run(plan, 2).err
+    assert "10 of 40 locations sent no report" in run(plan, 2).err
     assert "rests on that figure" in run(f"{plan} --assumed-people 100").out
     assert estimate() == pytest.approx(1000 + sum(row["people"] for row in homes()[:30]), abs=8)
     assert "no reports with ε = 1" in run(f"{plan} --epsilon 1", 2).err

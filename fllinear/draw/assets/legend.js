@@ -21,7 +21,7 @@ function legendEntries(marks) {
     marks.biggest && [line(blue), "Who goes where", "links"],
     has(CANDIDATE) && [square(3.5, "white"), marks.biggest ? "Unused site" : "Site", "sites"],
     has(BARRED) && [square(3.5, GREY), "May not open", "barred"],
-    has(MERGED) && [circle(3.5, "white"), "Closed to save margins", "merged"],
+    has(MERGED) && [circle(3.5, "white"), "Closed by the method", "merged"],
     was && [line(INK, 'stroke-dasharray="3 2"'), "Reconnections (dashed: old shelter)", "moves"],
     marks.delta && [circle(6, "none", `stroke="${INK}" stroke-dasharray="3 2"`), `Merging distance δ${marks.streets ? ", as the crow flies" : ""}`, "balls"],
     marks.streets && [line("#C3C7CE"), "Streets", "streets"],

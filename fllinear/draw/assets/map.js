@@ -38,7 +38,7 @@ function describe(marks, { site, location }) {
     return `<b>${name(marks.locations, location, "Location")}</b>${fate ? `<br>${fate}` : ""}`;
   }
   const title = `<b>${name(sites, site, "Site")}</b><br>`, state = sites.state[site];
-  if (state !== OPEN) return title + { [CANDIDATE]: "Site", [MERGED]: "A shelter that was closed to save margins", [BARRED]: "May not open" }[state];
+  if (state !== OPEN) return title + { [CANDIDATE]: "Site", [MERGED]: "A shelter that the method closed", [BARRED]: "May not open" }[state];
   const rows = [["Locations", "count"], [marks.estimateLabel, "estimate"], ["Margin", "margin"], ["Capacity", "capacity"]];
   if (sites.excess[site]) rows.push(["Over its limit by", "excess"]);
   return title + rows.map(([label, key]) => `${label}: ${whole(sites[key][site])}`).join("<br>");

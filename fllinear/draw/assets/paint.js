@@ -101,7 +101,7 @@ function paintLocations(pen, marks, on, chosen, notes) {
   if (chosen >= 0) {
     const own = [...to.keys()].filter((i) => to[i] === chosen), style = { line: siteColour(marks, chosen), alpha: 0.6 };
     if (own.length <= 5000) inkEach(pen, style, own, link(to));
-    inkEach(pen, { fill: INK }, own, here.square(own.length > 1000 ? 1 : 1.8));
+    inkEach(pen, { fill: INK }, own, here.square(own.length > 300 ? 1.2 : 2));
   }
   const flagged = (crowded ? shown : all).filter((i) => to[i] === UNREACHED), many = flagged.length > 500;
   inkEach(pen, { line: marks.trouble, width: many ? 1 : 1.8 }, flagged, here.cross(many ? 1.8 : 3.5));
@@ -113,10 +113,12 @@ function paintSites(pen, marks, on, chosen, notes) {
   const some = (state, layer) => {
     const rows = layer ? all.filter((row) => sites.state[row] === state) : [];
     if (state === OPEN) rows.sort((a, b) => sites.capacity[b] - sites.capacity[a]);
-    if (rows.length > MOST_SHELTERS_IN_VIEW) {
-      const what = state === OPEN ? "largest shelters" : "of the other sites";
-      notes.push(`Only ${MOST_SHELTERS_IN_VIEW.toLocaleString("en")} ${what} in view are drawn.`);
+    if (rows.length <= MOST_SHELTERS_IN_VIEW) return rows;
+    if (state !== OPEN) {
+      notes.push(`Zoom in to see the ${marks.biggest ? "sites that do not open" : "sites"}.`);
+      return [];
     }
+    notes.push(`Only the ${whole(MOST_SHELTERS_IN_VIEW)} largest shelters in view are drawn.`);
     return rows.slice(0, MOST_SHELTERS_IN_VIEW);
   };
   const open = some(OPEN, true), free = some(CANDIDATE, on.sites);
