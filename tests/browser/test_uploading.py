@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from driver import position
@@ -131,9 +132,7 @@ def test_two_users_at_once_never_see_each_others_data(new_planner, file, server_
     )
     assert any(b"House 3" in message for message in heard)
     assert not any(b"Hidden lane" in message for message in heard)
-    assert "987" not in "".join(
-        line for line in server_log.read_text().splitlines() if "127.0.0.1" not in line
-    )
+    assert not re.search("987,?00[012]|Hidden lane", server_log.read_text())
 
 
 def test_a_large_map_says_that_it_draws_less(new_planner, file):
