@@ -23,7 +23,7 @@ def estimated_score(plan: Plan, people: Floats) -> Score:
     return Score(
         facility_cost=float(price @ plan.capacity),
         connection_cost=max(0.0, travel(plan, people)),
-        margin_cost=float(price @ np.minimum(plan.capacity, np.ceil(plan.margin))),
+        margin_cost=float(price @ np.minimum(plan.capacity, plan.whole_margin)),
         shortfall=0,
         short_shelters=0,
         unreached_people=max(0, round(float(people[plan.unreached].sum()))),

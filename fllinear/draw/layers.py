@@ -79,7 +79,7 @@ def plan_marks(
     row = np.full(count + 1, _UNDRAWN)  # The last cell answers for a location with no site.
     row[drawn] = np.arange(len(drawn))
     figures = {"capacity": plan.capacity, "estimate": plan.estimate, "count": plan.locations}
-    figures |= {"margin": np.ceil(plan.margin).astype(np.int64), "excess": plan.excess}
+    figures |= {"margin": plan.whole_margin, "excess": plan.excess}
     marks["sites"] = _points(grid, sites.xy, sites.labels, drawn)
     marks["sites"] |= {name: by_site(values)[drawn].tolist() for name, values in figures.items()}
     marks["sites"] |= {"state": state[drawn].tolist(), "pinned": np.flatnonzero(city.pinned[drawn]).tolist()}

@@ -44,9 +44,14 @@ class Plan:
         return self.epsilon is not None
 
     @cached_property
+    def whole_margin(self) -> Ints:
+        """The margin, rounded up to whole places."""
+        return np.ceil(self.margin).astype(np.int64)
+
+    @cached_property
     def capacity(self) -> Ints:
         """Whole places (the paper's k)."""
-        return np.maximum(self.estimate + np.ceil(self.margin).astype(np.int64), 0)
+        return np.asarray(np.maximum(self.estimate + self.whole_margin, 0))
 
     @cached_property
     def locations(self) -> Ints:
@@ -66,7 +71,7 @@ class Plan:
     def risk(self) -> Risk:
         if self.epsilon is None:
             return Risk(0.0, 0.0)
-        return risk_of(self.reporting, np.ceil(self.margin).astype(np.int64), self.epsilon)
+        return risk_of(self.reporting, self.whole_margin, self.epsilon)
 
     def total(self, values: Ints) -> Ints:
         """Add up a whole number for each location, by shelter."""

@@ -21,6 +21,20 @@ from fllinear.privacy.reports import Reports
 PRIVATE_METHODS = ("tuned", "reconnection", "straightforward")
 
 
+def assumed_figures(city: City, reports: Reports, assumed_people: ArrayLike | None) -> Floats:
+    """The public figure for each served location that did not answer, and 0 for the others."""
+    missing = np.zeros(len(reports), dtype=bool)
+    missing[city.served] = ~reports.answered[city.served]
+    if not missing.any():
+        return np.zeros(len(reports))
+    if assumed_people is None:
+        raise InputError(
+            f"{missing.sum():,} of {len(city.served):,} locations sent no report. State a public figure of "
+            "people to assume at each of them (assumed people)."
+        )
+    return amounts(assumed_people, "The assumed people", len(reports)) * missing
+
+
 @dataclass(frozen=True, eq=False)
 class Planner:
     """A method with its settings. It keeps its designs, so that more reports of one city are quick."""
@@ -46,19 +60,6 @@ class Planner:
     def _needs_crowd(self) -> bool:
         return self.method == "tuned" or (self.method == "reconnection" and self.delta is None)
 
-    def _assumed(self, reports: Reports) -> Floats:
-        """The public figure for each served location that did not answer, and 0 for the others."""
-        missing = np.zeros(len(reports), dtype=bool)
-        missing[self.city.served] = ~reports.answered[self.city.served]
-        if not missing.any():
-            return np.zeros(len(reports))
-        if self.assumed_people is None:
-            raise InputError(
-                f"{missing.sum():,} of {len(self.city.served):,} locations sent no report. State a public "
-                "figure of people to assume at each of them (assumed people)."
-            )
-        return amounts(self.assumed_people, "The assumed people", len(reports)) * missing
-
     def design(self, reports: Reports, progress: Progress = silent) -> tuple[Design, bool]:
         """The assignment and margins, and whether the reports' values helped to choose them."""
         if not isinstance(reports, Reports):
@@ -71,7 +72,7 @@ class Planner:
                 f"There are {len(reports):,} reports for {len(city):,} locations. Give one for each."
             )
         core, answered = city.core, reports.answered[city.served]
-        figures, crowd = self._assumed(reports)[city.served], None
+        figures, crowd = assumed_figures(self.city, reports, self.assumed_people)[city.served], None
         if self.people_per_location is not None:
             stated = amounts(self.people_per_location, "The people per location", len(city))
             figures[answered] = stated[city.served][answered]
@@ -97,7 +98,9 @@ class Planner:
         served, count = self.city.served, len(self.city.cost)
         reported = np.zeros(count, dtype=np.int64)
         np.add.at(reported, design.assignment.site, reports.values[served])
-        assumed = np.bincount(design.assignment.site, self._assumed(reports)[served], count)
+        assumed = np.bincount(
+            design.assignment.site, assumed_figures(self.city, reports, self.assumed_people)[served], count
+        )
         missing = int((~reports.answered[served]).sum())
         note = (
             f"{missing:,} of {len(served):,} locations sent no report, and are sized by a public figure: "

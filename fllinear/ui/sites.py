@@ -111,7 +111,7 @@ def _site(work: Workspace, scenario: Scenario, site: int) -> None:
         return
     row = int(np.searchsorted(plan.shelters, site))
     figures = {"Locations": plan.locations, "Estimate of people" if plan.private else "People": plan.estimate}
-    figures |= {"Margin": np.ceil(plan.margin).astype(np.int64), "Capacity": plan.capacity}
+    figures |= {"Margin": plan.whole_margin, "Capacity": plan.capacity}
     with st.container(horizontal=True, gap="medium"):
         for label, values in figures.items():
             st.metric(label, f"{values[row]:,}", width="content")

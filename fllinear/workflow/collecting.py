@@ -92,14 +92,12 @@ def reports_from_table(table: Layer, ids: Objects, epsilon: float | None) -> Rep
                 "one, or none."
             )
         epsilon = float(stated[0])
-    if epsilon is None:
-        raise InputError("Reports need the ε with which their noise was made. State that epsilon.")
     given = reports_of(table, column, epsilon)
     problem = "There are reports for ids that no location has: {}. Use the same ids in both files."
     at = positions(ids_of(table, id_column), ids, problem)
     values, answered = np.zeros(len(ids), dtype=np.int64), np.zeros(len(ids), dtype=bool)
     values[at], answered[at] = given.values, given.answered
-    return Reports(values, epsilon, answered=answered)
+    return Reports(values, given.epsilon, answered=answered)
 
 
 def invitations(collection: Collection, indices: Sequence[int] | Ints) -> list[Invitation]:

@@ -191,9 +191,9 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
     column = str(columns.people)
     if cells.blank_people is not None:
         check_amount(cells.blank_people, "The count for blank cells")
-    people = _amounts(
-        layer, column, cells, cells.blank_people, "Fill in these counts, or state a count for blank cells."
-    )
+    cure = "Fill in these counts, or state a count for blank cells."
+    given = _amounts(layer, column, cells, None if cells.blank_people is None else np.nan, cure)
+    people = np.nan_to_num(given, nan=cells.blank_people or 0)
     _refuse(layer, people != np.rint(people), column, "is not a whole number", "Round the counts up.")
     _refuse(layer, people > LARGEST_COUNT, column, "is too large", "Check these cells.")
     warnings = []
@@ -202,15 +202,17 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
             "The rows are sorted by their count, and exports keep the order of the rows. Sort the file by "
             "address or id before you publish a plan."
         )
-    if blank := int(np.isnan(numbers(layer, column, part=cells.part)[layer.usable]).sum()):
+    if blank := int(np.isnan(given).sum()):
         warnings.append(
             f"{blank:,} of {len(people):,} counts are blank, and are taken as {cells.blank_people}."
         )
     return Counts(people.astype(np.int64), warnings=tuple(warnings))
 
 
-def reports_of(layer: Layer, column: str, epsilon: float) -> Reports:
+def reports_of(layer: Layer, column: str, epsilon: float | None) -> Reports:
     """A column of noisy counts. A blank cell is a location that did not answer."""
+    if epsilon is None:
+        raise InputError("Reports need the ε with which their noise was made. State that epsilon.")
     values = numbers(layer, column)[layer.usable]
     answered = ~np.isnan(values)
     values = np.where(answered, values, 0)

@@ -7,7 +7,7 @@ import numpy as np
 from fllinear.analysis.estimate import reported_people
 from fllinear.arrays import Floats
 from fllinear.dataset import Dataset
-from fllinear.errors import InputError, listed
+from fllinear.errors import listed
 from fllinear.planning.plan import Plan
 from fllinear.planning.private import Planner
 from fllinear.privacy.reports import Reports
@@ -64,11 +64,3 @@ def assumed_people(dataset: Dataset, settings: Settings) -> Floats | float | Non
 def planner_of(setup: Setup, settings: Settings) -> Planner:
     figures = stated_people(setup.dataset, settings), assumed_people(setup.dataset, settings)
     return Planner(setup.city, settings.method, settings.alpha, settings.delta, *figures)
-
-
-def check_answers(dataset: Dataset, settings: Settings, reports: Reports) -> None:
-    if assumed_people(dataset, settings) is None and (missing := np.count_nonzero(~reports.answered)):
-        raise InputError(
-            f"{missing:,} of {len(reports):,} locations sent no report. State a public figure of people to "
-            "assume at each of them (assumed people)."
-        )

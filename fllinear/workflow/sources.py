@@ -84,9 +84,8 @@ def from_layer(layer: Layer, columns: Columns, cells: Cells, epsilon: float | No
         return Source(dataset, counts)
     if not columns.reports:
         return Source(dataset)
-    if epsilon is None:
-        raise InputError("Reports need the ε with which their noise was made. State that epsilon.")
-    return Source(dataset, None, reports_of(layer, columns.reports, epsilon), Settings(epsilon=epsilon))
+    reports = reports_of(layer, columns.reports, epsilon)
+    return Source(dataset, None, reports, Settings(epsilon=reports.epsilon))
 
 
 def with_layer(dataset: Dataset, extra: Extra, layer: Layer, columns: Columns, cells: Cells) -> Dataset:

@@ -42,7 +42,7 @@ def shelter_table(scenario: Scenario) -> Table:
         "locations": plan.locations,
         **_names(sites),
         "estimate": plan.estimate,
-        "margin": np.ceil(plan.margin).astype(np.int64),
+        "margin": plan.whole_margin,
         "floor_area_m2": (plan.capacity * scenario.settings.area_per_person).round(1),
         "cost_per_place": _money(sites.cost),
         "cost": _money(sites.cost * plan.capacity),
@@ -118,7 +118,7 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
         "locations_answered": None if scenario.reports is None else int(scenario.reports.answered.sum()),
         "shelters": len(plan.shelters),
         "capacity": int(plan.capacity.sum()),
-        "margin": int(np.minimum(np.ceil(plan.margin), plan.capacity).sum()),
+        "margin": int(np.minimum(plan.whole_margin, plan.capacity).sum()),
         "excess": int(plan.excess.sum()),
         "solver_gap": plan.gap,
         "cost": {

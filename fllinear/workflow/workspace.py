@@ -15,13 +15,14 @@ from fllinear.arrays import Ints, Progress, silent
 from fllinear.dataset import Dataset
 from fllinear.errors import InputError
 from fllinear.planning.optimal import optimal_plan
+from fllinear.planning.private import assumed_figures
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.ledger import Charge, Ledger, location_keys
 from fllinear.privacy.reports import Reports, randomize
 from fllinear.workflow.edits import moved_edits
 from fllinear.workflow.leaks import check_public
 from fllinear.workflow.loading import Counts
-from fllinear.workflow.scenario import Scenario, assumed_people, check_answers, planner_of
+from fllinear.workflow.scenario import Scenario, assumed_people, planner_of
 from fllinear.workflow.settings import Settings
 from fllinear.workflow.setup import Setup, build_setup
 from fllinear.workflow.sources import Source
@@ -189,8 +190,8 @@ class Workspace:
         if settings.method != "optimal":
             plan = planner_of(setup, settings.for_plan()).plan(reports, progress)
             return Scenario(setup, settings, plan, reports, self.modelled)
-        check_answers(self.dataset, settings, reports.take(setup.city.served))
-        people = reported_people(reports, assumed_people(self.dataset, settings))
+        assumed = assumed_figures(setup.city, reports, assumed_people(self.dataset, settings))
+        people = reported_people(reports, assumed)
         unlimited = replace(setup.city, limit=np.full(len(setup.city.cost), np.inf))
         return Scenario(setup, settings, estimated_optimum(unlimited, people), reports, self.modelled)
 
