@@ -176,10 +176,14 @@ class Workspace:
         self.remember(self.plan_key(scenario.settings), lambda: scenario)
 
     def restore(self, scenario: Scenario) -> None:
-        """Go back to a saved scenario's sites, streets, hazard and settings."""
-        self.dataset, self.settings = scenario.setup.dataset, scenario.settings
-        if self.counts is None and self.settings.epsilon not in self.held and scenario.reports is not None:
-            self.held[self.settings.epsilon] = scenario.reports
+        """Go back to a saved scenario's sites, streets, hazard and settings.
+
+        The reports stay those at hand, so its ε is taken only if there can be reports for it.
+        """
+        settings = scenario.settings
+        if self.counts is None and settings.epsilon not in self.held:
+            settings = replace(settings, epsilon=self.settings.epsilon)
+        self.dataset, self.settings = scenario.setup.dataset, settings
 
     def _planned(self, settings: Settings, progress: Progress) -> Scenario:
         setup = self.setup(settings)

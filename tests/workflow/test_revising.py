@@ -48,6 +48,16 @@ def test_joining_the_present_collection_keeps_its_codes():
     assert work.reports().values[2] == 9
 
 
+def test_an_earlier_scenarios_reports_never_pass_for_a_collections_answers():
+    work = workspace_of(homes())
+    work.change(alpha=0.2)
+    trial = work.scenario()
+    join_collection(work, start_collection(work.dataset.locations.ids, 1))
+    work.change(alpha=0.01)
+    work.restore(trial)
+    assert (work.held, work.settings.epsilon, work.settings.alpha) == ({}, 1, 0.2)
+
+
 def test_where_room_is_short_all_sites_share_the_shortage():
     work = workspace_of(homes(300))
     sites = workspace_of([{**row, "beds": 300} for row in homes(6)], people="", limit="beds")
