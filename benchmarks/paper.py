@@ -25,7 +25,7 @@ from fllinear.arrays import Ints
 from fllinear.city import City
 from fllinear.errors import InputError
 from fllinear.metric.ground import Ground
-from fllinear.planning.private import Planner
+from fllinear.planning.methods.private import Planner
 from fllinear.samples.chiang_mai import chiang_mai
 from fllinear.samples.karhula import BUILDINGS
 from fllinear.samples.synthetic import matern

@@ -12,7 +12,7 @@ import numpy as np
 
 import fllinear as fl
 from fllinear.analysis.stress import stress_test
-from fllinear.planning.private import Planner
+from fllinear.planning.methods.private import Planner
 
 DELTAS = {"chiang_mai": 0.1, "matern": 0.2, "poisson": 0.05}
 SETTINGS = ((0.1, 0.1), (0.1, 0.001), (1.0, 0.1))

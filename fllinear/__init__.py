@@ -3,10 +3,10 @@
 from fllinear.analysis.evaluate import Score, evaluate, expected_cost
 from fllinear.city import City
 from fllinear.errors import AmbiguousError, BudgetError, InputError
-from fllinear.planning.optimal import optimal_plan
+from fllinear.planning.margins.risk import Risk
+from fllinear.planning.methods.optimal import optimal_plan
+from fllinear.planning.methods.private import private_plan
 from fllinear.planning.plan import Plan
-from fllinear.planning.private import private_plan
-from fllinear.planning.risk import Risk
 from fllinear.privacy.reports import Reports, randomize
 
 __all__ = [

@@ -9,7 +9,7 @@ from fllinear.ui.maps import show_map
 from fllinear.ui.settings import assumed_setting
 from fllinear.ui.shell import link, open_page
 from fllinear.ui.widgets import errors_here
-from fllinear.workflow import words
+from fllinear.workflow.wording import words
 
 work = open_page("Collect")
 st.markdown(
@@ -34,7 +34,7 @@ with steps:
         agency_step(work)
 
 with picture:
-    reports, size = work.held.get((work.collection or work.settings).epsilon), len(work.dataset.locations)
+    reports, size = work.held.get((work.collection or work.settings).epsilon), len(work.geography.locations)
     answered = 0 if reports is None else int(reports.answered.sum())
     with st.container():
         if work.counts is None:
@@ -50,4 +50,4 @@ with picture:
         if reports is None
         else ~reports.answered
     )
-    show_map(town_marks(work.dataset, silent, "No answer"), "collect", height=500)
+    show_map(town_marks(work.geography, silent, "No answer"), "collect", height=500)

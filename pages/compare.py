@@ -8,15 +8,15 @@ from fllinear.ui.maps import side_by_side
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.tables import show_table
 from fllinear.ui.widgets import choice, download, kept, show_notes, working
-from fllinear.workflow import words
-from fllinear.workflow.comparing import (
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.comparing import (
     all_methods,
     by_method,
     comparison_file,
     comparison_table,
     price_of_privacy,
 )
-from fllinear.workflow.settings import METHODS
+from fllinear.workflow.work.settings import METHODS
 
 work = open_page("Compare")
 need_people(work)
@@ -49,10 +49,10 @@ table = comparison_table(work, scenarios, optimal)
 st.altair_chart(cost_chart(table))
 risks = [words.chance(each.plan.risk.chance) if each.plan.private else "–" for each in scenarios.values()]
 shown = {**table, "margin_cost": table["margin"], "risk": np.array(risks, dtype=object)}
-show_table(shown, work.dataset.unit, "plan total ratio places margin_cost travel shelters capacity")
+show_table(shown, work.geography.unit, "plan total ratio places margin_cost travel shelters capacity")
 troubles = " ".join(name for name in ("excess", "unreached") if table[name].any())
 shortfall = "shortfall" * (work.counts is not None)
-show_table(shown, work.dataset.unit, f"plan median_walk p95_walk worst_walk {shortfall} risk {troubles}")
+show_table(shown, work.geography.unit, f"plan median_walk p95_walk worst_walk {shortfall} risk {troubles}")
 if work.counts is None:
     st.caption(
         "Costs are estimates from the reports, and ± is a 95% interval. The estimated optimal plan has no "

@@ -28,14 +28,14 @@ with files:
         extra_upload(work, "hazard")
 
 with picture:
-    dataset, counts = work.dataset, work.counts
-    figures = {"Locations": f"{len(dataset.locations):,}"}
+    geography, counts = work.geography, work.counts
+    figures = {"Locations": f"{len(geography.locations):,}"}
     if counts is not None:
         figures["People (modelled)" if counts.modelled else "People (confidential)"] = (
             f"{counts.people.sum():,}"
         )
-    figures["Candidate sites"] = "Every location" if dataset.sites is None else f"{len(dataset.sites):,}"
-    figures["Distances"] = "Straight lines" if dataset.streets is None else "Along streets"
+    figures["Candidate sites"] = "Every location" if geography.sites is None else f"{len(geography.sites):,}"
+    figures["Distances"] = "Straight lines" if geography.streets is None else "Along streets"
     with st.container(horizontal=True, gap="medium"):
         for label, value in figures.items():
             st.metric(label, value, width="content")
@@ -43,9 +43,9 @@ with picture:
         link("collect", "Next: collect reports from households")
     else:
         link("plan", "Next: make a plan")
-    show_map(town_marks(dataset), "data", height=500)
-    show_notes([*(counts.warnings if counts else ()), *(dataset.sites.notes if dataset.sites else ())])
-    if dataset.candidates.cost is None:
+    show_map(town_marks(geography), "data", height=500)
+    show_notes([*(counts.warnings if counts else ()), *(geography.sites.notes if geography.sites else ())])
+    if geography.candidates.cost is None:
         st.caption(
             "The data has no costs. On the Plan page you can set one cost for every place, or take the "
             "paper's random costs."

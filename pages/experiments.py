@@ -60,7 +60,7 @@ with right, errors_here():
         stop.button("Stop the run")  # Any click ends the run at its next step.
         with working("Running") as progress:
             result = run_experiment(
-                name, settings, own=own, download=True, unit=work.dataset.unit, progress=progress
+                name, settings, own=own, download=True, unit=work.geography.unit, progress=progress
             )
         store(result)
         stop.empty()

@@ -6,8 +6,8 @@ from fllinear.ui.downloads import EVERYTHING, cleared, download_buttons
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.tables import show_figures
 from fllinear.ui.widgets import choice, kept, show_notes, working
-from fllinear.workflow.comparing import by_method
-from fllinear.workflow.settings import METHODS
+from fllinear.workflow.work.comparing import by_method
+from fllinear.workflow.work.settings import METHODS
 
 GROUPS = {
     "For a council": {"report.html": "Printable report", "map.html": "Interactive map"},

@@ -10,7 +10,7 @@ from fllinear.draw.text import for_markdown
 from fllinear.ui.maps import show_map
 from fllinear.ui.shell import open_page
 from fllinear.ui.widgets import choice, kept, number, working
-from fllinear.workflow.words import figure
+from fllinear.workflow.wording.words import figure
 
 FORMS = {2: "Main theorem: γ² ln² n", 3: "Stronger form: γ² ln³ n"}
 
@@ -19,14 +19,14 @@ st.markdown(
     "The paper bounds the cost of its two private methods, straightforward and reconnection. Most bounds "
     "hold only where the town is dense enough. The promises on privacy and capacity hold everywhere."
 )
-settings, unit = work.settings, work.dataset.unit
+settings, unit = work.settings, work.geography.unit
 left, right = st.columns([2, 3], gap="medium")
 with left:
     st.subheader("Is the town dense enough?", anchor=False)
     with working("Measuring"):
         setup = work.setup()
     city, usual = setup.city, float(f"{setup.city.extent / 5:.1g}")
-    delta, store = kept(f"δ in {work.dataset.title}", usual if settings.delta is None else settings.delta)
+    delta, store = kept(f"δ in {work.geography.title}", usual if settings.delta is None else settings.delta)
     number(f"Merging distance δ ({unit})", delta, store, step=usual / 4 or 1.0)
     gamma, store = kept("γ", 1.0)
     number(
@@ -61,7 +61,7 @@ with left:
     )
 with right:
     thin = np.isin(np.arange(len(city)), found.breaking)
-    show_map(town_marks(work.dataset, thin, "Too few neighbours"), "guarantees", height=460)
+    show_map(town_marks(work.geography, thin, "Too few neighbours"), "guarantees", height=460)
 
 st.subheader("The bounds beside the measured cost", anchor=False)
 people = None if work.counts is None else work.counts.people

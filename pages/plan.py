@@ -8,8 +8,8 @@ from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.sites import cost_of_last_change, map_and_choice, undo_button
 from fllinear.ui.tables import show_figures, show_table
 from fllinear.ui.widgets import errors_here, show_notes, working
-from fllinear.workflow import words
-from fllinear.workflow.tables import assignment_table, shelter_table
+from fllinear.workflow.handover.tables import assignment_table, shelter_table
+from fllinear.workflow.wording import words
 
 DOWNLOADS = {
     "shelters.csv": "Shelters, CSV",
@@ -35,7 +35,7 @@ with settings:
 with result, errors_here():
     with working("Planning") as progress:
         scenario = work.scenario(progress=progress)
-    plan, unit = scenario.plan, work.dataset.unit
+    plan, unit = scenario.plan, work.geography.unit
     show_figures(work, scenario)
     show_notes(scenario.notes)
     with st.container():

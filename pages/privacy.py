@@ -6,8 +6,8 @@ from fllinear.ui.privacy import ledger, prices, stress
 from fllinear.ui.settings import crowd_setting, epsilon_setting
 from fllinear.ui.shell import link, open_page
 from fllinear.ui.widgets import errors_here, working
-from fllinear.workflow import words
-from fllinear.workflow.comparing import by_method
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.comparing import by_method
 
 work = open_page("Privacy")
 left, right = st.columns([3, 7], gap="medium")

@@ -10,8 +10,7 @@ from fllinear.errors import InputError, listed
 from fllinear.ui.intake import intakes
 from fllinear.ui.shell import link, open_page
 from fllinear.ui.widgets import bound, download, errors_here, guarded, kept, uploader, working
-from fllinear.workflow import words
-from fllinear.workflow.project import (
+from fllinear.workflow.project.file import (
     SUFFIX,
     needing_counts,
     open_project,
@@ -19,7 +18,8 @@ from fllinear.workflow.project import (
     reports_to_save,
     save_project,
 )
-from fllinear.workflow.scenario import Scenario
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.scenario import Scenario
 
 work = open_page("Project")
 
@@ -33,7 +33,7 @@ def take(file: Any) -> None:
 
 
 def restore(scenario: Scenario) -> None:
-    if scenario.setup.dataset is not work.dataset:
+    if scenario.setup.geography is not work.geography:
         intakes().clear()  # They are no longer what is loaded.
     work.restore(scenario)
 

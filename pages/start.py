@@ -5,7 +5,7 @@ import streamlit as st
 from fllinear.ui.maps import side_by_side
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.widgets import show_notes, working
-from fllinear.workflow.comparing import by_method, price_of_privacy
+from fllinear.workflow.work.comparing import by_method, price_of_privacy
 
 work = open_page("Plan evacuation shelters without counting heads")
 st.markdown(

@@ -7,9 +7,9 @@ import json
 import numpy as np
 
 from fllinear.files.reading import Upload, read
-from fllinear.workflow.loading import Cells, Columns
-from fllinear.workflow.sources import from_layer, location_columns
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.intake.loading import Cells, Columns
+from fllinear.workflow.intake.sources import from_layer, location_columns
+from fllinear.workflow.work.workspace import Workspace
 
 # Each would be run by Jinja, a browser, Markdown or a spreadsheet.
 TRICKY = [

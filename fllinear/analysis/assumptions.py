@@ -10,7 +10,7 @@ from fllinear.analysis.density import gamma_of
 from fllinear.arrays import Ints
 from fllinear.city import City
 from fllinear.planning.design import Design
-from fllinear.planning.reconnection import reconnect
+from fllinear.planning.methods.reconnection import reconnect
 
 
 @dataclass(frozen=True, eq=False)

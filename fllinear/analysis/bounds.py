@@ -11,9 +11,9 @@ from fllinear.analysis.density import gamma_of
 from fllinear.arrays import Ints, counts
 from fllinear.city import City
 from fllinear.planning.design import Brief
-from fllinear.planning.margins import check_alpha
+from fllinear.planning.margins.exact import check_alpha
+from fllinear.planning.methods.reconnection import check_delta, reconnect
 from fllinear.planning.plan import totals
-from fllinear.planning.reconnection import check_delta, reconnect
 from fllinear.privacy.noise import check_epsilon
 
 _NO_COUNTS = " There are no true counts here, so no amount is given."

@@ -8,7 +8,7 @@ from fllinear.analysis.balls import balls_of
 from fllinear.arrays import Ints
 from fllinear.city import City
 from fllinear.errors import InputError
-from fllinear.planning.reconnection import check_delta
+from fllinear.planning.methods.reconnection import check_delta
 
 
 @dataclass(frozen=True, eq=False)

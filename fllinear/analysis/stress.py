@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from fllinear.arrays import Ints, Progress, silent
-from fllinear.planning.private import Planner
+from fllinear.planning.methods.private import Planner
 from fllinear.privacy.noise import generator, simulated_noise
 from fllinear.privacy.reports import Reports
 

@@ -11,10 +11,10 @@ from fllinear.arrays import Floats, Ints, Progress, silent
 from fllinear.city import City
 from fllinear.metric.base import Assignment, between
 from fllinear.metric.plane import Plane
-from fllinear.planning.margins import paper_margins
+from fllinear.planning.margins.exact import paper_margins
+from fllinear.planning.methods.private import Planner
+from fllinear.planning.methods.reconnection import reconnect
 from fllinear.planning.plan import open_sites, totals
-from fllinear.planning.private import Planner
-from fllinear.planning.reconnection import reconnect
 from fllinear.privacy.noise import Seed, generator, simulated_noise
 from fllinear.privacy.reports import Reports
 

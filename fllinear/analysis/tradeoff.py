@@ -6,7 +6,7 @@ import numpy as np
 
 from fllinear.analysis.evaluate import expected_cost
 from fllinear.arrays import Floats, Progress, silent
-from fllinear.planning.private import Planner
+from fllinear.planning.methods.private import Planner
 from fllinear.privacy.reports import randomize
 
 EPSILONS = (0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 2.0, 5.0)

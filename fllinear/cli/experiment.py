@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> None:
     if options.file:
         work = workspace(options)
         assert work.counts is not None
-        own, unit = (work.setup().city, work.counts.people), work.dataset.unit
+        own, unit = (work.setup().city, work.counts.people), work.geography.unit
     with progress_bar(EXPERIMENTS[name].title) as progress:
         result = run_experiment(
             name, settings, own=own, download=options.download, unit=unit, progress=progress

@@ -8,8 +8,8 @@ from fllinear.cli.reading import READING, add_file_options, given, left_out, nam
 from fllinear.cli.terminal import say
 from fllinear.files.reading import ReadOptions, describe, find_column, open_path, read
 from fllinear.files.saving import write_files
-from fllinear.workflow.loading import unusable_rows
-from fllinear.workflow.sources import KINDS
+from fllinear.workflow.intake.loading import unusable_rows
+from fllinear.workflow.intake.sources import KINDS
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -9,11 +9,11 @@ from fllinear.cli.town import FILE_HELP, is_sample
 from fllinear.errors import InputError
 from fllinear.files.saving import write_files
 from fllinear.privacy.collection import start_collection
-from fllinear.workflow.collecting import join_collection, kit_of
-from fllinear.workflow.loading import Cells, Columns, settled
-from fllinear.workflow.sources import from_layer, sample
-from fllinear.workflow.words import epsilon_meaning
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.intake.loading import Cells, Columns, settled
+from fllinear.workflow.intake.sources import from_layer, sample
+from fllinear.workflow.wording.words import epsilon_meaning
+from fllinear.workflow.work.collecting import join_collection, kit_of
+from fllinear.workflow.work.workspace import Workspace
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> None:
             columns = settled(layer, Columns(**given(options, ("id", "name"))), ("id", "name"))
             source = from_layer(layer, columns, Cells())
     work = Workspace.of(source)
-    join_collection(work, start_collection(work.dataset.locations.ids, options.epsilon))
+    join_collection(work, start_collection(work.geography.locations.ids, options.epsilon))
     with progress_bar("Making the kit") as progress:
         files = kit_of(work, options.page_url, not options.no_slips, progress)
     write_files(options.out, files)

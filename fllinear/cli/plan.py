@@ -9,10 +9,10 @@ from fllinear.cli.town import FILE_HELP, MODELLED, add_town_options, workspace
 from fllinear.errors import InputError
 from fllinear.files.ledger_store import stored_ledger
 from fllinear.files.saving import write_files
-from fllinear.workflow import words
-from fllinear.workflow.exports import FILES, FORMATS, Export, marked_name
-from fllinear.workflow.settings import METHODS, Settings, check_amount
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.handover.exports import FILES, FORMATS, Export, marked_name
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.settings import METHODS, Settings, check_amount
+from fllinear.workflow.work.workspace import Workspace
 
 _MARKINGS = ("CONFIDENTIAL", "SIMULATION")
 

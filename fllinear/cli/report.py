@@ -18,9 +18,9 @@ from fllinear.files.saving import write_files
 from fllinear.files.tables import Table, csv_bytes
 from fllinear.privacy.codes import Invitation, read_invitation
 from fllinear.privacy.collection import Collection
-from fllinear.workflow.collecting import answer_codes, earlier_answers, id_keys, invitations, positions
-from fllinear.workflow.loading import Cells, Columns, counts_of, ids_of, settled
-from fllinear.workflow.words import epsilon_meaning
+from fllinear.workflow.intake.loading import Cells, Columns, counts_of, ids_of, settled
+from fllinear.workflow.wording.words import epsilon_meaning
+from fllinear.workflow.work.collecting import answer_codes, earlier_answers, id_keys, invitations, positions
 
 _READING = ("layer", "encoding", "decimal")
 

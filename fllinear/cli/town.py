@@ -8,19 +8,17 @@ from typing import Any
 
 from fllinear.cli.reading import add_file_options, given, naming_option, read_layer
 from fllinear.cli.terminal import warn
-from fllinear.dataset import Dataset
 from fllinear.errors import InputError, listed
 from fllinear.files.kit.reading import text_of
 from fllinear.files.reading import open_path, read_table
+from fllinear.geography import Geography
 from fllinear.privacy.collection import Collection
-from fllinear.workflow.collecting import join_collection, reports_from_table, take_codes
-from fllinear.workflow.loading import NO_COLUMN, Cells, Columns
-from fllinear.workflow.settings import Edit, Settings, check_amount
-from fllinear.workflow.sources import (
+from fllinear.workflow.intake.loading import NO_COLUMN, Cells, Columns
+from fllinear.workflow.intake.sources import (
     KINDS,
     SAMPLES,
     Extra,
-    Source,
+    Inputs,
     from_layer,
     location_columns,
     sample,
@@ -28,7 +26,9 @@ from fllinear.workflow.sources import (
     with_layer,
     with_modelled_people,
 )
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.work.collecting import join_collection, reports_from_table, take_codes
+from fllinear.workflow.work.settings import Edit, Settings, check_amount
+from fllinear.workflow.work.workspace import Workspace
 
 FILE_HELP = f"a file of locations, or a sample: {', '.join(SAMPLES)}"
 MODELLED = "modelled"
@@ -94,7 +94,7 @@ def workspace(options: argparse.Namespace) -> Workspace:
     else:
         source = sample(options.file, download=options.download)
     work = Workspace.of(source)
-    work.revise(_with_extras(source.dataset, options, cost_column))
+    work.revise(_with_extras(source.geography, options, cost_column))
     if options.sites or not is_sample(options.file):
         work.limit_by_data()
     if reports and source.reports is None:
@@ -119,7 +119,7 @@ def _cells(options: argparse.Namespace, part: str | None) -> Cells:
     return Cells(part, **given(options, ("blank_people", "blank_limit")))
 
 
-def _from_file(options: argparse.Namespace, reports: str | None, cost: str | None) -> Source:
+def _from_file(options: argparse.Namespace, reports: str | None, cost: str | None) -> Inputs:
     with naming_option():
         layer = read_layer(options.file, options)
         modelled = options.people == MODELLED and MODELLED not in layer.columns
@@ -149,7 +149,7 @@ def _tell_columns(columns: Columns) -> None:
         warn(f"  Columns: {', '.join(used)}")
 
 
-def _with_extras(dataset: Dataset, options: argparse.Namespace, cost: str | None) -> Dataset:
+def _with_extras(geography: Geography, options: argparse.Namespace, cost: str | None) -> Geography:
     for extra in _EXTRAS:
         if path := getattr(options, extra):
             with naming_option(f"{extra}-"):
@@ -160,14 +160,14 @@ def _with_extras(dataset: Dataset, options: argparse.Namespace, cost: str | None
                     )
                     columns = site_columns(layer, Columns(cost=cost, **named))
                     _tell_columns(columns)
-                dataset = with_layer(dataset, extra, layer, columns, _cells(options, options.sites_part))
-    return dataset
+                geography = with_layer(geography, extra, layer, columns, _cells(options, options.sites_part))
+    return geography
 
 
 def _take_reports(work: Workspace, options: argparse.Namespace) -> None:
     uploads = open_path(options.reports)
     if not options.collection:
-        work.hold(reports_from_table(read_table(uploads), work.dataset.locations.ids, options.epsilon))
+        work.hold(reports_from_table(read_table(uploads), work.geography.locations.ids, options.epsilon))
         return
     join_collection(work, Collection.from_json(open_path(options.collection)[0].data))
     found = take_codes(work, text_of(uploads[0].name, uploads[0].data))
@@ -179,29 +179,29 @@ def _take_reports(work: Workspace, options: argparse.Namespace) -> None:
 
 
 def _settings(options: argparse.Namespace, work: Workspace) -> dict[str, Any]:
-    dataset = work.dataset
+    geography = work.geography
     changes = given(options, tuple(each.name for each in fields(Settings) if each.name != "cost"))
-    if (options.only_hazard_evacuates or options.hazard_closes_streets) and dataset.hazard is None:
+    if (options.only_hazard_evacuates or options.hazard_closes_streets) and geography.hazard is None:
         raise InputError(
             "A hazard option is set, but there is no hazard zone. Give --hazard, or leave it out."
         )
-    if options.hazard_closes_streets and dataset.streets is None:
+    if options.hazard_closes_streets and geography.streets is None:
         raise InputError("There are no streets for the hazard to close. Give --streets, or leave that out.")
     if options.max_minutes is not None:
-        if dataset.planar:
+        if geography.planar:
             raise InputError("Planar data has no metres, so no minutes. Give --max-distance.")
         check_amount(options.max_minutes, "The walking limit")
         changes["max_distance"] = replace(work.settings, **changes).metres(options.max_minutes)
     if options.area or options.sites_area:
         changes.setdefault("limit_rule", "area")
     for rule, column in (("area", "area"), ("places", "limit")):
-        if changes.get("limit_rule") == rule and getattr(dataset.candidates, column) is None:
+        if changes.get("limit_rule") == rule and getattr(geography.candidates, column) is None:
             raise InputError(f"The sites have no column to limit them by {rule}. Name it with --{column}.")
     if unknown := [
-        site for site in options.must_open + options.must_close if site not in dataset.candidates.index
+        site for site in options.must_open + options.must_close if site not in geography.candidates.index
     ]:
         raise InputError(
-            f"No site has the id {listed(unknown)}. The ids are {listed(dataset.candidates.ids)}."
+            f"No site has the id {listed(unknown)}. The ids are {listed(geography.candidates.ids)}."
         )
     if both := [site for site in options.must_open if site in options.must_close]:
         raise InputError(f"Site {listed(both)} must both open and close. Drop one of the two demands.")

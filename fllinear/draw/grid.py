@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from fllinear.arrays import Floats, Objects
-from fllinear.dataset import Dataset
+from fllinear.geography import Geography
 
 _DEGREE_STEP = 1e-5  # About a metre.
 _PLANAR_STEPS = 100_000
@@ -23,10 +23,10 @@ class Grid:
     step: float
 
     @classmethod
-    def over(cls, dataset: Dataset) -> "Grid":
-        xy = dataset.locations.xy
-        if not dataset.planar:
-            return cls(False, (dataset.ground.longitude, dataset.ground.latitude), _DEGREE_STEP)
+    def over(cls, geography: Geography) -> "Grid":
+        xy = geography.locations.xy
+        if not geography.planar:
+            return cls(False, (geography.ground.longitude, geography.ground.latitude), _DEGREE_STEP)
         x, y = xy.min(axis=0).tolist()
         return cls(True, (x, y), float(np.ptp(xy, axis=0).max() or 1) / _PLANAR_STEPS)
 

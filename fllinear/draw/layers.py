@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
-from fllinear.dataset import CLOSED, Dataset
 from fllinear.draw.grid import Grid
 from fllinear.draw.text import for_html
+from fllinear.geography import CLOSED, Geography
 from fllinear.planning.plan import Plan
 
 Marks = dict[str, Any]
@@ -30,16 +30,16 @@ _CANDIDATE, _OPEN, _MERGED, _BARRED = range(4)
 _UNDRAWN, _UNREACHED, _STAYS = -1, -2, -3
 
 
-def town_marks(dataset: Dataset, flagged: Bools | None = None, flag_label: str = "") -> Marks:
+def town_marks(geography: Geography, flagged: Bools | None = None, flag_label: str = "") -> Marks:
     """A town with no plan. `flagged` locations get a cross, which the legend calls `flag_label`."""
-    grid, places = Grid.over(dataset), dataset.locations
+    grid, places = Grid.over(geography), geography.locations
     flagged = np.zeros(len(places), dtype=bool) if flagged is None else flagged
-    marks = _ground(dataset, grid)
+    marks = _ground(geography, grid)
     shown = _some(marks, flagged.astype(np.int64), MOST_LOCATIONS, "locations")
     marks["locations"] = _points(grid, places.xy, places.labels, shown)
     marks["locations"]["to"] = np.where(flagged[shown], _UNREACHED, _UNDRAWN).tolist()
-    marks["flagLabel"], marks["box"] = for_html(flag_label), _box(grid, places.xy, dataset.candidates.xy)
-    if (sites := dataset.sites) is not None:
+    marks["flagLabel"], marks["box"] = for_html(flag_label), _box(grid, places.xy, geography.candidates.xy)
+    if (sites := geography.sites) is not None:
         shown = _some(marks, np.zeros(len(sites), dtype=np.int64), MOST_SITES, "sites")
         barred = np.zeros(len(sites), dtype=bool) if sites.status is None else sites.status == CLOSED
         marks["sites"] = _points(grid, sites.xy, sites.labels, shown)
@@ -48,7 +48,7 @@ def town_marks(dataset: Dataset, flagged: Bools | None = None, flag_label: str =
 
 
 def plan_marks(
-    used: Dataset,
+    used: Geography,
     plan: Plan,
     *,
     beside: Iterable[Plan] = (),
@@ -124,10 +124,10 @@ def _box(grid: Grid, *parts: Floats) -> list[int]:
     return [int(value) for value in (*steps.min(axis=0), *steps.max(axis=0))]
 
 
-def _ground(dataset: Dataset, grid: Grid) -> Marks:
-    marks: Marks = {"grid": vars(grid), "notes": [], "credit": for_html(dataset.credit)}
+def _ground(geography: Geography, grid: Grid) -> Marks:
+    marks: Marks = {"grid": vars(grid), "notes": [], "credit": for_html(geography.credit)}
     marks |= {"colours": COLOURS, "trouble": TROUBLE, "mostInView": MOST_IN_VIEW}
-    for name, shapes in (("streets", dataset.streets), ("hazard", dataset.hazard)):
+    for name, shapes in (("streets", geography.streets), ("hazard", geography.hazard)):
         if shapes is not None:
             marks[name], thinned = grid.paths(shapes)
             marks["notes"] += [f"Small details of the {name} are not drawn."] * thinned

@@ -10,15 +10,15 @@ import numpy as np
 import shapely
 from jinja2 import Environment, StrictUndefined
 
-from fllinear.dataset import Dataset
 from fllinear.draw.layers import COLOURS, MOST_IN_VIEW, TROUBLE, shades
+from fllinear.geography import Geography
 from fllinear.planning.plan import Plan
 
 _MOST_NUMBERED = 60
 
 
 def report_html(
-    used: Dataset,
+    used: Geography,
     plan: Plan,
     *,
     about: Mapping[str, Any],
@@ -43,7 +43,7 @@ def report_html(
     )
 
 
-def _picture(used: Dataset, plan: Plan) -> bytes:
+def _picture(used: Geography, plan: Plan) -> bytes:
     from matplotlib.figure import Figure
 
     city, served = plan.city, plan.city.served
@@ -86,7 +86,7 @@ def _picture(used: Dataset, plan: Plan) -> bytes:
     return out.getvalue()
 
 
-def _backdrop(axes: Any, used: Dataset) -> None:
+def _backdrop(axes: Any, used: Geography) -> None:
     """Streets, the hazard zone and a scale bar. They leave the view as it is."""
     from matplotlib.collections import LineCollection
     from matplotlib.patches import PathPatch

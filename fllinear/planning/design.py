@@ -8,8 +8,8 @@ import numpy as np
 from fllinear.arrays import Floats, Ints
 from fllinear.city import City
 from fllinear.metric.base import Assignment
-from fllinear.planning.margin_curve import MarginCurve, margin_curve
-from fllinear.planning.margins import exact_margins, hazard_budget, paper_margins
+from fllinear.planning.margins.curve import MarginCurve, margin_curve
+from fllinear.planning.margins.exact import exact_margins, hazard_budget, paper_margins
 from fllinear.planning.plan import open_sites, totals
 
 

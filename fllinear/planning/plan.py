@@ -8,7 +8,7 @@ import numpy as np
 from fllinear.arrays import Floats, Ints
 from fllinear.city import City
 from fllinear.metric.base import NOWHERE, Assignment
-from fllinear.planning.risk import Risk, risk_of
+from fllinear.planning.margins.risk import Risk, risk_of
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

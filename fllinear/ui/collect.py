@@ -10,9 +10,9 @@ from fllinear.files.saving import zipped
 from fllinear.privacy.collection import Collection, start_collection
 from fllinear.ui.intake import intakes
 from fllinear.ui.widgets import bound, download, guarded, kept, number, uploader, working
-from fllinear.workflow import words
-from fllinear.workflow.collecting import counted, join_collection, kit_of, reports_from_table, take_codes
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.collecting import counted, join_collection, kit_of, reports_from_table, take_codes
+from fllinear.workflow.work.workspace import Workspace
 
 
 def _join(work: Workspace, collection: Collection) -> None:
@@ -40,7 +40,7 @@ def start_step(work: Workspace) -> None:
         st.caption("Starting puts the counts that are loaded now aside.")
     if not _may_replace(work, "a new collection"):
         return
-    ids = work.dataset.locations.ids
+    ids = work.geography.locations.ids
     st.button(
         "Start a collection",
         type="primary",
@@ -109,7 +109,7 @@ def codes_step(work: Workspace) -> None:
 def agency_step(work: Workspace) -> None:
     def take(file: Any) -> None:
         table = read_table([Upload(file.name, file.getvalue())])
-        work.hold(reports_from_table(table, work.dataset.locations.ids, None))
+        work.hold(reports_from_table(table, work.geography.locations.ids, None))
         work.collection, work.codes = None, ""
         intakes().pop("locations", None)
 

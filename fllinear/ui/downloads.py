@@ -8,10 +8,10 @@ import streamlit as st
 from fllinear.errors import BudgetError
 from fllinear.files.saving import zipped
 from fllinear.ui.widgets import download, show_error
-from fllinear.workflow import words
-from fllinear.workflow.exports import FORMATS, Export, marked_name
-from fllinear.workflow.scenario import Scenario
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.handover.exports import FORMATS, Export, marked_name
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.scenario import Scenario
+from fllinear.workflow.work.workspace import Workspace
 
 EVERYTHING = "plan.zip"
 

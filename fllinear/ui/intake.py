@@ -11,7 +11,7 @@ from fllinear.errors import AmbiguousError
 from fllinear.files.reading import Kind, Layer, ReadOptions, Upload, read
 from fllinear.files.reading.uploads import SHAPEFILE_PARTS, stem, suffix
 from fllinear.ui.widgets import bound, choice, download
-from fllinear.workflow.loading import NO_COLUMN, Cells, Columns, unusable_rows
+from fllinear.workflow.intake.loading import NO_COLUMN, Cells, Columns, unusable_rows
 
 LABELS = {
     "people": "Column of people",

@@ -9,10 +9,10 @@ from streamlit_folium import st_folium
 from fllinear.draw.layers import Marks, plan_marks
 from fllinear.draw.maps import base_map, marks_group
 from fllinear.draw.text import for_markdown
-from fllinear.workflow import words
-from fllinear.workflow.comparing import bill
-from fllinear.workflow.scenario import Scenario
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.comparing import bill
+from fllinear.workflow.work.scenario import Scenario
+from fllinear.workflow.work.workspace import Workspace
 
 
 def show_map(

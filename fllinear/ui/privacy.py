@@ -9,11 +9,11 @@ from fllinear.analysis.stress import stress_test
 from fllinear.analysis.tradeoff import EPSILONS
 from fllinear.draw.charts import promise_chart, stress_chart, tradeoff_chart
 from fllinear.ui.widgets import kept, number, working
-from fllinear.workflow import words
-from fllinear.workflow.comparing import privacy_prices
-from fllinear.workflow.scenario import planner_of
-from fllinear.workflow.settings import check_amount
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.comparing import privacy_prices
+from fllinear.workflow.work.scenario import planner_of
+from fllinear.workflow.work.settings import check_amount
+from fllinear.workflow.work.workspace import Workspace
 
 _UNASKED_UP_TO = 5000
 _DRAWS = 2000
@@ -23,7 +23,7 @@ def prices(work: Workspace) -> None:
     settings = replace(work.settings, method=work.private_method, seed=None)
     key = "prices", replace(settings, epsilon=1.0).for_plan(), *work.held.values()
     if not (
-        work.has(key) or len(work.dataset.locations) <= _UNASKED_UP_TO or st.button("Work out the prices")
+        work.has(key) or len(work.geography.locations) <= _UNASKED_UP_TO or st.button("Work out the prices")
     ):
         st.caption(f"This makes {len(EPSILONS)} plans, which takes a while for a city of this size.")
         return

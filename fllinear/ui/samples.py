@@ -8,8 +8,8 @@ from fllinear.errors import InputError
 from fllinear.ui.intake import intakes
 from fllinear.ui.uploads import loss_warning
 from fllinear.ui.widgets import bound, choice, kept, number, show_error, working
-from fllinear.workflow.sources import SAMPLES, sample
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.intake.sources import SAMPLES, sample
+from fllinear.workflow.work.workspace import Workspace
 
 _ABOUT = {
     "karhula": "Real buildings and streets from OpenStreetMap, with modelled people, sites and costs.",

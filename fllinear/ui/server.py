@@ -5,15 +5,15 @@ from importlib import import_module
 from streamlit.web import cli
 
 from fllinear.paths import ROOT
-from fllinear.workflow.sources import sample
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.intake.sources import sample
+from fllinear.workflow.work.workspace import Workspace
 
 
 def serve(port: int | None, *, browser: bool) -> None:
     """The first page's libraries and town are loaded before the browser opens."""
     print("Starting the dashboard. Press Ctrl+C to stop it.", flush=True)
     # Not streamlit_folium itself: its maps stay blank unless it is first imported by a running page.
-    for module in ("folium.plugins", "fllinear.draw.maps", "fllinear.workflow.comparing"):
+    for module in ("folium.plugins", "fllinear.draw.maps", "fllinear.workflow.work.comparing"):
         import_module(module)
     Workspace.of(sample("karhula")).reports()
     flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]

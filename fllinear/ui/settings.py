@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from fllinear.ui.widgets import bound, choice, number
-from fllinear.workflow import words
-from fllinear.workflow.settings import METHODS, Settings, check_amount
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.settings import METHODS, Settings, check_amount
+from fllinear.workflow.work.workspace import Workspace
 
 
 def _field(work: Workspace, name: str) -> tuple[Any, Callable[[Any], None]]:
@@ -39,10 +39,10 @@ def method_settings(work: Workspace) -> None:
     st.caption(f"The chance that some shelter is too small is at most {words.chance(work.settings.alpha)}.")
     if method == "reconnection":
         number(
-            f"Merging distance δ ({work.dataset.unit})",
+            f"Merging distance δ ({work.geography.unit})",
             *_field(work, "delta"),
             blank="The best one",
-            step=0.05 if work.dataset.planar else 50.0,
+            step=0.05 if work.geography.planar else 50.0,
             help="Shelters closer than twice this merge into one. That saves margins, and lengthens walks.",
         )
     if any(not reports.answered.all() for reports in work.held.values()):
@@ -53,47 +53,47 @@ def assumed_setting(work: Workspace) -> None:
     number(
         "People to assume where no report came",
         *_field(work, "assumed_people"),
-        blank="Not stated" if work.dataset.locations.expected is None else "The data's public figures",
+        blank="Not stated" if work.geography.locations.expected is None else "The data's public figures",
         help="A public figure for each such location, for example from the census. Rather high than low.",
     )
 
 
 def cost_settings(work: Workspace) -> None:
-    dataset, settings = work.dataset, work.settings
+    geography, settings = work.geography, work.settings
     rules = {"column": "From the data", "same": "The same everywhere", "random": "Random, as in the paper"}
-    if (dataset.candidates if settings.use_sites else dataset.locations).cost is None:
+    if (geography.candidates if settings.use_sites else geography.locations).cost is None:
         del rules["column"]
     rule, store = _field(work, "cost_rule")
     rule = rule if rule in rules else "same"
     choice("Cost of a place", rule, rules, store, help="To provide room for one person, in any currency.")
     if rule == "same":
-        number("Cost of one place", *_field(work, "cost"), step=0.1 if dataset.planar else 10.0)
+        number("Cost of one place", *_field(work, "cost"), step=0.1 if geography.planar else 10.0)
     number(
-        f"Travel cost per person and {'unit' if dataset.planar else 'km'}",
-        settings.rate(dataset.planar) * (1 if dataset.planar else 1000),
+        f"Travel cost per person and {'unit' if geography.planar else 'km'}",
+        settings.rate(geography.planar) * (1 if geography.planar else 1000),
         _field(work, "travel_cost")[1],
-        step=1.0 if dataset.planar else 10.0,
+        step=1.0 if geography.planar else 10.0,
         help="What it is worth to spare one person that distance. A higher figure opens more shelters.",
     )
 
 
 def limit_settings(work: Workspace) -> None:
-    dataset, settings = work.dataset, work.settings
+    geography, settings = work.geography, work.settings
     switches = {
-        "use_sites": ("Shelters only at candidate sites", dataset.sites is not None),
-        "use_streets": ("Walk along streets", dataset.streets is not None),
-        "use_hazard": ("No shelter in the hazard zone", hazard := dataset.hazard is not None),
+        "use_sites": ("Shelters only at candidate sites", geography.sites is not None),
+        "use_streets": ("Walk along streets", geography.streets is not None),
+        "use_hazard": ("No shelter in the hazard zone", hazard := geography.hazard is not None),
         "only_hazard_evacuates": ("Only the hazard zone evacuates", hazard := hazard and settings.use_hazard),
         "hazard_closes_streets": (
             "Its streets are closed, except to leave it",
-            hazard and dataset.streets is not None and settings.use_streets,
+            hazard and geography.streets is not None and settings.use_streets,
         ),
     }
     for name, (label, offered) in switches.items():
         if offered:
             bound(st.checkbox, label, *_field(work, name))
     _walking_limit(work)
-    sites = dataset.candidates if settings.use_sites else dataset.locations
+    sites = geography.candidates if settings.use_sites else geography.locations
     rules = {"places": "By their places", "area": "By their floor area", "none": "Not at all"}
     if sites.area is None:
         del rules["area"]
@@ -111,8 +111,10 @@ def limit_settings(work: Workspace) -> None:
 
 def _walking_limit(work: Workspace) -> None:
     limit, store = _field(work, "max_distance")
-    planar = work.dataset.planar
-    number(f"Walking limit ({work.dataset.unit})", limit, store, blank="None", step=0.05 if planar else 100.0)
+    planar = work.geography.planar
+    number(
+        f"Walking limit ({work.geography.unit})", limit, store, blank="None", step=0.05 if planar else 100.0
+    )
     if planar:
         return
 
@@ -130,7 +132,9 @@ def crowd_setting(work: Workspace) -> None:
     number(
         "People per location",
         *_field(work, "people_per_location"),
-        blank="From the reports" if work.dataset.locations.expected is None else "The data's public figures",
+        blank="From the reports"
+        if work.geography.locations.expected is None
+        else "The data's public figures",
         help="A public average, such as the census's, which helps to choose the shelters and makes margins a "
         "little smaller. Never take it from the true counts.",
     )

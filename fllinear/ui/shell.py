@@ -7,8 +7,8 @@ import streamlit as st
 from fllinear.draw.text import for_markdown
 from fllinear.paths import ROOT
 from fllinear.ui.widgets import errors_here, show_error
-from fllinear.workflow.sources import sample
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.intake.sources import sample
+from fllinear.workflow.work.workspace import Workspace
 
 _MENU = {
     "": ("start", "data", "plan", "compare", "privacy", "export", "collect", "project"),
@@ -57,7 +57,7 @@ def open_page(title: str) -> Workspace:
     badges = [f":blue-badge[{work.mode} mode]"] + [":orange-badge[Modelled people]"] * work.modelled
     badges += [":orange-badge[Modelled costs]"] * (work.settings.cost_rule == "random")
     badges += [":orange-badge[Simulated noise]"] * (work.settings.seed is not None)
-    town = f"**{for_markdown(work.dataset.title)}**, {len(work.dataset.locations):,} locations"
+    town = f"**{for_markdown(work.geography.title)}**, {len(work.geography.locations):,} locations"
     st.markdown(f"{town} &nbsp; {' '.join(badges)}", help=_MODES[work.mode])
     with st.container():
         if refusal := st.session_state.pop("refusal", None):

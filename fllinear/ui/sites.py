@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from fllinear.dataset import CLOSED, MUST_OPEN
 from fllinear.draw.layers import plan_marks
 from fllinear.draw.text import for_markdown
 from fllinear.errors import InputError
+from fllinear.geography import CLOSED, MUST_OPEN
 from fllinear.ui.maps import show_map
 from fllinear.ui.tables import show_table
 from fllinear.ui.widgets import choice, guarded, kept
-from fllinear.workflow import words
-from fllinear.workflow.comparing import bill
-from fllinear.workflow.scenario import Scenario
-from fllinear.workflow.settings import Edit
-from fllinear.workflow.tables import assignment_table
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.handover.tables import assignment_table
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.comparing import bill
+from fllinear.workflow.work.scenario import Scenario
+from fllinear.workflow.work.settings import Edit
+from fllinear.workflow.work.workspace import Workspace
 
 _MOST_LISTED = 1000
 _DONE = {"add": "added", "close": "closed", "pin": "pinned", "free": "freed"}
@@ -30,7 +30,7 @@ _DONE = {"add": "added", "close": "closed", "pin": "pinned", "free": "freed"}
 def map_and_choice(work: Workspace, scenario: Scenario) -> None:
     """The choice is kept by id, as sites come and go."""
     used = scenario.setup.used
-    (kind, which), choose = kept(f"chosen in {work.dataset.title}", ("", None))
+    (kind, which), choose = kept(f"chosen in {work.geography.title}", ("", None))
     site = used.candidates.index.get(which) if kind == "site" else None
     location = used.locations.index.get(which) if kind == "location" else None
 

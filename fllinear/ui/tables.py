@@ -6,10 +6,10 @@ import streamlit as st
 
 from fllinear.analysis.walking import walks
 from fllinear.files.tables import Table
-from fllinear.workflow import words
-from fllinear.workflow.comparing import bill
-from fllinear.workflow.scenario import Scenario
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.comparing import bill
+from fllinear.workflow.work.scenario import Scenario
+from fllinear.workflow.work.workspace import Workspace
 
 _COST = "Places plus travel, in the currency of your costs."
 _HEADINGS = {

@@ -12,19 +12,19 @@ from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading import Layer, guess_column
 from fllinear.ui.intake import Intake, ask, column_choices, intakes, reading_choices, receive, show_reading
 from fllinear.ui.widgets import bound, choice, number, show_error, uploader, working
-from fllinear.workflow.leaks import check_public
-from fllinear.workflow.loading import NO_COLUMN, Columns
-from fllinear.workflow.sources import (
+from fllinear.workflow.intake.leaks import check_public
+from fllinear.workflow.intake.loading import NO_COLUMN, Columns
+from fllinear.workflow.intake.sources import (
     KINDS,
     Extra,
-    Source,
+    Inputs,
     from_layer,
     location_columns,
     site_columns,
     with_layer,
     with_modelled_people,
 )
-from fllinear.workflow.workspace import Workspace
+from fllinear.workflow.work.workspace import Workspace
 
 FORMATS = "CSV, Excel, GeoJSON, Shapefile (zipped, or all its parts), GeoPackage, KML, GeoParquet and more."
 _KNOWN = {
@@ -137,21 +137,23 @@ def _guess_known(intake: Intake, layer: Layer) -> str:
     return "reports" if intake.columns.reports or guess_column(layer, "reports") else "modelled"
 
 
-def _load(work: Workspace, intake: Intake, source: Source) -> None:
+def _load(work: Workspace, intake: Intake, source: Inputs) -> None:
     """Uploaded sites, streets and hazard zones stay."""
     kept = {
-        extra: getattr(work.dataset, extra)
+        extra: getattr(work.geography, extra)
         for extra in _EXTRAS
         if extra in intakes() and intakes()[extra].applied
     }
-    dataset = (
-        source.dataset if source.dataset.planar != work.dataset.planar else replace(source.dataset, **kept)
+    geography = (
+        source.geography
+        if source.geography.planar != work.geography.planar
+        else replace(source.geography, **kept)
     )
-    check_public(dataset, source.counts)
-    if dataset is source.dataset:
+    check_public(geography, source.counts)
+    if geography is source.geography:
         for extra in kept:
             intakes()[extra].applied = None
-    work.reload(replace(source, dataset=dataset))
+    work.reload(replace(source, geography=geography))
     if "sites" not in kept:
         work.limit_by_data()
     intake.applied = intake.answers
@@ -166,10 +168,10 @@ def extra_upload(work: Workspace, extra: Extra) -> None:
     def remove() -> None:
         intakes().pop(extra, None)
         nothing: dict[str, Any] = {extra: None}
-        work.revise(replace(work.dataset, **nothing))
+        work.revise(replace(work.geography, **nothing))
 
     marked = extra == "sites" and extra not in intakes() and "locations" in intakes()  # By a column.
-    if (loaded := getattr(work.dataset, extra)) is not None and not marked:
+    if (loaded := getattr(work.geography, extra)) is not None and not marked:
         st.button(f"Remove the {name} ({len(loaded):,})", on_click=remove)
 
 
@@ -187,7 +189,7 @@ def _extra(work: Workspace, extra: Extra, intake: Intake, layer: Layer, folded: 
                 lambda lifted: intake.answer("blank_limit", math.inf if lifted else 0.0),
             )
     if intake.applied != intake.answers:
-        work.revise(with_layer(work.dataset, extra, layer, columns, intake.cells))
+        work.revise(with_layer(work.geography, extra, layer, columns, intake.cells))
         work.change(**{f"use_{extra}": True})
         if extra == "sites":
             work.limit_by_data()

@@ -10,7 +10,7 @@ import numpy as np
 from fllinear.analysis.sweep import Case, paper_outcomes, planned_outcomes
 from fllinear.arrays import Floats, Ints, Progress, silent
 from fllinear.city import City
-from fllinear.planning.private import Planner
+from fllinear.planning.methods.private import Planner
 from fllinear.samples import synthetic
 from fllinear.workflow.experiments.catalogue import Experiment
 from fllinear.workflow.experiments.settings import ExperimentSettings

@@ -10,7 +10,7 @@ import numpy as np
 
 from fllinear.arrays import Floats
 from fllinear.errors import InputError
-from fllinear.planning.margins import check_alpha
+from fllinear.planning.margins.exact import check_alpha
 from fllinear.privacy.noise import check_epsilon
 
 METHODS = ("optimal", "straightforward", "reconnection", "tuned")

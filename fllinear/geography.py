@@ -1,0 +1,112 @@
+"""A town as the planner knows it: ids, names, money and map coordinates. It holds no head count."""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fllinear.arrays import Bools, Floats, Ints, Objects
+from fllinear.metric.ground import Ground
+from fllinear.metric.network import Network
+
+MUST_OPEN, MAY_OPEN, CLOSED = 1, 0, -1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Places:
+    """Locations or candidate sites. A column that the planner did not give is None."""
+
+    ids: Objects
+    xy: Floats
+    """Longitude and latitude, or planar coordinates."""
+    names: Objects | None = None
+    cost: Floats | None = None
+    """Money for one place."""
+    limit: Floats | None = None
+    area: Floats | None = None
+    """Floor area in square metres."""
+    status: Ints | None = None
+    """MUST_OPEN, MAY_OPEN or CLOSED."""
+    expected: Floats | None = None
+    """A public figure of people, such as the number of dwellings times the usual household."""
+    outline: Objects | None = None
+    """Shapely shapes, where the file gave footprints or blocks."""
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def columns(self) -> dict[str, Any]:
+        """The arrays that are there, by name."""
+        given = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: column for name, column in given.items() if isinstance(column, np.ndarray)}
+
+    def take(self, which: Ints | Bools) -> "Places":
+        return replace(self, **{name: column[which] for name, column in self.columns().items()})
+
+    @cached_property
+    def labels(self) -> Objects:
+        """The name, or the id where there is none."""
+        return self.ids if self.names is None else np.where(self.names == "", self.ids, self.names)
+
+    def touching(self, zones: Objects) -> Bools:
+        """Which places lie in any of these areas, even in part."""
+        shapes = shapely.points(self.xy) if self.outline is None else self.outline
+        hit = shapely.STRtree(shapes).query(zones, predicate="intersects")[1]
+        return np.isin(np.arange(len(self)), hit)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self.ids)}
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """Without `sites`, every location may be a shelter. Streets and hazard zones are Shapely shapes."""
+
+    title: str
+    planar: bool
+    locations: Places = field(repr=False)
+    sites: Places | None = field(default=None, repr=False)
+    streets: Objects | None = field(default=None, repr=False)
+    hazard: Objects | None = field(default=None, repr=False)
+    credit: str = ""
+
+    @property
+    def candidates(self) -> Places:
+        return self.locations if self.sites is None else self.sites
+
+    @property
+    def unit(self) -> str:
+        return "units" if self.planar else "m"
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground.around(self.locations.xy)
+
+    def flat(self, xy: Floats) -> Floats:
+        """Map coordinates on the plane in which distances are measured."""
+        return xy if self.planar else self.ground.metres(xy)
+
+    def mapped(self, flat: Floats) -> Floats:
+        return flat if self.planar else self.ground.degrees(flat)
+
+    @cached_property
+    def flat_locations(self) -> Floats:
+        return self.flat(self.locations.xy)
+
+    @cached_property
+    def network(self) -> Network | None:
+        return (
+            None if self.streets is None else Network.from_lines(shapely.transform(self.streets, self.flat))
+        )
+
+    @cached_property
+    def flat_hazard(self) -> Objects | None:
+        if self.hazard is None:
+            return None
+        # An edge that is straight in degrees bends on the ground, so long ones get more points first.
+        shapes = self.hazard if self.planar else shapely.segmentize(self.hazard, 0.01)
+        return np.asarray(shapely.transform(shapes, self.flat))

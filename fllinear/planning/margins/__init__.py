@@ -1,0 +1,1 @@
+"""The spare places that cover what the reports get wrong, and the risk that is left."""

@@ -1,0 +1,1 @@
+"""The search for the assignment of least cost, which the optimal plan and tuned share."""

@@ -1,0 +1,1 @@
+"""The project file, written field by field from a schema of its own."""
