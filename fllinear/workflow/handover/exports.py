@@ -6,7 +6,7 @@ name or seed, so the same reports always give the same bytes.
 
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from fllinear.draw.report import report_html
 from fllinear.errors import InputError
 from fllinear.files.features import geojson_bytes, geopackage_bytes
 from fllinear.files.tables import Table, csv_bytes, xlsx_bytes
+from fllinear.workflow.handover.cover import Cover
 from fllinear.workflow.handover.tables import (
     FORMAT_VERSION,
     NO_SITE,
@@ -51,6 +52,7 @@ class Export:
     scenario: Scenario
     people: Floats | None = None
     """True counts, for the travel cost of the optimal plan. No other plan is given them."""
+    cover: Cover = field(default_factory=Cover)
 
     @classmethod
     def of(cls, work: Workspace, scenario: Scenario) -> "Export":
