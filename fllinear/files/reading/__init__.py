@@ -1,10 +1,10 @@
 """One reader for locations, sites, streets and hazard zones, in the files that planners have."""
 
-from fllinear.files.reading.columns import numbers, texts
 from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
 from fllinear.files.reading.reader import read, read_table
-from fllinear.files.reading.roles import find_column, guess_column
 from fllinear.files.reading.summary import describe
+from fllinear.files.reading.text.columns import numbers, texts
+from fllinear.files.reading.text.roles import find_column, guess_column
 from fllinear.files.reading.uploads import SUFFIXES, open_path
 
 __all__ = [

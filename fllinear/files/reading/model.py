@@ -49,7 +49,7 @@ class ReadOptions:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Source:
+class RawTable:
     """A file's rows before they are placed on Earth.
 
     `stored` has the cells that the file holds as numbers rather than text, NaN elsewhere. `faults` says what

@@ -16,7 +16,7 @@ def read(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL, *, kind: 
     Raises `AmbiguousError` where the user has to choose, and `InputError` where the file cannot be used.
     """
     # Imported here so that pandas, Arrow and Shapely load only once there is a file to read.
-    from fllinear.files.reading.assembly import assemble
+    from fllinear.files.reading.placed_layer import assemble
 
     with _named(uploads) as name:
         return assemble(name, uploads, options, kind)
@@ -24,7 +24,7 @@ def read(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL, *, kind: 
 
 def read_table(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL) -> Layer:
     """Read a table that need not have positions, such as a list of ids with a number each."""
-    from fllinear.files.reading.plain import plain_layer
+    from fllinear.files.reading.table_layer import plain_layer
 
     with _named(uploads) as name:
         return plain_layer(name, uploads, options)

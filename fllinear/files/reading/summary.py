@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.files.reading.columns import numbers
 from fllinear.files.reading.model import Layer
-from fllinear.files.reading.roles import ROLES, find_column, guess_column
+from fllinear.files.reading.text.columns import numbers
+from fllinear.files.reading.text.roles import ROLES, find_column, guess_column
 
 MOST_LISTED = 1000
 

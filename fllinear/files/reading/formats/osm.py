@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from fllinear.errors import InputError
-from fllinear.files.reading.features import from_features
-from fllinear.files.reading.model import WGS84, Kind, Source
+from fllinear.files.reading.formats.geojson import from_features
+from fllinear.files.reading.model import WGS84, Kind, RawTable
 
 _FORMAT = "OpenStreetMap"
 _NOT_FOR_WALKING = frozenset({"motorway", "motorway_link", "raceway", "bus_guideway", "busway", "escape"})
@@ -32,14 +32,14 @@ def _only_streets(kind: Kind) -> None:
         )
 
 
-def _finish(source: Source, others: int) -> Source:
-    if not len(source.table):
+def _finish(raw: RawTable, others: int) -> RawTable:
+    if not len(raw.table):
         raise InputError("The extract has no street that people can walk on. Choose a larger area.")
-    note = f"{len(source.table):,} walkable streets were read, and {others:,} such as motorways left out."
-    return replace(source, notes=(note, "Streets © OpenStreetMap contributors, ODbL."))
+    note = f"{len(raw.table):,} walkable streets were read, and {others:,} such as motorways left out."
+    return replace(raw, notes=(note, "Streets © OpenStreetMap contributors, ODbL."))
 
 
-def read_osm(elements: Iterable[tuple[Element, list[Element]]], kind: Kind) -> Source:
+def read_osm(elements: Iterable[tuple[Element, list[Element]]], kind: Kind) -> RawTable:
     """Streets from the elements of an .osm file. A way is cut where the extract lacks one of its nodes."""
     _only_streets(kind)
     nodes, ways, others = {}, [], 0
@@ -72,25 +72,25 @@ def read_osm(elements: Iterable[tuple[Element, list[Element]]], kind: Kind) -> S
     return _finish(from_features(features, format=_FORMAT, crs=WGS84), others)
 
 
-def read_pbf(data: bytes, kind: Kind) -> Source:
+def read_pbf(data: bytes, kind: Kind) -> RawTable:
     """Streets from an .osm.pbf file."""
-    from fllinear.files.reading.gis import private_copy, read_layer
+    from fllinear.files.reading.formats.gdal import private_copy, read_layer
 
     _only_streets(kind)
     with private_copy({".pbf": data}, _FORMAT) as path:
-        source = read_layer(path, _FORMAT, layer="lines", where="highway IS NOT NULL")
+        raw = read_layer(path, _FORMAT, layer="lines", where="highway IS NOT NULL")
     keep = np.array(
         [
             walkable({"highway": highway, **dict(re.findall(r'"(foot|access)"=>"(\w+)"', tags))})
-            for highway, tags in zip(source.table["highway"], source.table["other_tags"], strict=True)
+            for highway, tags in zip(raw.table["highway"], raw.table["other_tags"], strict=True)
         ],
         dtype=bool,
     )
     streets = replace(
-        source,
-        table=source.table.loc[keep, ["osm_id", "name", "highway"]].reset_index(drop=True),
+        raw,
+        table=raw.table.loc[keep, ["osm_id", "name", "highway"]].reset_index(drop=True),
         row_numbers=np.arange(1, keep.sum() + 1),
-        faults=source.faults[keep],
-        geometry=None if source.geometry is None else source.geometry[keep],
+        faults=raw.faults[keep],
+        geometry=None if raw.geometry is None else raw.geometry[keep],
     )
     return _finish(streets, int((~keep).sum()))

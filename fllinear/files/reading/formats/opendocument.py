@@ -4,7 +4,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from fllinear.files.reading import limits
-from fllinear.files.reading.markup import elements
+from fllinear.files.reading.formats.markup import elements
 
 _CELL_BYTES = 16
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.files.reading.vocabulary import KNOWN
+from fllinear.files.reading.text.vocabulary import KNOWN
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,11 +8,11 @@ import pandas as pd
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
-from fllinear.files.reading import cells, figures
-from fllinear.files.reading.model import ReadOptions, Source
-from fllinear.files.reading.pairing import header_pairs
-from fllinear.files.reading.roles import lookup
-from fllinear.files.reading.vocabulary import KNOWN
+from fllinear.files.reading.model import RawTable, ReadOptions
+from fllinear.files.reading.places.coordinate_headers import header_pairs
+from fllinear.files.reading.text import cells, figures
+from fllinear.files.reading.text.roles import lookup
+from fllinear.files.reading.text.vocabulary import KNOWN
 
 TOP_ROWS = 100
 """How many rows that are not empty may come before the header."""
@@ -47,7 +47,7 @@ def from_grid(
     format: str,
     lengths: Ints | None = None,
     stored: Mapping[int, Floats] | None = None,
-) -> Source:
+) -> RawTable:
     """The table in a grid of text whose first row is row 1. `lengths` are the cells on each line of a CSV."""
     grid = pd.DataFrame({at: cells.tidy_column(grid[at]) for at in grid.columns})
     present = np.flatnonzero((grid != "").any(axis=1))
@@ -86,7 +86,7 @@ def from_grid(
             )
     names = cells.column_names(header)
     keep = {column: names[column] for column in body.columns if header[column] or (body[column] != "").any()}
-    return Source(
+    return RawTable(
         format,
         body[list(keep)].rename(columns=keep),
         data + 1,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from fllinear.arrays import Bools, Floats, Objects
-from fllinear.files.reading import cells, world
+from fllinear.files.reading.places import world
+from fllinear.files.reading.text import cells
 
 FAR_KM = 2_000
 """Beyond this, and far outside the spread of the data, a few points are strays with no other sign."""

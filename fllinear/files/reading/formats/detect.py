@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading.choosing import ANYTHING, choose_layer
-from fllinear.files.reading.decoding import decode
-from fllinear.files.reading.delimited import read_delimited
-from fllinear.files.reading.jsons import read_json
-from fllinear.files.reading.model import Kind, ReadOptions, Source, Upload
-from fllinear.files.reading.roles import lookup
+from fllinear.files.reading.formats.delimited import read_delimited
+from fllinear.files.reading.formats.jsons import read_json
+from fllinear.files.reading.formats.layer_choice import ANYTHING, choose_layer
+from fllinear.files.reading.model import Kind, RawTable, ReadOptions, Upload
+from fllinear.files.reading.text.decoding import decode
+from fllinear.files.reading.text.roles import lookup
 from fllinear.files.reading.uploads import SHAPEFILE_PARTS, SUFFIXES, stem, suffix, unpack
 
 _FORMATS = "CSV, Excel, GeoJSON, a Shapefile, GeoPackage, KML or GeoParquet"
@@ -18,7 +18,7 @@ _SHAPEFILE = b"\x00\x00\x27\x0a"
 _SIDECARS = (*SHAPEFILE_PARTS[1:], ".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
 
 
-def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> Source:
+def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTable:
     """The rows of the one data set in some files. Where there are several, each is a layer."""
     files = unpack(uploads, SUFFIXES)
     mains = [file for file in files if suffix(file.name) not in _SIDECARS] or [
@@ -34,8 +34,8 @@ def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> Source:
     mains = [file for file in mains if suffix(file.name) != ".txt"] or mains
     if len(mains) == 1:
         wanted = options.layer and lookup([_short(mains[0].name), mains[0].name], options.layer)
-        source = _one(mains[0], files, options, kind) if not wanted else None
-        return source or _named_like_its_file(mains[0], files, options, kind)
+        raw = _one(mains[0], files, options, kind) if not wanted else None
+        return raw or _named_like_its_file(mains[0], files, options, kind)
     return _one_of_several(mains, files, options, kind)
 
 
@@ -43,7 +43,7 @@ def _short(name: str) -> str:
     return stem(name).rpartition("/")[2]
 
 
-def _named_like_its_file(main: Upload, files: Sequence[Upload], options: ReadOptions, kind: Kind) -> Source:
+def _named_like_its_file(main: Upload, files: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTable:
     """A layer option may name the file itself, or a layer of the same name in it."""
     try:
         return _one(main, files, options, kind)
@@ -53,7 +53,7 @@ def _named_like_its_file(main: Upload, files: Sequence[Upload], options: ReadOpt
     return _one(main, files, replace(options, layer=None), kind)
 
 
-def _one_of_several(mains: list[Upload], files: list[Upload], options: ReadOptions, kind: Kind) -> Source:
+def _one_of_several(mains: list[Upload], files: list[Upload], options: ReadOptions, kind: Kind) -> RawTable:
     distinct = len({_short(file.name) for file in mains}) == len(mains)
     named = {_short(file.name) if distinct else file.name: file for file in mains}
     if len(named) < len(mains):
@@ -63,7 +63,7 @@ def _one_of_several(mains: list[Upload], files: list[Upload], options: ReadOptio
     holds = {name: _shapefile_holds(file.data) for name, file in named.items()}
     name, notes = choose_layer(holds, replace(options, layer=outer or None), kind)
     try:
-        source = _one(named[name], files, replace(options, layer=inner or None), kind)
+        raw = _one(named[name], files, replace(options, layer=inner or None), kind)
     except AmbiguousError as error:
         if error.option != "layer":
             raise
@@ -72,7 +72,7 @@ def _one_of_several(mains: list[Upload], files: list[Upload], options: ReadOptio
         ) from None
     layer = f"{name} > {inner}" if inner else name
     layers = tuple(layer if other == name else other for other in named)
-    return replace(source, layer=layer, layers=layers, notes=notes + source.notes)
+    return replace(raw, layer=layer, layers=layers, notes=notes + raw.notes)
 
 
 def _shapefile_holds(data: bytes) -> str:
@@ -81,34 +81,34 @@ def _shapefile_holds(data: bytes) -> str:
     return {3: "line", 5: "polygon"}.get(data[32] % 10, "point")
 
 
-def _one(file: Upload, files: Sequence[Upload], options: ReadOptions, kind: Kind) -> Source:
+def _one(file: Upload, files: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTable:
     # The readers of binary formats are imported when needed: GDAL alone takes longer to load than a CSV.
     data = file.data
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from fllinear.files.reading.workbooks import read_workbook
+        from fllinear.files.reading.formats.workbooks import read_workbook
 
         return read_workbook(data, options, kind)
     if data.startswith(b"PAR1"):
-        from fllinear.files.reading.parquet import read_parquet
+        from fllinear.files.reading.formats.parquet import read_parquet
 
         return read_parquet(data)
     if data.startswith(b"SQLite format 3\x00"):
-        from fllinear.files.reading.gis import read_geopackage
+        from fllinear.files.reading.formats.gdal import read_geopackage
 
         return read_geopackage(data, options, kind)
     if data.startswith(_SHAPEFILE):
-        from fllinear.files.reading.shapefiles import read_shapefile
+        from fllinear.files.reading.formats.shapefiles import read_shapefile
 
         own = [part for part in files if stem(part.name).lower() == stem(file.name).lower()]
         return read_shapefile({suffix(part.name): part.data for part in own} | {".shp": data}, options)
     if data.startswith(b"\x00\x00") and data[4:15] == b"\x0a\x09OSMHeader":
-        from fllinear.files.reading.osm import read_pbf
+        from fllinear.files.reading.formats.osm import read_pbf
 
         return read_pbf(data, kind)
     return _text(data, options, kind)
 
 
-def _text(data: bytes, options: ReadOptions, kind: Kind) -> Source:
+def _text(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
     head = data[:4000]
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", head))
     wide = head.startswith((b"\xff\xfe", b"\xfe\xff")) or head.count(0) > len(head) / 5
@@ -125,11 +125,11 @@ def _text(data: bytes, options: ReadOptions, kind: Kind) -> Source:
     if not start and not text.strip():
         raise InputError("The file is empty. Export or download it again.")
     if re.match(r"<[?!a-zA-Z][^,;\t>]*(>(?![,;\t])|[\"'])", start):
-        from fllinear.files.reading.markup import read_markup
+        from fllinear.files.reading.formats.markup import read_markup
 
-        source = read_markup(text, options, kind)
+        raw = read_markup(text, options, kind)
     elif re.match(r'(//[^\n]*\n\s*|/\*[^*]*\*/\s*)*(\x1e|\{\s*(["}/\']|$)|\[\s*([\[{\]\d"]|$))', start):
-        source = read_json(text, options, kind)
+        raw = read_json(text, options, kind)
     else:
-        source = read_delimited(text, options)
-    return replace(source, encodings=encodings)
+        raw = read_delimited(text, options)
+    return replace(raw, encodings=encodings)

@@ -8,10 +8,10 @@ import shapely
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.errors import InputError, listed
-from fllinear.files.reading import shapes, strays, systems, world
-from fllinear.files.reading.cells import blame
-from fllinear.files.reading.coordinates import Positions
 from fllinear.files.reading.model import PLANAR, Kind, ReadOptions
+from fllinear.files.reading.places import shapes, strays, systems, world
+from fllinear.files.reading.places.coordinates import Positions
+from fllinear.files.reading.text.cells import blame
 
 _OFF_GLOBE = "the coordinates are out of range"
 

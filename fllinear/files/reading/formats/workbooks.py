@@ -13,11 +13,12 @@ from typing import Any
 import pandas as pd
 
 from fllinear.errors import InputError
-from fllinear.files.reading import cells, layout, limits
-from fllinear.files.reading.choosing import ANYTHING, choose_layer
-from fllinear.files.reading.coordinates import has_positions
-from fllinear.files.reading.model import Kind, ReadOptions, Source
-from fllinear.files.reading.opendocument import read_sheets
+from fllinear.files.reading import limits
+from fllinear.files.reading.formats.layer_choice import ANYTHING, choose_layer
+from fllinear.files.reading.formats.opendocument import read_sheets
+from fllinear.files.reading.model import Kind, RawTable, ReadOptions
+from fllinear.files.reading.places.coordinates import has_positions
+from fllinear.files.reading.text import cells, layout
 
 Rows = Callable[[], Iterable[list[Any]]]
 
@@ -25,7 +26,7 @@ _SHEET_ROWS = 1_048_576
 _PEEK = 150
 
 
-def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> Source:
+def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
     """The table on the chosen sheet, or on the only visible one with coordinates."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -44,12 +45,10 @@ def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> Source:
         raise InputError(
             "The workbook is damaged, has a password, or is no spreadsheet. Save it again as .xlsx or CSV."
         ) from None
-    return replace(
-        source := _table(rows, options), layer=name, layers=tuple(sheets), notes=notes + source.notes
-    )
+    return replace(raw := _table(rows, options), layer=name, layers=tuple(sheets), notes=notes + raw.notes)
 
 
-def _table(rows: list[list[Any]], options: ReadOptions) -> Source:
+def _table(rows: list[list[Any]], options: ReadOptions) -> RawTable:
     limits.check_table(len(rows), max(map(len, rows), default=0))
     columns = list(zip_longest(*rows))
     grid = pd.DataFrame({at: cells.text_column([*map(cells.as_text, one)]) for at, one in enumerate(columns)})
@@ -62,12 +61,12 @@ def _table(rows: list[list[Any]], options: ReadOptions) -> Source:
 def _holds(rows: Rows, options: ReadOptions) -> str:
     """`ANYTHING` for a sheet with coordinates, "table" for another with rows, and "" for an empty one."""
     try:
-        source = _table(list(islice(rows(), _PEEK)), options)
+        raw = _table(list(islice(rows(), _PEEK)), options)
     except InputError:
         return ""
-    if len(source.table) and has_positions(source, options):
+    if len(raw.table) and has_positions(raw, options):
         return ANYTHING
-    return "table" if len(source.table) else ""
+    return "table" if len(raw.table) else ""
 
 
 def _open(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:

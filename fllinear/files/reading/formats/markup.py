@@ -9,15 +9,15 @@ from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from fllinear.errors import InputError
 from fllinear.files.reading import limits
-from fllinear.files.reading.choosing import choose_layer
-from fllinear.files.reading.features import from_features, type_of
-from fllinear.files.reading.model import WGS84, Kind, ReadOptions, Source
+from fllinear.files.reading.formats.geojson import from_features, type_of
+from fllinear.files.reading.formats.layer_choice import choose_layer
+from fllinear.files.reading.model import WGS84, Kind, RawTable, ReadOptions
 
 ALL_FOLDERS = "all folders"
 _CHUNK = 1 << 16
 
 
-def read_markup(text: str, options: ReadOptions, kind: Kind) -> Source:
+def read_markup(text: str, options: ReadOptions, kind: Kind) -> RawTable:
     """The rows of a KML or .osm file."""
     root = re.search(r"<(?:\w+:)?([A-Za-z]\w*)", re.sub(r"(?s)<!--.*?-->", "", text[:20_000]))
     name = root[1].lower() if root else ""
@@ -25,7 +25,7 @@ def read_markup(text: str, options: ReadOptions, kind: Kind) -> Source:
         what = "a web page" if name in ("html", "table", "head") else "XML, but neither KML nor OpenStreetMap"
         raise InputError(f"The file is {what}. Download or export the data itself, as CSV or GeoJSON.")
     if name == "osm":
-        from fllinear.files.reading.osm import read_osm
+        from fllinear.files.reading.formats.osm import read_osm
 
         return read_osm(elements(text), kind)
     return _kml(text, options, kind)
@@ -56,7 +56,7 @@ def elements(text: str) -> Iterator[tuple[Element, list[Element]]]:
         ) from None
 
 
-def _kml(text: str, options: ReadOptions, kind: Kind) -> Source:
+def _kml(text: str, options: ReadOptions, kind: Kind) -> RawTable:
     features: list[tuple[Element | None, dict[str, Any]]] = []
     for element, above in elements(text):
         if element.tag == "Placemark":
@@ -82,8 +82,8 @@ def _kml(text: str, options: ReadOptions, kind: Kind) -> Source:
         several = sum(bool(what) and (kind == "points" or kind[:-1] in what) for what in holds.values()) > 1
         holds[ALL_FOLDERS] = " ".join(holds.values()) if several else ""
     name, notes = choose_layer(holds, options, kind)
-    source = from_features(layers[name], format="KML", crs=WGS84)
-    return replace(source, layer=name, layers=tuple(layers), notes=notes + linked)
+    raw = from_features(layers[name], format="KML", crs=WGS84)
+    return replace(raw, layer=name, layers=tuple(layers), notes=notes + linked)
 
 
 def _shapes(geometry: Any) -> str:

@@ -9,9 +9,10 @@ import shapely
 from shapely.errors import ShapelyError
 
 from fllinear.arrays import Objects
-from fllinear.files.reading import cells, limits
-from fllinear.files.reading.model import Source
-from fllinear.files.reading.vocabulary import joined
+from fllinear.files.reading import limits
+from fllinear.files.reading.model import RawTable
+from fllinear.files.reading.text import cells
+from fllinear.files.reading.text.vocabulary import joined
 
 MALFORMED = (TypeError, ValueError, KeyError, IndexError, AttributeError, OverflowError, ShapelyError)
 """What comes of JSON that has the wrong shape."""
@@ -25,7 +26,7 @@ def type_of(member: Any) -> str:
     return joined(name) if isinstance(name, str) else ""
 
 
-def from_features(features: Sequence[Any], *, format: str, crs: str | None) -> Source:
+def from_features(features: Sequence[Any], *, format: str, crs: str | None) -> RawTable:
     """The rows of some features, numbered from 1. A feature's own id becomes the column "id"."""
     limits.check_table(len(features))
     records, written = [], []
@@ -42,7 +43,7 @@ def from_features(features: Sequence[Any], *, format: str, crs: str | None) -> S
             records = [{"id": one, **record} for one, record in zip(ids, records, strict=True)]
     table, stored = cells.record_table(records)
     geometry, faults = _geometries(written)
-    return Source(format, table, np.arange(1, len(features) + 1), faults, stored, geometry, crs)
+    return RawTable(format, table, np.arange(1, len(features) + 1), faults, stored, geometry, crs)
 
 
 def _geometries(written: Sequence[Any]) -> tuple[Objects, Objects]:

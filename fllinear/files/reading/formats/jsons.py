@@ -13,18 +13,19 @@ import numpy as np
 import shapely
 
 from fllinear.errors import InputError
-from fllinear.files.reading import cells, limits
-from fllinear.files.reading.choosing import choose_layer
-from fllinear.files.reading.features import MALFORMED, from_features, type_of
-from fllinear.files.reading.model import WGS84, Kind, ReadOptions, Source
-from fllinear.files.reading.topology import dimensions, topology_features
+from fllinear.files.reading import limits
+from fllinear.files.reading.formats.geojson import MALFORMED, from_features, type_of
+from fllinear.files.reading.formats.layer_choice import choose_layer
+from fllinear.files.reading.formats.topojson import dimensions, topology_features
+from fllinear.files.reading.model import WGS84, Kind, RawTable, ReadOptions
+from fllinear.files.reading.text import cells
 
 _STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
 _BETWEEN = re.compile(r"[\s\x1e,]*")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
-def read_json(text: str, options: ReadOptions, kind: Kind) -> Source:
+def read_json(text: str, options: ReadOptions, kind: Kind) -> RawTable:
     """The rows of any of the JSON formats."""
     documents = _parse(text)
     first = documents[0]
@@ -56,7 +57,7 @@ def read_json(text: str, options: ReadOptions, kind: Kind) -> Source:
             "The file is JSON, but holds no features or records. Export the data as GeoJSON or CSV."
         )
     table, stored = cells.record_table(items)
-    return Source("JSON", table, np.arange(1, len(items) + 1), cells.no_faults(len(items)), stored)
+    return RawTable("JSON", table, np.arange(1, len(items) + 1), cells.no_faults(len(items)), stored)
 
 
 def _depth(text: str) -> int:
@@ -127,7 +128,7 @@ def _legacy_crs(document: dict[str, Any]) -> str:
     return "EPSG:3857" if code[2] in ("900913", "102100") else f"{code[1].upper()}:{code[2]}"
 
 
-def _esri(document: dict[str, Any]) -> Source:
+def _esri(document: dict[str, Any]) -> RawTable:
     rows = [feature if isinstance(feature, dict) else {} for feature in document["features"]]
     shapes = [row.get("geometry") for row in rows]
     holders = [holder for holder in (document, *shapes[:1]) if isinstance(holder, dict)]
@@ -138,12 +139,10 @@ def _esri(document: dict[str, Any]) -> Source:
         {"properties": row.get("attributes"), "geometry": _esri_geometry(shape)}
         for row, shape in zip(rows, shapes, strict=True)
     ]
-    source = from_features(features, format="Esri JSON", crs=crs)
+    raw = from_features(features, format="Esri JSON", crs=crs)
     if document.get("exceededTransferLimit"):
-        return replace(
-            source, notes=("The server sent only some of its features. Download the whole layer.",)
-        )
-    return source
+        return replace(raw, notes=("The server sent only some of its features. Download the whole layer.",))
+    return raw
 
 
 def _esri_geometry(shape: Any) -> Any:
@@ -170,7 +169,7 @@ def _esri_geometry(shape: Any) -> Any:
         return {}
 
 
-def _topojson(document: dict[str, Any], options: ReadOptions, kind: Kind) -> Source:
+def _topojson(document: dict[str, Any], options: ReadOptions, kind: Kind) -> RawTable:
     try:
         objects = document["objects"]
         name, notes = choose_layer({key: dimensions(objects[key]) for key in objects}, options, kind)
@@ -179,7 +178,7 @@ def _topojson(document: dict[str, Any], options: ReadOptions, kind: Kind) -> Sou
         raise
     except MALFORMED:
         raise InputError("The TopoJSON is malformed. Export it again, or as GeoJSON.") from None
-    source = from_features(
+    raw = from_features(
         features, format="TopoJSON", crs=_legacy_crs(document) if document.get("crs") else None
     )
-    return replace(source, layer=name, layers=tuple(objects), notes=notes)
+    return replace(raw, layer=name, layers=tuple(objects), notes=notes)

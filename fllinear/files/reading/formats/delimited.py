@@ -15,9 +15,10 @@ import pyarrow.csv
 
 from fllinear.arrays import Ints
 from fllinear.errors import InputError
-from fllinear.files.reading import cells, layout, limits
-from fllinear.files.reading.model import ReadOptions, Source
-from fllinear.files.reading.pairing import header_pairs
+from fllinear.files.reading import limits
+from fllinear.files.reading.model import RawTable, ReadOptions
+from fllinear.files.reading.places.coordinate_headers import header_pairs
+from fllinear.files.reading.text import cells, layout
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK = 50_000
@@ -26,7 +27,7 @@ _CHUNK = 50_000
 csv.field_size_limit(2**31 - 1)
 
 
-def read_delimited(text: str, options: ReadOptions) -> Source:
+def read_delimited(text: str, options: ReadOptions) -> RawTable:
     """The table in delimited text. Rows are numbered as a spreadsheet would show them."""
     limits.check_table(max(text.count("\n"), text.count("\r")) - 1)
     if hint := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
@@ -38,11 +39,11 @@ def read_delimited(text: str, options: ReadOptions) -> Source:
     grid, lengths = _regular(text, separator) or _irregular(text, separator)
     if '"' in text and any(grid[at].str.contains("[\r\n]").any() for at in grid.columns):
         _check_quotes(text, separator)
-    source = layout.from_grid(grid, options, format="TSV" if separator == "\t" else "CSV", lengths=lengths)
+    raw = layout.from_grid(grid, options, format="TSV" if separator == "\t" else "CSV", lengths=lengths)
     notes = (
         () if separator in ",\t" else (f"Cells are separated by {_SEPARATORS.get(separator, separator)}.",)
     )
-    return replace(source, separator=separator, notes=notes + source.notes)
+    return replace(raw, separator=separator, notes=notes + raw.notes)
 
 
 def _records(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading import vocabulary as v
 from fllinear.files.reading.model import Layer
+from fllinear.files.reading.text import vocabulary as v
 
 ROLES = ("id", "name", "people", "cost", "limit", "area", "reports", "status")
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.files.reading.model import Kind, ReadOptions
-from fllinear.files.reading.roles import lookup
+from fllinear.files.reading.text.roles import lookup
 
 ANYTHING = "point line polygon"
 """What a layer may hold if its geometry is not known yet."""

@@ -9,11 +9,12 @@ import pandas as pd
 
 from fllinear.arrays import Floats, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading import cells, degrees, figures, shapes
-from fllinear.files.reading import vocabulary as v
-from fllinear.files.reading.model import WGS84, Kind, ReadOptions, Source
-from fllinear.files.reading.pairing import header_pairs
-from fllinear.files.reading.roles import is_count, lookup, resolve
+from fllinear.files.reading.model import WGS84, Kind, RawTable, ReadOptions
+from fllinear.files.reading.places import degrees, shapes
+from fllinear.files.reading.places.coordinate_headers import header_pairs
+from fllinear.files.reading.text import cells, figures
+from fllinear.files.reading.text import vocabulary as v
+from fllinear.files.reading.text.roles import is_count, lookup, resolve
 
 _MEANING_OF_O = {
     "E": v.vocabulary("länge laenge längengrad laengengrad lengte lengtegraad"),
@@ -51,28 +52,28 @@ class Positions:
     notes: tuple[str, ...] = ()
 
 
-def locate(source: Source, options: ReadOptions, kind: Kind) -> Positions:
+def locate(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
     """The rows' positions: from the columns that the user named, the geometry, or the likeliest columns."""
-    names = list(source.table.columns)
+    names = list(raw.table.columns)
     x, y = (name and resolve(names, name, "column") for name in (options.x, options.y))
-    if not (x or y) and source.geometry is not None:
-        found = Positions(None, source.geometry, source.faults, source.crs, notes=_hint(source))
-        if shapes.present(source.geometry).any():
+    if not (x or y) and raw.geometry is not None:
+        found = Positions(None, raw.geometry, raw.faults, raw.crs, notes=_hint(raw))
+        if shapes.present(raw.geometry).any():
             return found
         try:
-            return _guess(source, options, kind)
+            return _guess(raw, options, kind)
         except InputError:
             return found
     if not (x or y):
-        return _guess(source, options, kind)
+        return _guess(raw, options, kind)
     if x and x != y and y:
-        return _two_columns(source, x, y, options)
+        return _two_columns(raw, x, y, options)
     one = x or y or ""
-    if _holds(source, one) in ("shapes", "pairs"):
-        return _one_column(source, one, options)
+    if _holds(raw, one) in ("shapes", "pairs"):
+        return _one_column(raw, one, options)
     twins = [pair for pair in header_pairs(names) if one == pair[1 if x else 2] and x != y]
     if twins:
-        return _two_columns(source, twins[0][1], twins[0][2], options)
+        return _two_columns(raw, twins[0][1], twins[0][2], options)
     raise AmbiguousError(
         f"Column '{one}' holds only one coordinate. Choose the column with the other one.",
         "y" if x else "x",
@@ -80,17 +81,17 @@ def locate(source: Source, options: ReadOptions, kind: Kind) -> Positions:
     )
 
 
-def has_positions(source: Source, options: ReadOptions) -> bool:
+def has_positions(raw: RawTable, options: ReadOptions) -> bool:
     """Whether a table seems to say where its rows are."""
-    names = list(source.table.columns)
+    names = list(raw.table.columns)
     if options.x:
         return lookup(names, options.x) is not None
-    return bool(header_pairs(names)) or any(_holds(source, name) in ("shapes", "pairs") for name in names)
+    return bool(header_pairs(names)) or any(_holds(raw, name) in ("shapes", "pairs") for name in names)
 
 
-def _holds(source: Source, column: str) -> str:
+def _holds(raw: RawTable, column: str) -> str:
     """What most of a column's cells are: "shapes", "pairs", "numbers" or ""."""
-    sample = [cell for cell in cells.filled_sample(source.table[column], 30) if not figures.is_blank(cell)]
+    sample = [cell for cell in cells.filled_sample(raw.table[column], 30) if not figures.is_blank(cell)]
     for what, test in (
         ("shapes", shapes.WRITTEN.match),
         ("pairs", degrees.split_pair),
@@ -101,34 +102,34 @@ def _holds(source: Source, column: str) -> str:
     return ""
 
 
-def _hint(source: Source) -> tuple[str, ...]:
+def _hint(raw: RawTable) -> tuple[str, ...]:
     """Point to a column that could place the rows that have no geometry."""
-    missing = ~shapes.present(source.geometry) if source.geometry is not None else np.zeros(0, dtype=bool)
-    for column in source.table.columns if missing.any() else ():
-        sample = cells.filled_sample(source.table[column][missing], 10)
+    missing = ~shapes.present(raw.geometry) if raw.geometry is not None else np.zeros(0, dtype=bool)
+    for column in raw.table.columns if missing.any() else ():
+        sample = cells.filled_sample(raw.table[column][missing], 10)
         if sample and not is_count(column) and all(map(degrees.split_pair, sample)):
             return (f"Rows with no geometry have coordinates in '{column}'. Choose it as x to use them.",)
     return ()
 
 
-def _guess(source: Source, options: ReadOptions, kind: Kind) -> Positions:
-    names = list(source.table.columns)
+def _guess(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
+    names = list(raw.table.columns)
     headed = header_pairs(names)
-    pairs = [pair for pair in headed if _holds(source, pair[1]) == _holds(source, pair[2]) == "numbers"]
+    pairs = [pair for pair in headed if _holds(raw, pair[1]) == _holds(raw, pair[2]) == "numbers"]
     if options.crs and options.crs.upper() not in (WGS84, "4326"):
         # Whoever names a grid means the grid's columns, if the file has degrees too.
         pairs = [pair for pair in pairs if v.EAST.within(pair[1])] or pairs
     if kind != "points" or not pairs or pairs[0][0] > 0:
-        single = [name for name in names if _holds(source, name) == "shapes"]
+        single = [name for name in names if _holds(raw, name) == "shapes"]
         if not single and not pairs and kind == "points":
-            single = [name for name in names if not is_count(name) and _holds(source, name) == "pairs"]
+            single = [name for name in names if not is_count(name) and _holds(raw, name) == "pairs"]
         single = [name for name in single if v.POSITION.exactly(name)] or single
         if len(single) > 1:
             raise AmbiguousError(
                 f"Several columns hold positions: {listed(single)}. Choose one.", "x", single
             )
         if single:
-            return _one_column(source, single[0], options)
+            return _one_column(raw, single[0], options)
     if kind != "points":
         raise InputError(
             f"The table has no {kind}. Give a GIS file such as GeoJSON, or add a column of WKT geometry."
@@ -142,7 +143,7 @@ def _guess(source: Source, options: ReadOptions, kind: Kind) -> Positions:
             names,
         )
     best = [pair for pair in pairs if pair[0] == pairs[0][0]]
-    if len(best) > 1 and not _agree(source, best):
+    if len(best) > 1 and not _agree(raw, best):
         several = listed(f"{x} and {y}" for _, x, y in best)
         option, at = ("x", 1) if len({pair[1] for pair in best}) > 1 else ("y", 2)
         raise AmbiguousError(
@@ -150,19 +151,19 @@ def _guess(source: Source, options: ReadOptions, kind: Kind) -> Positions:
             option,
             list(dict.fromkeys(str(pair[at]) for pair in best)),
         )
-    return _two_columns(source, best[0][1], best[0][2], options)
+    return _two_columns(raw, best[0][1], best[0][2], options)
 
 
-def _agree(source: Source, pairs: Sequence[tuple[int, str, str]]) -> bool:
+def _agree(raw: RawTable, pairs: Sequence[tuple[int, str, str]]) -> bool:
     """Whether some pairs of columns say the same, as decimal degrees do beside degrees and minutes."""
-    top = source.table.iloc[:1000]
+    top = raw.table.iloc[:1000]
     first, *others = (degrees.read_axes(top[x], top[y], degrees=True, decimal=None)[0] for _, x, y in pairs)
     return all(np.allclose(first, other, rtol=0, atol=3e-4, equal_nan=True) for other in others)
 
 
-def _with_minutes(source: Source, column: str) -> pd.Series:
+def _with_minutes(raw: RawTable, column: str) -> pd.Series:
     """A column of coordinates, joined with any columns that hold its minutes, seconds and hemisphere."""
-    table = source.table
+    table = raw.table
     axis = next(
         (words for words in (v.LONGITUDE, v.LATITUDE, v.LENGTH, v.WIDTH) if words.within(column)), None
     )
@@ -199,23 +200,23 @@ def _with_hemisphere(column: pd.Series, own: str, other: str, sides: str) -> pd.
     return (column + sides[0]).where(column.str.match("[0-9].*[0-9°'\"′″分秒]$|[0-9]$"), column)
 
 
-def _two_columns(source: Source, x: str, y: str, options: ReadOptions) -> Positions:
+def _two_columns(raw: RawTable, x: str, y: str, options: ReadOptions) -> Positions:
     geographic = (v.LONGITUDE, v.LATITUDE, v.LENGTH, v.WIDTH)
     named = all(any(words.within(name) for words in geographic) for name in (x, y))
-    across, up = _with_minutes(source, x), _with_minutes(source, y)
+    across, up = _with_minutes(raw, x), _with_minutes(raw, y)
     if named:
         across, up = _with_hemisphere(across, x, y, "WE"), _with_hemisphere(up, y, x, "SN")
     xy, mark, angles = degrees.read_axes(
         across, up, degrees=named and not options.crs, decimal=options.decimal
     )
     for axis, (name, column) in enumerate(((x, across), (y, up))):
-        if name in source.stored and column.equals(source.table[name]):
-            xy[:, axis] = np.where(np.isnan(source.stored[name]), xy[:, axis], source.stored[name])
+        if name in raw.stored and column.equals(raw.table[name]):
+            xy[:, axis] = np.where(np.isnan(raw.stored[name]), xy[:, axis], raw.stored[name])
     chosen = bool(options.x and options.y)
     return Positions(
         xy,
         None,
-        _faults(source, xy, across, up),
+        _faults(raw, xy, across, up),
         WGS84 if named or angles else _stated(x),
         "certain" if chosen else "labelled",
         x,
@@ -232,12 +233,12 @@ def _stated(header: str) -> str | None:
     return WGS84 if re.search(r"wgs\D?84", header, re.IGNORECASE) else None
 
 
-def _one_column(source: Source, name: str, options: ReadOptions) -> Positions:
-    column = source.table[name]
+def _one_column(raw: RawTable, name: str, options: ReadOptions) -> Positions:
+    column = raw.table[name]
     notes = (f"Positions come from the column '{name}'.",)
-    if _holds(source, name) == "shapes":
+    if _holds(raw, name) == "shapes":
         geometry, crs = shapes.from_text(column)
-        faults = source.faults.copy()
+        faults = raw.faults.copy()
         cells.blame(faults, ~shapes.present(geometry) & np.array(column != ""), "the geometry cannot be read")
         return Positions(None, geometry, faults, crs or _stated(name), x=name, notes=notes)
     first, second = degrees.split_pairs(column)
@@ -256,11 +257,11 @@ def _one_column(source: Source, name: str, options: ReadOptions) -> Positions:
     elif order == "open" and np.isfinite(xy).any() and np.nanmedian(np.abs(xy)) > 360:
         order, xy = "labelled", xy[:, ::-1].copy()
     crs = WGS84 if angles or not re.search(r"\bx\W*y\b", header) else None
-    return Positions(xy, None, _faults(source, xy, across, up), crs, order, name, None, mark, notes)
+    return Positions(xy, None, _faults(raw, xy, across, up), crs, order, name, None, mark, notes)
 
 
-def _faults(source: Source, xy: Floats, across: pd.Series, up: pd.Series) -> Objects:
-    faults = source.faults.copy()
+def _faults(raw: RawTable, xy: Floats, across: pd.Series, up: pd.Series) -> Objects:
+    faults = raw.faults.copy()
     unread = np.asarray(~np.isfinite(xy).all(axis=1))
     blank = np.zeros(len(xy), dtype=bool)
     halves = zip(across[unread].tolist(), up[unread].tolist(), strict=True)

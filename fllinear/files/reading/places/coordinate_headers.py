@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fllinear.files.reading import vocabulary as v
+from fllinear.files.reading.text import vocabulary as v
 
 _AXES = ((v.LONGITUDE, v.LATITUDE, 0), (v.EAST, v.NORTH, 1), (v.LENGTH, v.WIDTH, 3))
 

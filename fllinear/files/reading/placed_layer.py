@@ -7,48 +7,49 @@ import numpy as np
 
 from fllinear.arrays import Bools
 from fllinear.errors import InputError, listed
-from fllinear.files.reading import decoding, world
-from fllinear.files.reading.coordinates import Positions, locate
-from fllinear.files.reading.formats import load
-from fllinear.files.reading.model import PLANAR, Kind, Layer, ReadOptions, Source, Upload
-from fllinear.files.reading.placing import extent, place
-from fllinear.files.reading.vocabulary import TOTAL
+from fllinear.files.reading.formats.detect import load
+from fllinear.files.reading.model import PLANAR, Kind, Layer, RawTable, ReadOptions, Upload
+from fllinear.files.reading.places import world
+from fllinear.files.reading.places.coordinates import Positions, locate
+from fllinear.files.reading.places.on_earth import extent, place
+from fllinear.files.reading.text import decoding
+from fllinear.files.reading.text.vocabulary import TOTAL
 
 
 def assemble(name: str, uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> Layer:
     """The layer in some files, read again if the place where it lies points to another code page."""
-    source = load(uploads, options, kind)
-    layer = _layer(name, source, options, kind)
-    if not source.encodings:
+    raw = load(uploads, options, kind)
+    layer = _layer(name, raw, options, kind)
+    if not raw.encodings:
         return layer
     country = None if layer.planar else world.country(layer.xy[layer.usable])
-    encoding = decoding.settle(source.encodings, country)
-    if encoding != source.encodings[0]:
+    encoding = decoding.settle(raw.encodings, country)
+    if encoding != raw.encodings[0]:
         layer = _layer(name, load(uploads, replace(options, encoding=encoding), kind), options, kind)
     known = f" ({decoding.CODE_PAGES[encoding][0]})" if encoding in decoding.CODE_PAGES else ""
     note = f"The text was read as {encoding}{known}. If names look wrong, choose another encoding."
     return replace(layer, notes=(note, *layer.notes))
 
 
-def _layer(name: str, source: Source, options: ReadOptions, kind: Kind) -> Layer:
-    if not len(source.table):
+def _layer(name: str, raw: RawTable, options: ReadOptions, kind: Kind) -> Layer:
+    if not len(raw.table):
         raise InputError(
             "The file has no data rows. Export it again, with a row or a feature for each place."
         )
-    found = locate(source, options, kind)
-    _refuse_sums(source, found)
-    placed = place(found, source.row_numbers, options, kind)
+    found = locate(raw, options, kind)
+    _refuse_sums(raw, found)
+    placed = place(found, raw.row_numbers, options, kind)
     bbox, where = extent(placed)
     usable = np.asarray(placed.reasons == "")
-    notes = source.notes + found.notes + placed.notes
-    keep = ~_totals(source, ~usable)
+    notes = raw.notes + found.notes + placed.notes
+    keep = ~_totals(raw, ~usable)
     if not keep.all():
-        notes += (f"Row {listed(source.row_numbers[~keep])} holds totals, and was skipped.",)
+        notes += (f"Row {listed(raw.row_numbers[~keep])} holds totals, and was skipped.",)
     return Layer(
         name=name,
-        format=source.format,
-        table=source.table if keep.all() else source.table[keep].reset_index(drop=True),
-        row_numbers=source.row_numbers[keep],
+        format=raw.format,
+        table=raw.table if keep.all() else raw.table[keep].reset_index(drop=True),
+        row_numbers=raw.row_numbers[keep],
         usable=usable[keep],
         reasons=placed.reasons[keep],
         xy=placed.xy[keep],
@@ -60,32 +61,32 @@ def _layer(name: str, source: Source, options: ReadOptions, kind: Kind) -> Layer
         notes=notes,
         x=found.x,
         y=found.y,
-        layers=source.layers,
-        layer=source.layer,
+        layers=raw.layers,
+        layer=raw.layer,
         options=options,
-        stored={column: floats[keep] for column, floats in source.stored.items()},
-        separator=source.separator,
+        stored={column: floats[keep] for column, floats in raw.stored.items()},
+        separator=raw.separator,
         coordinate_mark=found.mark,
     )
 
 
-def _totals(source: Source, among: Bools) -> Bools:
+def _totals(raw: RawTable, among: Bools) -> Bools:
     """Which of some rows are labelled as totals. A row with a position of its own is a place called Total."""
     totals = np.zeros(len(among), dtype=bool)
-    if source.geometry is None and among.any():
-        for column in source.table.columns:
-            cells = source.table[column][among]
+    if raw.geometry is None and among.any():
+        for column in raw.table.columns:
+            cells = raw.table[column][among]
             labels = [cell for cell in cells[~cells.str.contains("[0-9]")].unique() if TOTAL.exactly(cell)]
             totals[among] |= np.array(cells.isin(labels))
     return totals
 
 
-def _refuse_sums(source: Source, found: Positions) -> None:
+def _refuse_sums(raw: RawTable, found: Positions) -> None:
     """Mark a last row of totals whose coordinates were summed or averaged along with the rest."""
     if found.xy is None or len(found.xy) < 3 or not np.isfinite(found.xy[:-1]).any(axis=0).all():
         return
     last = np.arange(len(found.xy)) == len(found.xy) - 1
     sums, means = np.nansum(found.xy[:-1], axis=0), np.nanmean(found.xy[:-1], axis=0)
     derived = any(np.allclose(found.xy[-1], figure, rtol=0, atol=1e-4) for figure in (sums, means))
-    if derived and _totals(source, last).any():
+    if derived and _totals(raw, last).any():
         found.faults[-1] = "a row of totals"

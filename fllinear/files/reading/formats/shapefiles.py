@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fllinear.errors import InputError
-from fllinear.files.reading import decoding
-from fllinear.files.reading.gis import private_copy, read_layer
-from fllinear.files.reading.model import ReadOptions, Source
+from fllinear.files.reading.formats.gdal import private_copy, read_layer
+from fllinear.files.reading.model import RawTable, ReadOptions
+from fllinear.files.reading.text import decoding
 
 _HEADER = 100
 _LANGUAGE_DRIVERS = {
@@ -24,7 +24,7 @@ _LANGUAGE_DRIVERS = {
 _GDAL_NAMES = {"mac_roman": "MACINTOSH", "mac-roman": "MACINTOSH", "euc_jp": "EUC-JP", "shift_jis": "CP932"}
 
 
-def read_shapefile(parts: Mapping[str, bytes], options: ReadOptions) -> Source:
+def read_shapefile(parts: Mapping[str, bytes], options: ReadOptions) -> RawTable:
     """The rows of a Shapefile, from its parts by ending. Only the .shp is needed."""
     shp, dbf = parts[".shp"], parts.get(".dbf")
     with private_copy({".shp": shp} | ({".dbf": dbf} if dbf else {}), "Shapefile") as path:
@@ -41,10 +41,10 @@ def read_shapefile(parts: Mapping[str, bytes], options: ReadOptions) -> Source:
                 raise InputError("The Shapefile's parts have different numbers of rows. Export it again.")
             encoding, fitting = _encoding(dbf, start, parts.get(".cpg", b""), options)
         name = _GDAL_NAMES.get(encoding, encoding.upper().replace("ISO8859", "ISO-8859"))
-        source = read_layer(path, "Shapefile", encoding=name)
+        raw = read_layer(path, "Shapefile", encoding=name)
     missing = "The Shapefile's .dbf part is missing, so it has no columns. Give all its parts together."
     crs = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip() or None
-    return replace(source, crs=crs, encodings=fitting, notes=() if dbf else (missing,))
+    return replace(raw, crs=crs, encodings=fitting, notes=() if dbf else (missing,))
 
 
 def _index(shp: bytes) -> bytes:

@@ -9,11 +9,11 @@ import numpy as np
 
 from fllinear.arrays import Bools, Floats, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading import figures
-from fllinear.files.reading.figures import Figure
 from fllinear.files.reading.model import Layer
-from fllinear.files.reading.roles import find_column, is_count, lookup
-from fllinear.files.reading.vocabulary import MULTIPLES
+from fllinear.files.reading.text import figures
+from fllinear.files.reading.text.figures import Figure
+from fllinear.files.reading.text.roles import find_column, is_count, lookup
+from fllinear.files.reading.text.vocabulary import MULTIPLES
 
 if TYPE_CHECKING:
     import pandas as pd

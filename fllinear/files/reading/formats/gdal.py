@@ -20,10 +20,11 @@ import pyogrio.raw
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from fllinear.errors import InputError
-from fllinear.files.reading import limits, shapes
-from fllinear.files.reading.choosing import ANYTHING, choose_layer
-from fllinear.files.reading.model import Kind, ReadOptions, Source
-from fllinear.files.reading.parquet import from_arrow
+from fllinear.files.reading import limits
+from fllinear.files.reading.formats.layer_choice import ANYTHING, choose_layer
+from fllinear.files.reading.formats.parquet import from_arrow
+from fllinear.files.reading.model import Kind, RawTable, ReadOptions
+from fllinear.files.reading.places import shapes
 
 _DRIVERS = {"Shapefile": "ESRI Shapefile", "GeoPackage": "GPKG", "OpenStreetMap": "OSM"}
 
@@ -53,7 +54,7 @@ def private_copy(parts: Mapping[str, bytes], format: str) -> Iterator[Path]:
             ) from None
 
 
-def read_layer(path: Path, format: str, **options: Any) -> Source:
+def read_layer(path: Path, format: str, **options: Any) -> RawTable:
     """One layer of a private copy."""
     info = pyogrio.read_info(path, layer=options.get("layer"), encoding=options.get("encoding"))
     if info["driver"] != _DRIVERS[format]:
@@ -64,12 +65,12 @@ def read_layer(path: Path, format: str, **options: Any) -> Source:
     if meta["geometry_type"] is None:
         return from_arrow(table, format)
     name = meta["geometry_name"] or "wkb_geometry"
-    source = from_arrow(table.drop_columns([name]), format, rows=table.num_rows)
+    raw = from_arrow(table.drop_columns([name]), format, rows=table.num_rows)
     crs = meta["crs"] if meta["crs"] and not re.search(r'(?i)^\w+\["Undefined', meta["crs"]) else None
-    return replace(source, geometry=shapes.from_binary(table[name].to_numpy()), crs=crs)
+    return replace(raw, geometry=shapes.from_binary(table[name].to_numpy()), crs=crs)
 
 
-def read_geopackage(data: bytes, options: ReadOptions, kind: Kind) -> Source:
+def read_geopackage(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
     """The chosen layer of a GeoPackage."""
     with private_copy({".gpkg": data}, "GeoPackage") as path:
         views = _only_plain_tables(path)
@@ -80,10 +81,10 @@ def read_geopackage(data: bytes, options: ReadOptions, kind: Kind) -> Source:
         name, notes = choose_layer(holds, options, kind)
         key = pyogrio.read_info(path, layer=name)["fid_column"]
         # A key that is not called fid is the user's own id.
-        source = read_layer(path, "GeoPackage", layer=name, return_fids=key not in ("", "fid"))
+        raw = read_layer(path, "GeoPackage", layer=name, return_fids=key not in ("", "fid"))
     if views:
         notes += ("Layers that are views are not read. Export one as a table to use it.",)
-    return replace(source, layer=name, layers=tuple(holds), notes=notes)
+    return replace(raw, layer=name, layers=tuple(holds), notes=notes)
 
 
 def _only_plain_tables(path: Path) -> bool:

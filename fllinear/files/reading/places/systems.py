@@ -9,8 +9,8 @@ import numpy as np
 
 from fllinear.arrays import Floats
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.files.reading import world
 from fllinear.files.reading.model import PLANAR, WGS84, ReadOptions
+from fllinear.files.reading.places import world
 
 if TYPE_CHECKING:
     from pyproj import CRS

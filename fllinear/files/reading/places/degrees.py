@@ -7,8 +7,8 @@ import pandas as pd
 
 from fllinear.arrays import Floats
 from fllinear.errors import AmbiguousError
-from fllinear.files.reading import figures
-from fllinear.files.reading.columns import plain_numbers
+from fllinear.files.reading.text import figures
+from fllinear.files.reading.text.columns import plain_numbers
 
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(

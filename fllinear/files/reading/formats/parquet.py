@@ -12,12 +12,14 @@ import shapely
 
 from fllinear.arrays import Objects
 from fllinear.errors import InputError
-from fllinear.files.reading import cells, limits, shapes
-from fllinear.files.reading.features import MALFORMED, from_features
-from fllinear.files.reading.model import WGS84, Source
+from fllinear.files.reading import limits
+from fllinear.files.reading.formats.geojson import MALFORMED, from_features
+from fllinear.files.reading.model import WGS84, RawTable
+from fllinear.files.reading.places import shapes
+from fllinear.files.reading.text import cells
 
 
-def read_parquet(data: bytes) -> Source:
+def read_parquet(data: bytes) -> RawTable:
     """The rows of a Parquet file, with its primary geometry if it has one."""
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
@@ -41,16 +43,16 @@ def read_parquet(data: bytes) -> Source:
             geo = {"primary_column": binary[0], "columns": {binary[0]: {"crs": None}}}
         name = geo["primary_column"]
         about = geo["columns"][name]
-        source = from_arrow(table.drop_columns(list(geo["columns"])), "GeoParquet", rows=table.num_rows)
+        raw = from_arrow(table.drop_columns(list(geo["columns"])), "GeoParquet", rows=table.num_rows)
         geometry = _geometry(table[name], about.get("encoding", "WKB"))
-        return replace(source, geometry=geometry, crs=_crs(about.get("crs", WGS84)))
+        return replace(raw, geometry=geometry, crs=_crs(about.get("crs", WGS84)))
     except InputError:
         raise
     except (pa.ArrowException, OSError, RecursionError, *MALFORMED):
         raise InputError("The Parquet file is damaged or cut short. Export or download it again.") from None
 
 
-def from_arrow(table: Any, format: str, *, rows: int | None = None) -> Source:
+def from_arrow(table: Any, format: str, *, rows: int | None = None) -> RawTable:
     """Rows of text from an Arrow table."""
     rows = table.num_rows if rows is None else rows
     texts, stored = {}, {}
@@ -67,7 +69,7 @@ def from_arrow(table: Any, format: str, *, rows: int | None = None) -> Source:
             text = cells.text_column([cells.as_text(value) for value in column.to_pylist()])
         texts[name] = cells.tidy_column(text.astype("str").rename(None))
     frame = pd.DataFrame(texts, index=pd.RangeIndex(rows))
-    return Source(format, frame, np.arange(1, rows + 1), cells.no_faults(rows), stored)
+    return RawTable(format, frame, np.arange(1, rows + 1), cells.no_faults(rows), stored)
 
 
 def _geometry(column: Any, encoding: str) -> Objects | None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fllinear.files.reading import limits
-from fllinear.files.reading.features import MALFORMED, type_of
+from fllinear.files.reading.formats.geojson import MALFORMED, type_of
 
 _ARC_DEPTH = {"linestring": 0, "multilinestring": 1, "polygon": 1, "multipolygon": 2}
 
