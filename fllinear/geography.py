@@ -1,5 +1,6 @@
 """A town as the planner knows it: ids, names, money and map coordinates. It holds no head count."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,8 @@ from fllinear.metric.ground import Ground
 from fllinear.metric.network import Network
 
 MUST_OPEN, MAY_OPEN, CLOSED = 1, 0, -1
+JOIN_WITHIN = 1.0
+"""Metres."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,17 +37,31 @@ class Places:
     outline: Objects | None = None
     """Shapely shapes, where the file gave footprints or blocks."""
     notes: tuple[str, ...] = ()
+    opening_cost: Floats | None = None
+    """Money for opening a shelter here, whatever its size."""
+    zone: Objects | None = None
+    """Locations with the same label go to the same shelter."""
+    district: Objects | None = None
+    address: Objects | None = None
+    today: Objects | None = None
+    """The id of the site to which today's plan sends each location, or "" where it sends it nowhere."""
+    households: Ints | None = None
+    """How many invitations a building gets in a collection."""
+    extra: Mapping[str, Objects] = field(default_factory=dict)
+    """Public columns that the planner ticked for the exports, as text by their headers."""
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def columns(self) -> dict[str, Any]:
-        """The arrays that are there, by name."""
+        """The arrays that are there, by name, without those in `extra`."""
         given = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: column for name, column in given.items() if isinstance(column, np.ndarray)}
 
     def take(self, which: Ints | Bools) -> "Places":
-        return replace(self, **{name: column[which] for name, column in self.columns().items()})
+        """Some of the places, by index or by mask."""
+        extra = {header: column[which] for header, column in self.extra.items()}
+        return replace(self, extra=extra, **{name: column[which] for name, column in self.columns().items()})
 
     @cached_property
     def labels(self) -> Objects:
@@ -73,6 +90,16 @@ class Geography:
     streets: Objects | None = field(default=None, repr=False)
     hazard: Objects | None = field(default=None, repr=False)
     credit: str = ""
+    distances: Floats | None = field(default=None, repr=False)
+    """Locations × candidates, from a table; inf is no way. They replace straight lines and streets."""
+    street_levels: Ints | None = field(default=None, repr=False)
+    """For each street, 0 on the ground and another number for a bridge, tunnel or level."""
+    join_within: float | None = None
+    """A street's end joins a line this near. None is `JOIN_WITHIN` on Earth, and 0 on a plane."""
+    join_crossings: bool = False
+    """Whether streets on one level join where they cross without a shared vertex."""
+    crs: str | None = None
+    """The coordinate system that the locations came in, as a code or as WKT. None on a plane."""
 
     @property
     def candidates(self) -> Places:
