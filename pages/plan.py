@@ -3,10 +3,11 @@
 import streamlit as st
 
 from fllinear.ui.downloads import cleared, download_buttons
+from fllinear.ui.figures import show_figures
 from fllinear.ui.settings import advanced_settings, cost_settings, limit_settings, method_settings
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.sites import cost_of_last_change, map_and_choice, undo_button
-from fllinear.ui.tables import show_figures, show_table
+from fllinear.ui.tables import show_table
 from fllinear.ui.widgets import errors_here, show_notes, working
 from fllinear.workflow.handover.tables import assignment_table, shelter_table
 from fllinear.workflow.wording import words

@@ -14,6 +14,7 @@ METHOD_HELP = {
     "reconnection": "Private. The paper's method, which merges shelters that stand close together.",
     "straightforward": "Private. The paper's simplest method: the optimal shelters, each with a wide margin.",
     "optimal": "Not private. The cheapest plan for someone who knows every true count.",
+    "today": "Who goes where today, as you gave it.",
 }
 
 
@@ -79,6 +80,24 @@ def privacy_doubt(scenario: Scenario) -> str:
     if reports is not None and reports.epsilon >= _WEAK:
         return f"at privacy level ε = {reports.epsilon:g}, most reports equal the true count."
     return ""
+
+
+def verdict(scenario: Scenario) -> str:
+    """Whether the plan can be carried out: who has no place, and why."""
+    plan = scenario.plan
+    if len(plan.unreached) or plan.excess.any():
+        return (
+            f"Not workable: {len(plan.unreached):,} locations reach no site, and {plan.excess.sum():,} "
+            "places are over the sites' limits."
+        )
+    return "Workable: everyone has a shelter with room."
+
+
+def noise_source(scenario: Scenario) -> str:
+    """Who added the noise."""
+    return (
+        "No noise: the plan is made from true counts." if scenario.reports is None else "Noise per location."
+    )
 
 
 def standing(scenario: Scenario) -> str:

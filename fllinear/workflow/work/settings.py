@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Literal
+from typing import Any, Literal
 
 from fllinear.errors import InputError
 from fllinear.planning.margins.exact import check_alpha
@@ -15,6 +15,23 @@ METHODS = (*PRIVATE_METHODS, "optimal")
 COST_RULES = ("column", "same", "random")
 LIMIT_RULES = ("none", "places", "area")
 EDIT_ACTIONS = ("add", "close", "pin", "free")
+ZONE_RULES = ("given", "neighbours", "none")
+NOISE_KINDS = ("location", "zone", "shelter")
+
+_ABOUT_PLAN = (
+    "method",
+    "epsilon",
+    "alpha",
+    "delta",
+    "noise_per",
+    "people_per_location",
+    "assumed_people",
+    "most_people",
+    "set_aside",
+    "confirmed",
+    "seed",
+    "time_limit",
+)
 
 
 def check_amount(value: object, what: str, *, above_zero: bool = False) -> None:
@@ -27,6 +44,15 @@ def check_amount(value: object, what: str, *, above_zero: bool = False) -> None:
 def _check_choice(value: object, what: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{what} is {value!r}. Choose from {', '.join(choices)}.")
+
+
+def _check_turnout(turnout: object) -> None:
+    if isinstance(turnout, Real) and 0 < float(turnout) <= 1:
+        return
+    cure = "Give a share above 0 and at most 1, such as 0.2 for a fifth."
+    if isinstance(turnout, Real) and 1 < float(turnout) <= 100:
+        cure = f"It is a share of at most 1: for {float(turnout):g}%, give {float(turnout) / 100:g}."
+    raise InputError(f"The turnout is {turnout}. {cure}")
 
 
 @dataclass(frozen=True)
@@ -58,10 +84,18 @@ class Settings:
     epsilon: float = 0.1
     alpha: float = 0.01
     delta: float | None = None
+    noise_per: str = "location"
+    """What one noisy figure covers. With "zone" and "shelter", whoever holds the counts is trusted."""
     people_per_location: float | None = None
     """Without it, the data's public figures are used, or else an estimate from the reports."""
     assumed_people: float | None = None
     """At each location that did not answer."""
+    most_people: float | None = None
+    """A hard maximum at each location that did not answer, in place of a spread around the figure."""
+    set_aside: tuple[str, ...] = ()
+    """The ids of the locations whose reports are taken as not sent."""
+    confirmed: tuple[str, ...] = ()
+    """The ids of the locations whose huge reports the planner has checked."""
     seed: int | None = None
 
     cost_rule: str = "column"
@@ -69,6 +103,15 @@ class Settings:
     cost: float = 100.0
     travel_cost: float | None = None
     """For one person and one kilometre, or one planar unit. None is 100, or 1 on planar data."""
+    opening_cost: float | None = None
+    """Money to open any one shelter. None takes the sites' column, or 0 without one."""
+    opening_assumed: bool = False
+    """Whether the opening cost is the dashboard's assumption, not the planner's figure."""
+    most_shelters: int | None = None
+    turnout: float = 1.0
+    """The share of people who come to a public shelter."""
+    zones: str = "given"
+    """Who stays together: the data's zones if it has any, neighbours, or nobody."""
 
     use_sites: bool = True
     use_streets: bool = True
@@ -83,13 +126,27 @@ class Settings:
     walking_speed: float = 1.12
     """Metres a second: a slow walk, by the Washington Geological Survey."""
     time_limit: float = 10.0
-    """Seconds for the optimal plan's integer program."""
+    """Seconds for the optimal plan's search."""
     edits: tuple[Edit, ...] = ()
+    preset: tuple[str, ...] = ()
+    """The names of the settings that the dashboard chose for this town. They do not pass to another."""
 
     def __post_init__(self) -> None:
+        for name in ("set_aside", "confirmed", "preset"):  # A list could not be part of a plan's key.
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         _check_choice(self.method, "The method", METHODS)
         _check_choice(self.cost_rule, "The rule for costs", COST_RULES)
         _check_choice(self.limit_rule, "The rule for size limits", LIMIT_RULES)
+        _check_choice(self.zones, "The rule for zones", ZONE_RULES)
+        _check_choice(self.noise_per, "The kind of noise", NOISE_KINDS)
+        _check_turnout(self.turnout)
+        if self.most_shelters is not None and not (
+            isinstance(self.most_shelters, Integral) and self.most_shelters >= 1
+        ):
+            raise InputError(
+                f"The greatest number of shelters is {self.most_shelters}. Give a whole number of 1 or more, "
+                "or none for no limit."
+            )
         check_epsilon(self.epsilon)
         check_alpha(self.alpha)
         if self.delta is not None:
@@ -105,21 +162,53 @@ class Settings:
             (self.max_distance, "The walking limit", False),
             (self.people_per_location, "The people per location", False),
             (self.assumed_people, "The assumed people", False),
+            (self.most_people, "The most people at a location", False),
+            (self.opening_cost, "The cost of opening a shelter", False),
         ):
             if value is not None:
                 check_amount(value, what, above_zero=above_zero)
 
+    def changed(self, **changes: Any) -> "Settings":
+        """With the planner's changes. A value that they have changed is no longer preset or assumed.
+
+        >>> Settings().with_presets(epsilon=1.0, alpha=0.1).changed(epsilon=0.5).preset
+        ('alpha',)
+        """
+        own = {name for name, value in changes.items() if value != getattr(self, name)}
+        marks: dict[str, Any] = {"preset": tuple(name for name in self.preset if name not in own)}
+        if "opening_cost" in own:
+            marks["opening_assumed"] = False
+        return replace(self, **(marks | changes))
+
+    def with_presets(self, **values: Any) -> "Settings":
+        """With values that the dashboard chose for this town."""
+        return replace(self, **values, preset=tuple(sorted({*self.preset, *values})))
+
+    def for_other_locations(self) -> "Settings":
+        """With the defaults for all that was preset, and without what was said of single reports.
+
+        >>> Settings(alpha=0.05).with_presets(epsilon=1.0).for_other_locations() == Settings(alpha=0.05)
+        True
+        """
+        return self.reset(*self.preset, "set_aside", "confirmed")
+
+    def reset(self, *names: str) -> "Settings":
+        """With the defaults for the named settings."""
+        plain = Settings()
+        values = {name: getattr(plain, name) for name in names}
+        values.setdefault("preset", tuple(name for name in self.preset if name not in names))
+        return replace(self, **values)
+
     def for_city(self) -> "Settings":
         """With the defaults for all that has no bearing on the public facts."""
-        plain = Settings()
-        about_plan = "method epsilon alpha delta people_per_location assumed_people seed time_limit"
-        return replace(self, **{name: getattr(plain, name) for name in about_plan.split()})
+        return self.reset(*_ABOUT_PLAN, "opening_assumed", "preset")
 
     def for_plan(self) -> "Settings":
         """With the defaults for all that this method does not read."""
         if self.method == "optimal":
             return replace(self.for_city(), method="optimal", time_limit=self.time_limit)
-        return replace(self, delta=self.delta if self.method == "reconnection" else None)
+        unread = () if self.method == "reconnection" else ("delta",)
+        return self.reset(*unread, "time_limit", "opening_assumed", "preset")
 
     def minutes(self, metres: float) -> float:
         return metres / self.walking_speed / 60
