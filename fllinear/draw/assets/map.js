@@ -44,12 +44,17 @@ function describe(marks, { site, location }) {
   return title + rows.map(([label, key]) => `${label}: ${whole(sites[key][site])}`).join("<br>");
 }
 
+// Leaflet wipes its canvas whenever the view jumps, and then calls _draw. Painting anywhere else is lost.
+function paintedLayer(draw) {
+  return new (L.Canvas.extend({ _draw: draw }))({ padding: 0.1 });
+}
+
 fllinear.start = (map, group) => {
   const on = { links: true, sites: true, barred: true, merged: true, streets: true, hazard: true };
   const state = (fllinear.state = { map, on, marks: null, chosen: -1, drawn: [], paints: 0 });
   const legend = L.DomUtil.create("div", "fl-legend", map.getContainer());
   L.DomEvent.disableClickPropagation(legend);
-  const canvas = L.canvas({ padding: 0.1 }).addTo(map), tiles = L.tileLayer(TILES, { maxNativeZoom: 19, maxZoom: 20 });
+  const canvas = paintedLayer(() => draw()), tiles = L.tileLayer(TILES, { maxNativeZoom: 19, maxZoom: 20 });
   // Leaflet's own way to take the focus scrolls the page, and the click then misses.
   map.getContainer().addEventListener("mousedown", () => map.getContainer().focus({ preventScroll: true }), true);
   const tip = L.tooltip({ direction: "top", offset: [0, -6] });
@@ -67,7 +72,7 @@ fllinear.start = (map, group) => {
     return { ctx: canvas._ctx, bounds: canvas._bounds, x, y, pixelsPerUnit: 1 / unitsPerPixel() };
   };
   const repaint = () => canvas._update();
-  canvas.on("update", () => {
+  function draw() {
     if (!state.marks || !map.getSize().x) return;
     const { notes, sites } = paint(pen(), state.marks, on, state.chosen);
     const credit = [state.marks.credit, on.tiles ? "Base map © OpenStreetMap contributors" : ""];
@@ -75,7 +80,8 @@ fllinear.start = (map, group) => {
     state.drawn = sites;
     map.getContainer().dataset.paints = ++state.paints;
     showScale();
-  });
+  }
+  canvas.addTo(map);
 
   const lookAt = keepView(map, group, legend, (legendHeight) => {
     const { grid, box: [west, south, east, north] } = state.marks;

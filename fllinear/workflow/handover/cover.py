@@ -51,7 +51,7 @@ def _check_tiles(address: str) -> None:
     unknown = set(re.findall(r"\{([^}]*)\}", address)) - _TILE_PARTS
     if not _TILE_ADDRESS.fullmatch(address) or unknown or not parts >= {"z", "x", "y"}:
         raise InputError(
-            "That is not an address of map tiles. Give one such as https://tiles.example.org/{z}/{x}/{y}.png, "
+            "That is not an address of map tiles. Give one such as https://example.org/{z}/{x}/{y}.png, "
             "with any key written out in full, or leave it empty for OpenStreetMap."
         )
 
