@@ -8,6 +8,7 @@ from fllinear.draw.text import for_markdown
 from fllinear.paths import ROOT
 from fllinear.ui.widgets import errors_here, show_error
 from fllinear.workflow.intake.sources import sample
+from fllinear.workflow.work.defaults import karhula_settings
 from fllinear.workflow.work.workspace import Workspace
 
 _MENU = {
@@ -52,6 +53,7 @@ def open_page(title: str) -> Workspace:
         st.stop()
     if "work" not in st.session_state:
         st.session_state.work = Workspace.of(sample("karhula"))
+        st.session_state.work.settings = karhula_settings()
     work: Workspace = st.session_state.work
     st.title(title, anchor=False)
     badges = [f":blue-badge[{work.mode} mode]"] + [":orange-badge[Modelled people]"] * work.modelled

@@ -8,22 +8,19 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
-import numpy as np
-
-from fllinear.analysis.estimate import estimated_optimum, reported_people
 from fllinear.arrays import Ints, Progress, silent
 from fllinear.errors import InputError
 from fllinear.geography import Geography
-from fllinear.planning.methods.optimal import optimal_plan
-from fllinear.planning.methods.private import assumed_figures
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.ledger import Charge, Ledger, location_keys
 from fllinear.privacy.reports import Reports, randomize
+from fllinear.workflow.handover.cover import Cover
 from fllinear.workflow.intake.leaks import check_public
 from fllinear.workflow.intake.loading import Counts
 from fllinear.workflow.intake.sources import Inputs
 from fllinear.workflow.work.edits import moved_edits
-from fllinear.workflow.work.scenario import Scenario, assumed_people, planner_of
+from fllinear.workflow.work.plans import planned
+from fllinear.workflow.work.scenario import Scenario
 from fllinear.workflow.work.settings import Settings
 from fllinear.workflow.work.setup import Setup, build_setup
 
@@ -51,6 +48,7 @@ class Workspace:
     budget: float | None = math.inf
     """The most ε that exports may spend on one location. None is the last one used on these people."""
     saved: dict[str, Scenario] = field(default_factory=dict)
+    cover: Cover = field(default_factory=Cover)
     _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -69,7 +67,7 @@ class Workspace:
 
     def reload(self, source: Inputs) -> None:
         """Like `load`, but the settings stay as far as they can, and the privacy level above all."""
-        before, settings = self.geography, self.settings
+        before, settings = self.geography, self.settings.for_other_locations()
         self.load(source)
         if before.planar != source.geography.planar or (before.planar and before.credit):
             settings = replace(source.settings, epsilon=settings.epsilon)  # Its units mean nothing here.
@@ -99,7 +97,7 @@ class Workspace:
         self.change(method=self.private_method, seed=None, epsilon=(reports or self.settings).epsilon)
 
     def change(self, **changes: Any) -> None:
-        self.settings = replace(self.settings, **changes)
+        self.settings = self.settings.changed(**changes)
 
     @property
     def mode(self) -> str:
@@ -166,7 +164,7 @@ class Workspace:
 
     def scenario(self, settings: Settings | None = None, progress: Progress = silent) -> Scenario:
         settings = settings or self.settings
-        made = self.remember(self.plan_key(settings), lambda: self._planned(settings, progress))
+        made = self.remember(self.plan_key(settings), lambda: planned(self, settings, progress))
         return replace(made, settings=settings)
 
     def made(self, settings: Settings) -> Scenario | None:
@@ -187,19 +185,9 @@ class Workspace:
             settings = replace(settings, epsilon=self.settings.epsilon)
         self.geography, self.settings = scenario.setup.geography, settings
 
-    def _planned(self, settings: Settings, progress: Progress) -> Scenario:
-        setup = self.setup(settings)
-        if settings.method == "optimal" and self.counts is not None:
-            plan = optimal_plan(setup.city, self.counts.people, time_limit=settings.time_limit)
-            return Scenario(setup, settings, plan, modelled=self.modelled)
-        reports = self.reports(settings, progress)
-        if settings.method != "optimal":
-            plan = planner_of(setup, settings.for_plan()).plan(reports, progress)
-            return Scenario(setup, settings, plan, reports, self.modelled)
-        assumed = assumed_figures(setup.city, reports, assumed_people(self.geography, settings))
-        people = reported_people(reports, assumed)
-        unlimited = replace(setup.city, limit=np.full(len(setup.city.cost), np.inf))
-        return Scenario(setup, settings, estimated_optimum(unlimited, people), reports, self.modelled)
+    def spent(self) -> float:
+        """The most ε that exports have spent on any of these locations."""
+        return self.ledger.spent(self.keys)
 
     def charge(self, scenario: Scenario) -> Charge | None:
         """What exporting a scenario would spend, or None where no real reports are given out."""
