@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from fllinear.workflow.intake.leaks import lacks_noise
+from fllinear.workflow.wording.noise import NOISE_PER as NOISE_PER
+from fllinear.workflow.wording.noise import trusted as trusted
 from fllinear.workflow.work.scenario import Scenario
 
 _WEAK = 3.0  # From this ε, nine reports in ten have no noise at all.
@@ -98,6 +100,11 @@ def noise_source(scenario: Scenario) -> str:
     return (
         "No noise: the plan is made from true counts." if scenario.reports is None else "Noise per location."
     )
+
+
+def fit_to_publish(scenario: Scenario) -> bool:
+    """Whether the plan is both private and workable, with nothing left to check."""
+    return not marking(scenario) and not privacy_doubt(scenario)
 
 
 def standing(scenario: Scenario) -> str:
