@@ -5,6 +5,7 @@ Locations that are next to each other are linked, and linked groups merge in the
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
@@ -107,14 +108,15 @@ def _along_streets(metric: Streets) -> tuple[Ints, Ints, Floats]:
     start, end, step = start[both_ways], end[both_ways], steps.data[both_ways]
     # Legs count for nothing here: two houses with long drives are still next to each other.
     at_door = np.zeros(steps.shape[0], dtype=bool)
-    at_door[metric.node] = True
+    doors = metric.graph.node_of[metric.point]
+    at_door[doors] = True
     step = np.where(at_door[start] | at_door[end], 0.0, step)
-    streets = type(metric.graph.toward)((step, (steps.row[both_ways], steps.col[both_ways])), steps.shape)
-    walk, _, door = dijkstra(streets, indices=np.unique(metric.node), min_only=True, return_predecessors=True)
+    streets = csr_array((step, (steps.row[both_ways], steps.col[both_ways])), steps.shape)
+    walk, _, door = dijkstra(streets, indices=np.unique(doors), min_only=True, return_predecessors=True)
     border = (door[start] < door[end]) & (door[start] >= 0)
     start, end = start[border], end[border]
     location = np.empty(steps.shape[0], dtype=np.int64)
-    location[metric.node] = np.arange(len(metric.node))
+    location[doors] = np.arange(len(doors))
     return location[door[start]], location[door[end]], walk[start] + step[border] + walk[end]
 
 
@@ -149,7 +151,7 @@ def _merged(places: Floats, load: Floats, first: Ints, second: Ints, size: float
 
 
 def _best_for_both(a: Ints, b: Ints, cost: Floats, count: int) -> Ints:
-    """The links that are the cheapest at both their ends. Ties are scattered, or a grid would merge slowly."""
+    """The links that are the cheapest at both their ends. Scattered ties let a grid merge in few rounds."""
     scattered = (a * 2_654_435_761 + b * 40_503) % 1_000_003
     rank = np.empty(len(a), dtype=np.int64)
     rank[np.lexsort((scattered, cost.astype(np.float32)))] = np.arange(len(a))

@@ -9,13 +9,18 @@ import shapely
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from fllinear.arrays import Bools, Floats, Ints
+from fllinear.arrays import Bools, Floats, Ints, sums
 from fllinear.errors import InputError
 from fllinear.metric.base import between
+from fllinear.metric.breaks import Breaks, find_breaks
 from fllinear.metric.curve import curve_order
+from fllinear.metric.joining import Strokes, joined, share_along
 
 STRAY_SHARE = 0.25
 """A piece of the network is a stray fragment if it is shorter than this share of the longest piece."""
+
+NEXT_DOOR = 50.0
+"""Metres within which a site on Earth may be reached directly."""
 
 BESIDE = 150.0
 """A point leaves a fragment for a connected street that is at most this much farther away."""
@@ -37,35 +42,76 @@ class Graph:
     """The node of each point that was tied in."""
     leg: Floats
     """The distance from each point to its street."""
+    hop: Floats
+    """How much farther that street is than a stray fragment that the point left for it, or else 0."""
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Straight segments between vertices. Lines join where they share a vertex, not where they cross."""
+    """Straight segments between vertices."""
 
     vertices: Floats
     segments: Ints
+    next_door: float = 0.0
+    """How near a site must be for a location to reach it without the streets. 0 is never."""
+    uncrossed: Strokes | None = None
+    """The lines as they were given, unless their crossings have been joined."""
 
     @classmethod
-    def from_lines(cls, lines: Any) -> "Network":
-        """From Shapely lines, or from one array of points for each line."""
+    def from_lines(
+        cls,
+        lines: Any,
+        *,
+        levels: Ints | None = None,
+        join_within: float = 0.0,
+        join_crossings: bool = False,
+        next_door: float = 0.0,
+    ) -> "Network":
+        """Lines always join where they share a vertex.
+
+        Args:
+            lines: Shapely lines, or one array of points for each line.
+            levels: A number for each line, such as 1 for a bridge. Only lines on one level are joined.
+            join_within: The end of a line also joins every line that passes this near.
+            join_crossings: Whether lines also join where they cross.
+            next_door: A site this near to a location may be reached directly.
+        """
+        if not 0 <= join_within < np.inf:
+            raise InputError(f"Streets cannot be joined within {join_within}. Give a distance of 0 or more.")
         shapes = [line if isinstance(line, shapely.Geometry) else shapely.linestrings(line) for line in lines]
-        xy, line = shapely.get_coordinates(shapely.get_parts(shapes), return_index=True)
-        vertices, vertex = _merged(xy)
-        segments = np.column_stack([vertex[:-1], vertex[1:]])[line[:-1] == line[1:]]
-        segments = np.sort(segments[segments[:, 0] != segments[:, 1]], axis=1)
-        if not len(segments) or not np.isfinite(vertices).all():
+        parts, shape = shapely.get_parts(shapes, return_index=True)
+        xy, line = shapely.get_coordinates(parts, return_index=True)
+        step = np.flatnonzero((line[:-1] == line[1:]) & (xy[:-1] != xy[1:]).any(axis=1))
+        if not len(step) or not np.isfinite(xy).all():
             raise InputError("The streets hold no usable line. Give lines of at least two distinct points.")
+        level = np.zeros(len(step), dtype=np.int64) if levels is None else levels[shape[line[step]]]
+        strokes = Strokes(xy[step], xy[step + 1], line[step], level)
+        vertices, vertex = _merged(np.concatenate(joined(strokes, join_within, at_crossings=join_crossings)))
+        segments = np.sort(vertex.reshape(2, -1).T, axis=1)
+        segments = segments[segments[:, 0] != segments[:, 1]]
         keys = np.unique(segments[:, 0] * len(vertices) + segments[:, 1])
-        return cls(vertices, np.column_stack(np.divmod(keys, len(vertices))))
+        segments = np.column_stack(np.divmod(keys, len(vertices)))
+        return cls(vertices, segments, next_door, None if join_crossings else strokes)
 
     @cached_property
-    def _stray(self) -> Bools:
+    def _pieces(self) -> tuple[Ints, Floats]:
+        """The piece of each segment, numbered from the longest, and the length of each piece."""
         start, end = self.segments.T
         links = coo_array((np.ones(len(start)), (start, end)), shape=(len(self.vertices),) * 2)
         piece = connected_components(links, directed=False)[1][start]
-        total = np.bincount(piece, between(self.vertices[start], self.vertices[end]))
-        return np.asarray(total[piece] < STRAY_SHARE * total.max())
+        total = sums(piece, between(self.vertices[start], self.vertices[end]), 0)
+        order = np.argsort(-total, kind="stable")
+        return np.argsort(order)[piece], total[order]
+
+    @cached_property
+    def _stray(self) -> Bools:
+        piece, total = self._pieces
+        return np.asarray(total[piece] < STRAY_SHARE * total[0])
+
+    @cached_property
+    def breaks(self) -> Breaks:
+        """Where the streets fall apart."""
+        return find_breaks(self.vertices[self.segments], self._pieces[0], self.uncrossed)
 
     @cached_property
     def _lines(self) -> Any:
@@ -76,21 +122,21 @@ class Network:
         (_, found), distance = tree.query_nearest(shapely.points(xy), all_matches=False, return_distance=True)
         return among[found], distance
 
-    def snap(self, xy: Floats) -> tuple[Ints, Floats]:
-        """Each point's segment, and the share of the way along it at which the point joins."""
+    def snap(self, xy: Floats) -> tuple[Ints, Floats, Floats]:
+        """Each point's segment, the share of the way along it at which the point joins, and its hop."""
+        hop = np.zeros(len(xy))
         segment, distance = self._nearest(xy, np.arange(len(self.segments)))
         if len(stranded := np.flatnonzero(self._stray[segment])):
             other, farther = self._nearest(xy[stranded], np.flatnonzero(~self._stray))
             beside = farther <= distance[stranded] + BESIDE
             segment[stranded[beside]] = other[beside]
-        start, end = self.vertices[self.segments[segment].T]
-        along = ((xy - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
-        return segment, np.clip(along, 0, 1)
+            hop[stranded[beside]] = (farther - distance[stranded])[beside]
+        return segment, share_along(xy, *self.vertices[self.segments[segment].T]), hop
 
     def tie(self, xy: Floats, *, closed: Any = None) -> Graph:
         """Split the segments where points join, and hang each point on a leg. Nobody enters `closed`."""
         spots, spot = _merged(xy)
-        segment, along = self.snap(spots)
+        segment, along, hop = self.snap(spots)
         start, end = self.vertices[self.segments[segment].T]
         feet = start + along[:, None] * (end - start)
         nodes = np.concatenate([self.vertices, feet, spots])
@@ -103,7 +149,7 @@ class Network:
         chain = np.concatenate([self.segments[:, 0], foot, self.segments[:, 1]])[order]
         linked = on[order][1:] == on[order][:-1]
         a, b = chain[:-1][linked], chain[1:][linked]
-        forward, backward = _passable(nodes[a], nodes[b], closed)
+        forward, backward = passable(nodes[a], nodes[b], closed)
         source = np.concatenate([a[forward], b[backward], leaf, foot])
         target = np.concatenate([b[forward], a[backward], foot, leaf])
         # Dijkstra's algorithm runs twice as fast when neighbours on the ground are neighbours in memory.
@@ -111,10 +157,10 @@ class Network:
         number = np.argsort(order)
         ends = (number[target].astype(np.int32), number[source].astype(np.int32))
         toward = csr_array((between(nodes[source], nodes[target]), ends), shape=(len(nodes),) * 2)
-        return Graph(nodes[order], toward, number[leaf[spot]], between(spots, feet)[spot])
+        return Graph(nodes[order], toward, number[leaf[spot]], between(spots, feet)[spot], hop[spot])
 
 
-def _passable(a: Floats, b: Floats, closed: Any) -> tuple[Bools, Bools]:
+def passable(a: Floats, b: Floats, closed: Any) -> tuple[Bools, Bools]:
     """Whether one may walk from a to b, and from b to a: on through the zone and out, but never into it."""
     forward, backward = np.ones(len(a), dtype=bool), np.ones(len(a), dtype=bool)
     if closed is None:

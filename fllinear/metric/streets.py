@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import cKDTree
 
 from fllinear.arrays import Floats, Ints
 from fllinear.metric.base import NOWHERE, Assignment, Pairs
 from fllinear.metric.curve import curve_order
-from fllinear.metric.network import Graph, Network
+from fllinear.metric.network import Graph, Network, passable
 
 _MOST_CELLS = 4_000_000
 _BATCH = 512
+_NEXT_DOOR_SITES = 8
 
 
 def _from_super_source(graph: csr_array, nodes: Ints, head_start: Floats) -> Floats:
@@ -28,6 +30,35 @@ def _from_super_source(graph: csr_array, nodes: Ints, head_start: Floats) -> Flo
     return np.asarray(dijkstra(joined, indices=size)[:size])
 
 
+def _with_doors(graph: Graph, xy: Floats, site_xy: Floats, reach: float, closed: Any) -> tuple[Graph, Ints]:
+    """The graph with a direct step to each site next door, and the node at which each location starts.
+
+    A site is next door if it is within `reach` and the step crosses no more open ground than the two legs to
+    the street would, or if it is nearer than the street is to either. The step starts at a node that nothing
+    leads to, so it is no short cut for anyone else.
+    """
+    node, site_node = np.split(graph.node_of, [len(xy)])
+    leg, site_leg = np.split(graph.leg, [len(xy)])
+    apart, site = cKDTree(site_xy).query(xy, k=list(range(1, min(_NEXT_DOOR_SITES, len(site_xy)) + 1)))
+    own, other = leg[:, None], site_leg[site]
+    near = apart < np.maximum(np.minimum(own + other, reach), np.minimum(own, other))
+    location, rank = np.nonzero(near & (apart > 0))
+    site, apart = site[location, rank], apart[location, rank]
+    dry = passable(xy[location], site_xy[site], closed)[0]
+    # Two sites at one spot share a node, and the lengths of two steps to it would be added up.
+    steps, first = np.unique(np.column_stack([location, site_node[site]])[dry], axis=0, return_index=True)
+    starts, start = np.unique(steps[:, 0], return_inverse=True)
+    doors = len(graph.xy) + np.arange(len(starts))
+    old = graph.toward.tocoo()
+    target = np.concatenate([old.row, node[starts], steps[:, 1]]).astype(np.int32)
+    source = np.concatenate([old.col, doors, doors[start]]).astype(np.int32)
+    lengths = np.concatenate([old.data, np.zeros(len(doors)), apart[dry][first]])
+    toward = csr_array((lengths, (target, source)), shape=(len(graph.xy) + len(doors),) * 2)
+    node = node.copy()
+    node[starts] = doors
+    return replace(graph, xy=np.concatenate([graph.xy, xy[starts]]), toward=toward), node
+
+
 @dataclass(frozen=True, eq=False)
 class Streets:
     """Shortest walks: to the nearest point of a street, along streets, and from there to the site."""
@@ -37,15 +68,22 @@ class Streets:
     graph: Graph
     node: Ints
     site_node: Ints
+    point: Ints
+    """Which of the graph's tied points each location is. The sites are its last points."""
+    network: Network
 
     @classmethod
     def build(cls, network: Network, xy: Floats, site_xy: Floats, *, closed: Any = None) -> "Streets":
         """`closed` is a Shapely area that people may leave but not enter."""
         graph = network.tie(np.concatenate([xy, site_xy]), closed=closed)
-        return cls(xy, site_xy, graph, graph.node_of[: len(xy)], graph.node_of[len(xy) :])
+        node, site_node = np.split(graph.node_of, [len(xy)])
+        # Where every location is a site, the paper's proofs need distances that no such step undercuts.
+        if network.next_door and site_xy is not xy:
+            graph, node = _with_doors(graph, xy, site_xy, network.next_door, closed)
+        return cls(xy, site_xy, graph, node, site_node, np.arange(len(xy)), network)
 
     def take(self, locations: Ints) -> "Streets":
-        return replace(self, xy=self.xy[locations], node=self.node[locations])
+        return replace(self, xy=self.xy[locations], node=self.node[locations], point=self.point[locations])
 
     def cheapest(self, cost: Floats, sites: Ints, locations: Ints | None = None) -> Assignment:
         node = self.node if locations is None else self.node[locations]
@@ -143,3 +181,20 @@ class Streets:
         while onward[nodes[-1]] >= 0:
             nodes.append(onward[nodes[-1]])
         return self.graph.xy[nodes]
+
+    def ways(self, site: int, locations: Ints) -> tuple[Floats, Ints, Ints]:
+        """The shortest ways from many locations to one site, as a tree.
+
+        Returns the points that the ways pass, the index of the next point after each (-1 at the site), and
+        the index of the point at which each location starts.
+        """
+        _, onward = dijkstra(self.graph.toward, indices=self.site_node[site], return_predecessors=True)
+        passed = np.zeros(len(onward), dtype=bool)
+        front = np.unique(self.node[locations])
+        while len(front):
+            passed[front] = True
+            front = np.unique(onward[front][onward[front] >= 0])
+            front = front[~passed[front]]
+        nodes, index = np.flatnonzero(passed), np.cumsum(passed) - 1
+        after = np.where(onward[nodes] >= 0, index[onward[nodes].clip(0)], -1)
+        return self.graph.xy[nodes], after, index[self.node[locations]]
