@@ -69,6 +69,20 @@ def counts(people: ArrayLike, size: int | None = None) -> Ints:
     return array
 
 
+def labels(zones: ArrayLike, size: int) -> Ints:
+    """A label for each of `size` locations, as numbers from 0 in the order of the sorted labels."""
+    given = np.asarray(zones)
+    if given.shape != (size,):
+        raise InputError(f"zones has shape {given.shape}. Give one label for each of {size:,} locations.")
+    if given.dtype == object:
+        missing = np.array([str(label) in ("None", "nan", "<NA>") for label in given])
+        given = given.astype(str)
+    else:
+        missing = given != given
+    refuse(missing, "zones has no label", "Give every location a zone, if need be one of its own.")
+    return np.unique(given, return_inverse=True)[1].astype(np.int64)
+
+
 def points(xy: ArrayLike, name: str) -> Floats:
     """Finite planar coordinates of shape (n, 2), with n at least 1."""
     array = numbers(xy, name)

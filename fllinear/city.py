@@ -2,18 +2,21 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Bools, Floats, Ints, amounts, frozen, numbers, points, refuse
+from fllinear.arrays import Bools, Floats, Ints, amounts, frozen, labels, numbers, points, refuse
 from fllinear.errors import InputError, listed
 from fllinear.metric.base import NOWHERE, Assignment, Metric, Pairs, cheapest_within
+from fllinear.metric.matrix import Matrix
 from fllinear.metric.network import Network
 from fllinear.metric.plane import Plane
 from fllinear.metric.streets import Streets
+from fllinear.metric.zones import common_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,13 @@ class City:
     evacuates: Bools
     """The locations that need a shelter."""
     max_distance: float
+    opening_cost: Floats
+    """Of opening a shelter at each site, whatever its size, in units of distance."""
+    most_shelters: int | None = None
+    turnout: float = 1.0
+    """The share of people who come to a public shelter."""
+    zones: Ints | None = None
+    """Each location's zone, numbered from 0. A zone goes to one shelter."""
 
     @classmethod
     def from_arrays(
@@ -46,6 +56,7 @@ class City:
         *,
         sites: ArrayLike | None = None,
         streets: Any = None,
+        distances: ArrayLike | None = None,
         hazard: Any = None,
         only_hazard_evacuates: bool = False,
         hazard_closes_streets: bool = False,
@@ -53,12 +64,30 @@ class City:
         must_close: ArrayLike = (),
         limit: ArrayLike | None = None,
         max_distance: float | None = None,
+        opening_cost: ArrayLike = 0,
+        most_shelters: int | None = None,
+        turnout: float = 1.0,
+        zones: ArrayLike | None = None,
     ) -> "City":
         """Build a city from planar coordinates.
 
-        Without `sites`, every location is one. `cost` and `limit` are one number, or one for each site.
-        `streets` are Shapely lines or arrays of points. `hazard` is one or more Shapely polygons, in which
-        no shelter opens. `must_open` and `must_close` list site indices.
+        Args:
+            xy: A row of x and y for each location.
+            cost: Of one place, in units of distance. One number, or one for each site.
+            sites: A row of x and y for each site. Without it, every location is one.
+            streets: Shapely lines or arrays of points to walk along.
+            distances: A row for each location and a column for each site, in place of measured walks.
+            hazard: One or more Shapely polygons, in which no shelter opens.
+            only_hazard_evacuates: Plan for the locations in the hazard zone alone.
+            hazard_closes_streets: People may walk out of the hazard zone, but not into it.
+            must_open: The indices of sites that must open.
+            must_close: The indices of sites that must not.
+            limit: The most places that a site holds. One number, or one for each site.
+            max_distance: The walking limit.
+            opening_cost: Of opening a shelter, in units of distance. One number, or one for each site.
+            most_shelters: The greatest number of shelters.
+            turnout: The share of people who come, above 0 and at most 1.
+            zones: A label for each location. Locations with one label go to one shelter.
         """
         xy = frozen(points(xy, "xy"))
         site_xy = xy if sites is None else frozen(points(sites, "sites"))
@@ -70,7 +99,11 @@ class City:
                 "There are no streets for the hazard to close. Give streets, or unset that option."
             )
         metric: Metric = Plane(xy, site_xy)
-        if streets is not None:
+        if distances is not None:
+            if streets is not None:
+                raise InputError("Both streets and a table of distances are given. Give one of them.")
+            metric = Matrix(_distances(distances, (len(xy), len(site_xy))), xy, site_xy)
+        elif streets is not None:
             network = streets if isinstance(streets, Network) else Network.from_lines(streets)
             metric = Streets.build(network, xy, site_xy, closed=zone if hazard_closes_streets else None)
         return cls.on(
@@ -83,7 +116,28 @@ class City:
             limit=limit,
             evacuates=inside(zone, xy) if only_hazard_evacuates else None,
             max_distance=max_distance,
+            opening_cost=opening_cost,
+            most_shelters=most_shelters,
+            turnout=turnout,
+            zones=zones,
         )
+
+    @classmethod
+    def from_matrix(cls, distance: ArrayLike, cost: ArrayLike, **options: Any) -> "City":
+        """Build a city from a table of distances, with no coordinates.
+
+        Args:
+            distance: A row for each location and a column for each site. Infinity is no way.
+            cost: Of one place, in units of distance. One number, or one for each site.
+            options: `must_open`, `must_close`, `limit`, `max_distance`, `opening_cost`, `most_shelters`,
+                `turnout` and `zones`, as in `from_arrays`.
+
+        >>> City.from_matrix([[1, 4], [np.inf, 9]], cost=0).cheapest.site.tolist()
+        [0, 1]
+        """
+        table = _distances(distance)
+        xy, site_xy = (frozen(np.zeros((count, 2))) for count in table.shape)
+        return cls.on(Matrix(table, xy, site_xy, placed=False), cost, **options)
 
     @classmethod
     def on(
@@ -96,8 +150,15 @@ class City:
         limit: ArrayLike | None = None,
         evacuates: Bools | None = None,
         max_distance: float | None = None,
+        opening_cost: ArrayLike = 0,
+        most_shelters: int | None = None,
+        turnout: float = 1.0,
+        zones: ArrayLike | None = None,
     ) -> "City":
-        """Build a city on a metric that is already there."""
+        """Build a city on a `metric` that is already there.
+
+        `evacuates` marks the locations that need a shelter. The other options are those of `from_arrays`.
+        """
         count = len(metric.site_xy)
         limits = np.floor(numbers(np.inf if limit is None else limit, "limit", count))
         refuse(~(limits >= 0), "limit is missing or negative", "Give places, or infinity for no limit.")
@@ -126,6 +187,10 @@ class City:
             frozen(limits),
             frozen(np.ones(len(metric.xy), dtype=bool) if evacuates is None else evacuates.copy()),
             np.inf if max_distance is None else float(max_distance),
+            frozen(amounts(opening_cost, "opening_cost", count)),
+            check_most_shelters(most_shelters, int(pinned.sum())),
+            check_turnout(turnout),
+            None if zones is None else frozen(labels(zones, len(metric.xy))),
         )
 
     def __len__(self) -> int:
@@ -141,15 +206,27 @@ class City:
 
     @property
     def sites_are_locations(self) -> bool:
-        return self.site_xy is self.xy
+        return self.site_xy is self.xy and not isinstance(self.metric, Matrix)
 
     @property
     def has_limits(self) -> bool:
         return bool(np.isfinite(self.limit[self.allowed]).any())
 
+    @property
+    def counts_shelters(self) -> bool:
+        """Whether `most_shelters` rules anything out."""
+        return self.most_shelters is not None and self.most_shelters < self.allowed.sum()
+
+    @property
+    def chooses_sites(self) -> bool:
+        """Whether opening one more shelter has a cost or a limit. In the paper's model it has neither."""
+        return self.counts_shelters or bool(self.opening_cost[self.allowed].any())
+
     @cached_property
     def extent(self) -> float:
-        """The longer side of the box around the locations."""
+        """The longer side of the box around the locations, or the longest way in a table of distances."""
+        if isinstance(self.metric, Matrix):
+            return float(self.metric.distances.max(initial=0, where=np.isfinite(self.metric.distances)))
         return float(max(np.ptp(self.xy[:, 0]), np.ptp(self.xy[:, 1])))
 
     def cheapest_of(self, sites: Ints, locations: Ints | None = None) -> Assignment:
@@ -201,23 +278,94 @@ class City:
         """The locations that evacuate but can reach no site."""
         return np.flatnonzero(self.evacuates & (self.cheapest.site == NOWHERE))
 
+    @cached_property
+    def kept_zones(self) -> Ints | None:
+        """`zones`, as plans can keep them. See `split`."""
+        return None if self.zones is None else frozen(self.split(self.zones))
+
+    def split(self, zones: Ints) -> Ints:
+        """These zones, split where no site is within reach of all members, who then take their cheapest.
+
+        Members that stay at home, and members that reach no site, are each set apart as well.
+        """
+        part, served = np.where(self.evacuates, 1, 0), self.served
+        part[served] = 2
+        if len(served) and not (isinstance(self.metric, Plane) and self.max_distance == np.inf):
+            own, sites = labels(zones[served], len(served)), np.flatnonzero(self.allowed)
+            torn = served[common_sites(self.core.metric, own, sites, self.max_distance)[own] == NOWHERE]
+            part[torn] = 3 + self.cheapest.site[torn]
+        return labels(zones * (len(self.cost) + 3) + part, len(self))
+
     @property
     def core(self) -> "City":
-        """The city of the served locations alone, on which the methods work."""
-        return self if len(self.served) == len(self) else self._served_part
+        """The city on which the methods work: the served locations alone, as if all their people came."""
+        if len(self.served) == len(self) and self.turnout == 1:
+            return self
+        return self._served_part
 
     @cached_property
     def _served_part(self) -> "City":
         if not len(self.served):
+            raise_limit = "Raise the walking limit, add" if self.max_distance < np.inf else "Add"
             raise InputError(
                 f"None of the {self.evacuates.sum():,} locations can reach a site that may open. "
-                "Raise the walking limit, add a site, or check that the streets join the locations to the "
-                "sites."
+                f"{raise_limit} a site, or check that the streets or distances join the locations to "
+                "the sites."
             )
-        part = replace(self, metric=self.metric.take(self.served), evacuates=self.evacuates[self.served])
-        anchors = self.anchors._replace(location=np.searchsorted(self.served, self.anchors.location))
-        vars(part).update(cheapest=self.cheapest.take(self.served), anchors=anchors)
+        return self.part(
+            self.served,
+            opening_cost=self.opening_cost / self.turnout,
+            limit=np.floor(self.limit / self.turnout * (1 + 1e-12)),
+            turnout=1.0,
+        )
+
+    def part(self, locations: Ints, **changes: Any) -> "City":
+        """With these locations alone, in ascending order and with every anchor, and with other `changes`."""
+        if len(locations) < len(self):
+            zones = None if self.zones is None else labels(self.zones[locations], len(locations))
+            taken = {"metric": self.metric.take(locations), "evacuates": self.evacuates[locations]}
+            changes = {**taken, "zones": zones, **changes}
+        part = replace(self, **changes)
+        anchors = self.anchors._replace(location=np.searchsorted(locations, self.anchors.location))
+        vars(part).update(cheapest=self.cheapest.take(locations), anchors=anchors)
         return part
+
+
+def check_most_shelters(most: object, pinned: int = 0) -> int | None:
+    if most is None:
+        return None
+    if not isinstance(most, Real) or not 1 <= float(most) < np.inf or float(most) % 1:
+        raise InputError(
+            f"The greatest number of shelters is {most}. Give a whole number of 1 or more, or none."
+        )
+    if pinned > float(most):
+        raise InputError(
+            f"{pinned:,} sites must open, but the greatest number of shelters is {most}. Allow at least "
+            f"{pinned:,} shelters, or unpin some sites."
+        )
+    return int(float(most))
+
+
+def check_turnout(turnout: object) -> float:
+    if isinstance(turnout, Real) and 0 < float(turnout) <= 1:
+        return float(turnout)
+    example = "such as 0.2 for a fifth"
+    if isinstance(turnout, Real) and 1 < float(turnout) <= 100:
+        example = f"such as {float(turnout) / 100:g} for {float(turnout):g}%"
+    raise InputError(f"The turnout is {turnout}. Give a share above 0 and at most 1, {example}.")
+
+
+def _distances(values: ArrayLike, shape: tuple[int, int] | None = None) -> Floats:
+    table = numbers(values, "The distances")
+    if table.ndim != 2 or not table.size or shape not in (None, table.shape):
+        wanted = "" if shape is None else f": {shape[0]:,} by {shape[1]:,}"
+        raise InputError(
+            f"The distances have shape {table.shape}. Give a row for each location and a column for each "
+            f"site{wanted}."
+        )
+    cure = "Give numbers of 0 or more, and infinity where there is no way."
+    refuse(~(table >= 0).all(axis=1), "A location's distance is missing or negative", cure)
+    return frozen(np.ascontiguousarray(table))
 
 
 def inside(zone: Any, xy: Floats) -> Bools:

@@ -26,7 +26,7 @@ def walks(plan: Plan) -> Walks:
     (2.0, 3.0, 0.67)
     """
     city = plan.city
-    distance = plan.distance[city.served]
+    distance = plan.distance[plan.served]
     median, p95, worst = np.percentile(distance, [50, 95, 100]).tolist()
     within = float((distance <= city.max_distance).sum() / city.evacuates.sum())
     return Walks(median, p95, worst, within if city.max_distance < np.inf else None)

@@ -58,6 +58,9 @@ class Metric(Protocol):
     def distance(self, locations: Ints, sites: Ints) -> Floats:
         """From each location to the site at the same position."""
 
+    def table(self, sites: Ints) -> Floats:
+        """A row for each location and a column for each of `sites` (infinite: no way)."""
+
     def nearby(self, sites: Ints, count: int) -> tuple[Ints, Floats]:
         """Up to `count` distinct near sites for each location, and the distances (infinite: no way)."""
 

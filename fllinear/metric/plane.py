@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from fllinear.arrays import Floats, Ints
 from fllinear.metric.argmin import argmin
@@ -90,6 +91,9 @@ class Plane:
 
     def distance(self, locations: Ints, sites: Ints) -> Floats:
         return between(self.site_xy.take(sites, axis=0), self.xy.take(locations, axis=0))
+
+    def table(self, sites: Ints) -> Floats:
+        return np.asarray(cdist(self.xy, self.site_xy[sites]))
 
     def nearby(self, sites: Ints, count: int) -> tuple[Ints, Floats]:
         ranks = list(range(1, min(count, len(sites)) + 1))

@@ -8,17 +8,46 @@ import numpy as np
 from fllinear.arrays import Floats, Ints
 from fllinear.city import City
 from fllinear.metric.base import NOWHERE, Assignment
-from fllinear.planning.margins.risk import Risk, risk_of
+from fllinear.planning.margins.risk import Exposure, Risk
+
+NOISE_KINDS = ("location", "zone", "shelter")
+
+
+def _nobody() -> Ints:
+    return np.zeros(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a plan can be carried out. In a private plan the people are counted by the reports."""
+
+    unreached_locations: int
+    unreached_people: int
+    past_limit: int
+    """The people who are sent to a site that has no room left for them."""
+    excess: int
+    """The places by which capacities pass their sites' limits. It includes margins."""
+
+    @property
+    def people_without_shelter(self) -> int:
+        return self.unreached_people + self.past_limit
+
+    @property
+    def workable(self) -> bool:
+        return not (self.unreached_locations or self.past_limit or self.excess)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan:
-    """Who goes where, and how large each shelter is. Arrays by shelter follow the order of `shelters`."""
+    """Who goes where, and how large each shelter is. Arrays by shelter follow the order of `shelters`.
+
+    Every figure of people and places is for those who come, so it is scaled by the city's turnout.
+    """
 
     city: City
     method: str
     shelter_of: Ints
-    """Each location's site (the paper's h), or -1 if it does not evacuate or reaches none."""
+    """Each location's site (the paper's h), or -1 if it does not evacuate or reaches no shelter."""
     distance: Floats
     shelters: Ints
     estimate: Ints
@@ -31,9 +60,22 @@ class Plan:
     delta: float | None = None
     simulated: bool = False
     adaptive: bool = False
-    """Whether the crowd's size, which shaped the assignment, was estimated from the reports."""
+    """Whether the reports helped to shape the assignment."""
     gap: float | None = None
-    """Under size limits, the share by which the optimal plan may exceed the best one on near sites."""
+    """Of the optimal plan: none that shelters as many people costs less than its cost × (1 − gap)."""
+    excess_proven: bool = False
+    """Whether no plan that reaches as many people has less excess."""
+    overflow_chance: float | None = None
+    """That a draw of noise takes some shelter past its limit, if counts vary around the public figure."""
+    noise_per: str = "location"
+    """One of `NOISE_KINDS`."""
+    unreached_people: int = 0
+    exposure: Exposure | None = None
+    """What the margins have to cover. Without it, that is the noise of `reporting` alone."""
+    impossible: Ints = field(default_factory=_nobody)
+    """The locations whose report the noise cannot explain. They are treated as silent."""
+    huge: Ints = field(default_factory=_nobody)
+    """The locations whose report stands far above all others, and is neither confirmed nor set aside."""
     notes: tuple[str, ...] = field(default=())
 
     def __repr__(self) -> str:
@@ -63,23 +105,51 @@ class Plan:
         """The places by which each shelter passes its site's limit. A capacity is never trimmed to fit."""
         return np.maximum(self.capacity - self.city.limit[self.shelters], 0).astype(np.int64)
 
-    @property
+    @cached_property
+    def served(self) -> Ints:
+        """The locations that have a shelter."""
+        return np.flatnonzero(self.shelter_of != NOWHERE)
+
+    @cached_property
     def unreached(self) -> Ints:
-        return self.city.unreached
+        """The locations that evacuate, but reach no shelter of this plan."""
+        return np.flatnonzero(self.city.evacuates & (self.shelter_of == NOWHERE))
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        past_limit = np.maximum(self.estimate - self.city.limit[self.shelters], 0).sum()
+        return Verdict(len(self.unreached), self.unreached_people, int(past_limit), int(self.excess.sum()))
+
+    @property
+    def people_without_shelter(self) -> int:
+        """Those who reach no shelter, plus those past a site's limit."""
+        return self.verdict.people_without_shelter
 
     @cached_property
     def risk(self) -> Risk:
         if self.epsilon is None:
             return Risk(0.0, 0.0)
-        return risk_of(self.reporting, self.whole_margin, self.epsilon)
+        exposure = self.exposure or Exposure(self.whole_margin, np.zeros(len(self.shelters)))
+        return exposure.risk(self.reporting, self.epsilon, self.city.turnout)
 
     def total(self, values: Ints) -> Ints:
-        """Add up a whole number for each location, by shelter."""
+        """Add up `values`, a whole number for each location, by shelter."""
         return totals(self.shelter_of, values, self.shelters)
 
 
+def coming(people: Floats | Ints | float, turnout: float) -> Ints:
+    """The places for the share of these people who come, rounded up.
+
+    >>> coming(np.array([15, 16]), 0.2).tolist()
+    [3, 4]
+    """
+    return np.asarray(np.ceil(np.round(np.multiply(people, turnout), 6)), dtype=np.int64)
+
+
 def totals(site: Ints, values: Ints, shelters: Ints) -> Ints:
-    sums = np.zeros(max(shelters.max(), site.max()) + 2, dtype=np.int64)  # The last cell takes NOWHERE.
+    sums = np.zeros(
+        max(shelters.max(initial=0), site.max()) + 2, dtype=np.int64
+    )  # The last cell takes NOWHERE.
     np.add.at(sums, site, values)
     return sums[shelters]
 

@@ -13,7 +13,7 @@ from fllinear.errors import InputError
 from fllinear.metric.base import NOWHERE, Assignment, cheapest_within
 from fllinear.planning.design import Brief, Design
 from fllinear.planning.margins.exact import paper_margins
-from fllinear.planning.margins.risk import risk_of
+from fllinear.planning.margins.risk import Exposure
 from fllinear.planning.plan import open_sites
 
 MarginCost = Callable[[Assignment], float]
@@ -98,6 +98,7 @@ def reconnection(brief: Brief, delta: float | None, progress: Progress = silent)
     [(delta, assignment)] = best_reconnections(brief, [paper_margin_cost(brief)], progress)
     design = brief.with_paper_margins(assignment, delta)
     # The paper's margins nearly always have enough slack to pay for a δ that the reports helped to choose.
-    if risk_of(design.reporting, np.ceil(design.margin).astype(np.int64), brief.epsilon).chance <= brief.risk:
+    exposure = Exposure(np.ceil(design.margin).astype(np.int64), np.zeros(len(design.margin)))
+    if exposure.risk(design.reporting, brief.epsilon).chance <= brief.risk:
         return design
     return replace(design, margin=paper_margins(design.reporting, len(brief.city), brief.epsilon, brief.risk))
