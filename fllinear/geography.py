@@ -10,7 +10,7 @@ import shapely
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.metric.ground import Ground
-from fllinear.metric.network import Network
+from fllinear.metric.network import NEXT_DOOR, Network
 
 MUST_OPEN, MAY_OPEN, CLOSED = 1, 0, -1
 JOIN_WITHIN = 1.0
@@ -49,6 +49,8 @@ class Places:
     """How many invitations a building gets in a collection."""
     extra: Mapping[str, Objects] = field(default_factory=dict)
     """Public columns that the planner ticked for the exports, as text by their headers."""
+    left_out: frozenset[str] = frozenset()
+    """The ids of the file's other rows, which a table of distances may still name. A project drops them."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -100,6 +102,8 @@ class Geography:
     """Whether streets on one level join where they cross without a shared vertex."""
     crs: str | None = None
     """The coordinate system that the locations came in, as a code or as WKT. None on a plane."""
+    notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    """What a plan has to say of the other files, by their role, such as "hazard" or "distances"."""
 
     @property
     def candidates(self) -> Places:
@@ -126,8 +130,18 @@ class Geography:
 
     @cached_property
     def network(self) -> Network | None:
-        return (
-            None if self.streets is None else Network.from_lines(shapely.transform(self.streets, self.flat))
+        if self.streets is None:
+            return None
+        within = self.join_within
+        if within is None:
+            within = 0.0 if self.planar else JOIN_WITHIN
+        return Network.from_lines(
+            shapely.transform(self.streets, self.flat),
+            levels=self.street_levels,
+            join_within=within,
+            join_crossings=self.join_crossings,
+            # Joining within 0 takes the streets exactly as drawn, as a project of version 1 needs.
+            next_door=NEXT_DOOR if within and not self.planar else 0.0,
         )
 
     @cached_property

@@ -29,7 +29,7 @@ HELP = {
     "candidate": ("COLUMN", "yes or no: whether a location may be a shelter"),
     "expected": ("COLUMN", "a public figure of people at each location"),
 }
-READING = tuple(each.name for each in fields(ReadOptions))
+READING = tuple(each.name for each in fields(ReadOptions) if each.name in HELP)
 
 
 def add_file_options(group: Any, more: tuple[str, ...] = (), prefix: str = "") -> None:

@@ -1,7 +1,7 @@
 """One reader for locations, sites, streets and hazard zones, in the files that planners have."""
 
 from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
-from fllinear.files.reading.reader import read, read_table
+from fllinear.files.reading.reader import read, read_frame, read_table
 from fllinear.files.reading.summary import describe
 from fllinear.files.reading.text.columns import numbers, texts
 from fllinear.files.reading.text.roles import find_column, guess_column
@@ -19,6 +19,7 @@ __all__ = [
     "numbers",
     "open_path",
     "read",
+    "read_frame",
     "read_table",
     "texts",
 ]

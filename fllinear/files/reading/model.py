@@ -40,6 +40,10 @@ class ReadOptions:
     decimal: str | None = None
     axes: str | None = None
     strays: str | None = None
+    table: str | None = None
+    """Which of several tables in one sheet, counted from "1"."""
+    where: tuple[str, ...] = ()
+    """Tests that a row has to pass, such as "depth > 0"."""
 
     def __post_init__(self) -> None:
         for option, allowed in _ALLOWED.items():
@@ -53,7 +57,9 @@ class RawTable:
     """A file's rows before they are placed on Earth.
 
     `stored` has the cells that the file holds as numbers rather than text, NaN elsewhere. `faults` says what
-    is wrong with a row, or is "". `encodings` are the code pages that fit, the one in use first.
+    is wrong with a row, or is "". `encodings` are the code pages that fit, the one in use first. `tags` are
+    the columns' HXL hashtags. `caveats` are notes that a plan has to carry. A reader that has applied
+    `ReadOptions.where` itself sets `filtered`.
     """
 
     format: str
@@ -68,6 +74,9 @@ class RawTable:
     layers: tuple[str, ...] = ()
     encodings: tuple[str, ...] = ()
     separator: str | None = None
+    tags: Mapping[str, str] = field(default_factory=dict)
+    caveats: tuple[str, ...] = ()
+    filtered: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +85,8 @@ class Layer:
 
     `reasons` is "" for a usable row. `crs` is the system that the file was in; `xy` and `geometry` are
     WGS84 unless `planar`. Across the date line, `bbox` has west above east. `layer` is the one that was read.
+    `crs_definition` is a code or WKT for `crs`. `caveats` are notes that a plan has to carry. Where tests
+    chose the rows, `unfiltered` is the whole table, without positions.
     """
 
     name: str
@@ -99,6 +110,10 @@ class Layer:
     stored: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     separator: str | None = None
     coordinate_mark: str = "."
+    crs_definition: str | None = field(default=None, repr=False)
+    tags: Mapping[str, str] = field(default_factory=dict)
+    caveats: tuple[str, ...] = ()
+    unfiltered: Layer | None = field(default=None, repr=False)
 
     @property
     def columns(self) -> tuple[str, ...]:

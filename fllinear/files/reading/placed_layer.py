@@ -5,38 +5,53 @@ from dataclasses import replace
 
 import numpy as np
 
-from fllinear.arrays import Bools
+from fllinear.arrays import Bools, Progress, silent
 from fllinear.errors import InputError, listed
 from fllinear.files.reading.formats.detect import load
 from fllinear.files.reading.model import PLANAR, Kind, Layer, RawTable, ReadOptions, Upload
 from fllinear.files.reading.places import world
 from fllinear.files.reading.places.coordinates import Positions, locate
 from fllinear.files.reading.places.on_earth import extent, place
+from fllinear.files.reading.table_layer import filtered, unplaced
 from fllinear.files.reading.text import decoding
 from fllinear.files.reading.text.vocabulary import TOTAL
 
+_STARTED, _LOADED, _LOCATED = 0.05, 0.6, 0.75
+"""The usual share of the work that is done after each step."""
 
-def assemble(name: str, uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> Layer:
+
+def read_placed(
+    name: str, uploads: Sequence[Upload], options: ReadOptions, kind: Kind, progress: Progress
+) -> Layer:
     """The layer in some files, read again if the place where it lies points to another code page."""
+    progress(_STARTED)
     raw = load(uploads, options, kind)
-    layer = _layer(name, raw, options, kind)
+    progress(_LOADED)
     if not raw.encodings:
-        return layer
+        return placed_layer(name, raw, options, kind, progress)
+    # A test may name a column that only the right code page spells, so all rows are placed first.
+    layer = placed_layer(name, raw, replace(options, where=()), kind, progress)
     country = None if layer.planar else world.country(layer.xy[layer.usable])
     encoding = decoding.settle(raw.encodings, country)
-    if encoding != raw.encodings[0]:
-        layer = _layer(name, load(uploads, replace(options, encoding=encoding), kind), options, kind)
-    known = f" ({decoding.CODE_PAGES[encoding][0]})" if encoding in decoding.CODE_PAGES else ""
-    note = f"The text was read as {encoding}{known}. If names look wrong, choose another encoding."
-    return replace(layer, notes=(note, *layer.notes))
+    recoded = encoding != raw.encodings[0]
+    if recoded:
+        raw = load(uploads, replace(options, encoding=encoding), kind)
+    if recoded or options.where:
+        layer = placed_layer(name, raw, options, kind)
+    return replace(layer, notes=(decoding.note(encoding), *layer.notes))
 
 
-def _layer(name: str, raw: RawTable, options: ReadOptions, kind: Kind) -> Layer:
-    if not len(raw.table):
+def placed_layer(
+    name: str, whole: RawTable, options: ReadOptions, kind: Kind, progress: Progress = silent
+) -> Layer:
+    """The rows that pass the tests, each with its position or the reason why it has none."""
+    if not len(whole.table):
         raise InputError(
             "The file has no data rows. Export it again, with a row or a feature for each place."
         )
+    raw = filtered(name, whole, options)
     found = locate(raw, options, kind)
+    progress(_LOCATED)
     _refuse_sums(raw, found)
     placed = place(found, raw.row_numbers, options, kind)
     bbox, where = extent(placed)
@@ -54,8 +69,8 @@ def _layer(name: str, raw: RawTable, options: ReadOptions, kind: Kind) -> Layer:
         reasons=placed.reasons[keep],
         xy=placed.xy[keep],
         geometry=None if placed.geometry is None else placed.geometry[keep],
-        planar=placed.crs == PLANAR,
-        crs=placed.crs,
+        planar=placed.system.name == PLANAR,
+        crs=placed.system.name,
         bbox=bbox,
         where=where,
         notes=notes,
@@ -67,6 +82,10 @@ def _layer(name: str, raw: RawTable, options: ReadOptions, kind: Kind) -> Layer:
         stored={column: floats[keep] for column, floats in raw.stored.items()},
         separator=raw.separator,
         coordinate_mark=found.mark,
+        crs_definition=placed.system.definition,
+        tags=raw.tags,
+        caveats=raw.caveats + tuple(f"{name}: {caveat}" for caveat in placed.system.caveats),
+        unfiltered=None if raw is whole else unplaced(name, whole, options),
     )
 
 

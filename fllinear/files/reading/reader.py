@@ -1,8 +1,13 @@
-"""From uploaded files to a layer."""
+"""From uploaded files, or from a data frame in memory, to a layer.
+
+The imports inside the functions let pandas, Arrow and Shapely load only once there is something to read.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
+from fllinear.arrays import Progress, silent
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
 from fllinear.files.reading.uploads import suffix
@@ -10,32 +15,60 @@ from fllinear.files.reading.uploads import suffix
 _GUESS_ALL = ReadOptions()
 
 
-def read(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL, *, kind: Kind = "points") -> Layer:
+def read(
+    uploads: Sequence[Upload],
+    options: ReadOptions = _GUESS_ALL,
+    *,
+    kind: Kind = "points",
+    progress: Progress = silent,
+) -> Layer:
     """Read one file, or the parts of a Shapefile.
 
-    Raises `AmbiguousError` where the user has to choose, and `InputError` where the file cannot be used.
+    `options` are the user's answers, and `kind` is the geometry that is wanted. `progress` hears the share of
+    the work that is done. Raises `AmbiguousError` where the user has to choose, and `InputError` where the
+    file cannot be used.
     """
-    # Imported here so that pandas, Arrow and Shapely load only once there is a file to read.
-    from fllinear.files.reading.placed_layer import assemble
+    from fllinear.files.reading.placed_layer import read_placed
 
-    with _named(uploads) as name:
-        return assemble(name, uploads, options, kind)
+    with _named(_name_of(uploads)) as name:
+        return read_placed(name, uploads, options, kind, progress)
 
 
 def read_table(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL) -> Layer:
     """Read a table that need not have positions, such as a list of ids with a number each."""
-    from fllinear.files.reading.table_layer import plain_layer
+    from fllinear.files.reading.formats.detect import load
+    from fllinear.files.reading.table_layer import table_layer
 
-    with _named(uploads) as name:
-        return plain_layer(name, uploads, options)
+    with _named(_name_of(uploads)) as name:
+        return table_layer(name, load(uploads, options, "points"), options)
 
 
-@contextmanager
-def _named(uploads: Sequence[Upload]) -> Iterator[str]:
-    """The file's name, which also goes before any error."""
+def read_frame(
+    frame: Any, options: ReadOptions = _GUESS_ALL, *, kind: Kind | None = "points", name: str = "the frame"
+) -> Layer:
+    """Read a GeoDataFrame, GeoSeries or DataFrame as a file would be read. It is not changed.
+
+    With a `kind` of None, it is a table that need not have positions. `name` stands for it in messages.
+    """
+    from fllinear.files.reading.formats.frames import from_frame
+    from fllinear.files.reading.placed_layer import placed_layer
+    from fllinear.files.reading.table_layer import table_layer
+
+    with _named(name):
+        raw = from_frame(frame)
+        return table_layer(name, raw, options) if kind is None else placed_layer(name, raw, options, kind)
+
+
+def _name_of(uploads: Sequence[Upload]) -> str:
     if not uploads:
         raise InputError("No file was given. Choose one.")
     name = next((upload for upload in uploads if suffix(upload.name) == ".shp"), uploads[0]).name
+    return name.rpartition("/")[0] if suffix(name).startswith(".gdbtabl") and "/" in name else name
+
+
+@contextmanager
+def _named(name: str) -> Iterator[str]:
+    """Puts the file's name before any error."""
     try:
         yield name
     except AmbiguousError as error:

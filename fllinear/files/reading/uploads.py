@@ -13,11 +13,13 @@ from fllinear.files.reading import limits
 from fllinear.files.reading.model import Upload
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+GEODATABASE_PARTS = (".gdbtable", ".gdbtablx")
 SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"),
     *(".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson", ".topojson"),
-    *(".gpkg", ".kml", ".kmz", ".parquet", ".geoparquet", ".osm", ".pbf", ".zip", ".gz"),
+    *(".gpkg", ".fgb", ".kml", ".kmz", ".parquet", ".geoparquet", ".osm", ".pbf", ".zip", ".gz"),
     *SHAPEFILE_PARTS,
+    *GEODATABASE_PARTS,
 )
 """The endings of the files that can be read. Only inside an archive does the ending matter."""
 
@@ -36,10 +38,16 @@ def stem(name: str) -> str:
 
 
 def open_path(path: str | os.PathLike[str]) -> tuple[Upload, ...]:
-    """Load a file. A part of a Shapefile brings the other parts that lie beside it."""
+    """Load a file. A part of a Shapefile brings the other parts that lie beside it.
+
+    The only folder that can be loaded is a File Geodatabase.
+    """
     file = Path(path)
     try:
         if file.is_dir():
+            if tables := [part for part in sorted(file.iterdir()) if suffix(part.name) in GEODATABASE_PARTS]:
+                limits.check_bytes(sum(part.stat().st_size for part in tables))
+                return tuple(Upload(f"{file.name}/{part.name}", part.read_bytes()) for part in tables)
             raise InputError(f"{file} is a folder. Name a file in it, or zip the folder.")
         if not file.is_file():
             raise InputError(f"There is no file {file}. Check the name and the folder.")

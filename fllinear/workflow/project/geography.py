@@ -28,6 +28,7 @@ def geography_tree(geography: Geography) -> Tree:
         "join_crossings": geography.join_crossings,
         "hazard": _wkb(geography.hazard),
         "distances": geography.distances,
+        "notes": {role: list(notes) for role, notes in geography.notes.items()},
     }
 
 
@@ -47,6 +48,7 @@ def geography_from(tree: Tree) -> Geography:
         join_crossings=tree.get("join_crossings", False),
         hazard=_shapes(tree["hazard"]),
         distances=tree.get("distances"),
+        notes={role: tuple(notes) for role, notes in tree.get("notes", {}).items()},
     )
     pairs = len(geography.locations), len(geography.candidates)
     if geography.distances is not None and geography.distances.shape != pairs:

@@ -18,10 +18,12 @@ from fllinear.errors import InputError
 from fllinear.files.reading import limits
 from fllinear.files.reading.model import RawTable, ReadOptions
 from fllinear.files.reading.places.coordinate_headers import header_pairs
-from fllinear.files.reading.text import cells, layout
+from fllinear.files.reading.text import cells, layout, sections
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK = 50_000
+_LONGEST_HEADER = 5_000
+_BLANK = " \t\r,;|"
 
 # A cell of WKT can be far longer than the module's default of 128 KiB.
 csv.field_size_limit(2**31 - 1)
@@ -30,6 +32,7 @@ csv.field_size_limit(2**31 - 1)
 def read_delimited(text: str, options: ReadOptions) -> RawTable:
     """The table in delimited text. Rows are numbered as a spreadsheet would show them."""
     limits.check_table(max(text.count("\n"), text.count("\r")) - 1)
+    text, notes = _chosen_table(text, options)
     if hint := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = hint[1], text[hint.end() :]
     else:
@@ -40,10 +43,24 @@ def read_delimited(text: str, options: ReadOptions) -> RawTable:
     if '"' in text and any(grid[at].str.contains("[\r\n]").any() for at in grid.columns):
         _check_quotes(text, separator)
     raw = layout.from_grid(grid, options, format="TSV" if separator == "\t" else "CSV", lengths=lengths)
-    notes = (
-        () if separator in ",\t" else (f"Cells are separated by {_SEPARATORS.get(separator, separator)}.",)
-    )
+    if separator not in ",\t":
+        notes += (f"Cells are separated by {_SEPARATORS.get(separator, separator)}.",)
     return replace(raw, separator=separator, notes=notes + raw.notes)
+
+
+def _chosen_table(text: str, options: ReadOptions) -> tuple[str, tuple[str, ...]]:
+    """The text of one table, which keeps its row numbers. Each table may have a separator of its own."""
+    has_gaps = re.search(r"\n[ \t\r,;|]*\n", text) is not None
+    lines = text.split("\n", -1 if has_gaps or options.table else 2 * layout.TOP_ROWS)
+
+    def cells_of(at: int) -> list[str]:
+        return [cell.strip(' "\r') for cell in re.split("[,;\t|]", lines[at][:_LONGEST_HEADER])]
+
+    empty = (at for at, line in enumerate(lines) if len(line) < _LONGEST_HEADER and not line.strip(_BLANK))
+    rows, notes = sections.chosen_rows(cells_of, len(lines), empty, options)
+    if not notes:
+        return text, ()
+    return "\n" * rows.start + "\n".join(lines[rows.start : rows.stop]), notes
 
 
 def _records(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:

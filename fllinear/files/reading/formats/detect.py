@@ -11,20 +11,24 @@ from fllinear.files.reading.formats.layer_choice import ANYTHING, choose_layer
 from fllinear.files.reading.model import Kind, RawTable, ReadOptions, Upload
 from fllinear.files.reading.text.decoding import decode
 from fllinear.files.reading.text.roles import lookup
-from fllinear.files.reading.uploads import SHAPEFILE_PARTS, SUFFIXES, stem, suffix, unpack
+from fllinear.files.reading.uploads import GEODATABASE_PARTS, SHAPEFILE_PARTS, SUFFIXES, stem, suffix, unpack
 
 _FORMATS = "CSV, Excel, GeoJSON, a Shapefile, GeoPackage, KML or GeoParquet"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
-_SIDECARS = (*SHAPEFILE_PARTS[1:], ".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
+_CATALOGUE = "a00000001.gdbtable"
+"""The first table of a File Geodatabase, which stands for the whole."""
+_SIDECARS = (*SHAPEFILE_PARTS[1:], *GEODATABASE_PARTS, ".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
 
 
 def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTable:
     """The rows of the one data set in some files. Where there are several, each is a layer."""
     files = unpack(uploads, SUFFIXES)
-    mains = [file for file in files if suffix(file.name) not in _SIDECARS] or [
+    mains = [file for file in files if suffix(file.name) not in _SIDECARS or _is_catalogue(file.name)] or [
         file for file in files if suffix(file.name) == ".xml"
     ]
     if not mains:
+        if any(suffix(file.name) in GEODATABASE_PARTS for file in files):
+            raise InputError("The File Geodatabase is not whole. Zip its .gdb folder, and give that.")
         if files:
             raise InputError(
                 "The Shapefile's .shp part is missing. Give the .shp, .shx, .dbf and .prj together."
@@ -39,8 +43,16 @@ def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTabl
     return _one_of_several(mains, files, options, kind)
 
 
+def _is_catalogue(name: str) -> bool:
+    return name.lower().endswith(_CATALOGUE)
+
+
+def _folder(name: str) -> str:
+    return name.rpartition("/")[0]
+
+
 def _short(name: str) -> str:
-    return stem(name).rpartition("/")[2]
+    return stem(_folder(name) if _is_catalogue(name) else name).rpartition("/")[2]
 
 
 def _named_like_its_file(main: Upload, files: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTable:
@@ -96,6 +108,15 @@ def _one(file: Upload, files: Sequence[Upload], options: ReadOptions, kind: Kind
         from fllinear.files.reading.formats.gdal import read_geopackage
 
         return read_geopackage(data, options, kind)
+    if data.startswith(b"fgb\x03"):
+        from fllinear.files.reading.formats.gdal import read_flatgeobuf
+
+        return read_flatgeobuf(data)
+    if _is_catalogue(file.name) and data.startswith((b"\x03\0\0\0", b"\x04\0\0\0")):
+        from fllinear.files.reading.formats.gdal import read_geodatabase
+
+        own = [part for part in files if _folder(part.name) == _folder(file.name)]
+        return read_geodatabase(own, options, kind)
     if data.startswith(_SHAPEFILE):
         from fllinear.files.reading.formats.shapefiles import read_shapefile
 

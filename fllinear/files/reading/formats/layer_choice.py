@@ -35,5 +35,7 @@ def choose_layer(holds: Mapping[str, str], options: ReadOptions, kind: Kind) -> 
             "layer",
             fitting,
         )
+    if len(names) == 1:
+        return names[0], ()
     what = "positions" if kind == "points" else kind
-    return fitting[0], (f"Layer '{fitting[0]}' was read, as the only one with {what}.",) * (len(names) > 1)
+    return fitting[0], (f"Layer '{fitting[0]}' was read, as the only one with {what}.",)

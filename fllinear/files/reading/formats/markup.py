@@ -21,6 +21,11 @@ def read_markup(text: str, options: ReadOptions, kind: Kind) -> RawTable:
     """The rows of a KML or .osm file."""
     root = re.search(r"<(?:\w+:)?([A-Za-z]\w*)", re.sub(r"(?s)<!--.*?-->", "", text[:20_000]))
     name = root[1].lower() if root else ""
+    if name == "graphml":
+        raise InputError(
+            "The file is GraphML, which is not read. Save the graph's edges as a GeoPackage, in OSMnx with "
+            "save_graph_geopackage, and give that."
+        )
     if name not in ("kml", "document", "folder", "osm"):
         what = "a web page" if name in ("html", "table", "head") else "XML, but neither KML nor OpenStreetMap"
         raise InputError(f"The file is {what}. Download or export the data itself, as CSV or GeoJSON.")
@@ -63,7 +68,7 @@ def _kml(text: str, options: ReadOptions, kind: Kind) -> RawTable:
             folder = next((outer for outer in reversed(above) if outer.tag in ("Folder", "Document")), None)
             features.append((folder, {"properties": _properties(element), "geometry": _geometry(element)}))
             element.clear()
-    linked = ("The KML links to other files, which are not opened.",) * ("<NetworkLink" in text)
+    linked = ("The KML links to other files, which are not opened.",) if "<NetworkLink" in text else ()
     if not features:
         raise InputError(
             " ".join([*linked, "It holds no placemarks. Export the data itself, not a link to it."])

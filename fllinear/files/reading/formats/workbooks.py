@@ -18,7 +18,7 @@ from fllinear.files.reading.formats.layer_choice import ANYTHING, choose_layer
 from fllinear.files.reading.formats.opendocument import read_sheets
 from fllinear.files.reading.model import Kind, RawTable, ReadOptions
 from fllinear.files.reading.places.coordinates import has_positions
-from fllinear.files.reading.text import cells, layout
+from fllinear.files.reading.text import cells, layout, sections
 
 Rows = Callable[[], Iterable[list[Any]]]
 
@@ -31,12 +31,7 @@ def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets, hidden = _open(data)
-            holds = {name: _holds(rows, options) for name, rows in sheets.items()}
-            if any(holds[name] == ANYTHING for name in sheets if name not in hidden):
-                holds.update(dict.fromkeys(hidden, ""))
-            if ANYTHING in holds.values():
-                holds = {name: what if what == ANYTHING else "" for name, what in holds.items()}
-            name, notes = choose_layer(holds, options, kind)
+            name, notes = choose_layer(_holdings(sheets, hidden, options), options, kind)
             rows = list(sheets[name]())
     except (InputError, ImportError, MemoryError):
         raise
@@ -45,7 +40,22 @@ def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
         raise InputError(
             "The workbook is damaged, has a password, or is no spreadsheet. Save it again as .xlsx or CSV."
         ) from None
-    return replace(raw := _table(rows, options), layer=name, layers=tuple(sheets), notes=notes + raw.notes)
+    empty = (at for at, row in enumerate(rows) if not any(row))
+    chosen, more = sections.chosen_rows(lambda at: [*map(cells.as_text, rows[at])], len(rows), empty, options)
+    raw = _table([[]] * chosen.start + rows[chosen.start : chosen.stop], options)
+    return replace(raw, layer=name, layers=tuple(sheets), notes=notes + more + raw.notes)
+
+
+def _holdings(sheets: Mapping[str, Rows], hidden: set[str], options: ReadOptions) -> dict[str, str]:
+    """What each sheet holds, by its first rows. No row is read where there is no choice to make."""
+    if options.layer is not None or len(sheets) == 1:
+        return dict.fromkeys(sheets, ANYTHING)
+    holds = {name: _holds(rows, options) for name, rows in sheets.items()}
+    if any(holds[name] == ANYTHING for name in sheets if name not in hidden):
+        holds.update(dict.fromkeys(hidden, ""))
+    if ANYTHING in holds.values():
+        return {name: what if what == ANYTHING else "" for name, what in holds.items()}
+    return holds
 
 
 def _table(rows: list[list[Any]], options: ReadOptions) -> RawTable:

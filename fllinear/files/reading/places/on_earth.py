@@ -23,7 +23,7 @@ class Placed:
     xy: Floats
     geometry: Objects | None
     reasons: Objects
-    crs: str
+    system: systems.System
     notes: tuple[str, ...]
 
 
@@ -41,7 +41,7 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
         raise InputError(f"Two columns of coordinates give points, not {kind}. Choose a column of WKT as x.")
     blame(reasons, ~(np.abs(raw) < 1e100).all(axis=1), _OFF_GLOBE)
     _require_some(reasons, rows)
-    system = systems.settle(raw[reasons == ""], found.crs, found.order, options)
+    system = systems.settle(raw[reasons == ""], found.crs, found.order, options, mapped=geometry is not None)
     planar, notes = system.name == PLANAR, list(system.notes)
     xy = system.convert(raw)
     if not planar:
@@ -74,7 +74,7 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
     xy[reasons != ""] = np.nan
     if geometry is not None:
         geometry[reasons != ""] = None
-    return Placed(xy, geometry, reasons, system.name, tuple(notes))
+    return Placed(xy, geometry, reasons, system, tuple(notes))
 
 
 def _finish(geometry: Objects, kind: Kind, *, planar: bool) -> tuple[Objects, Floats, Bools]:
@@ -113,7 +113,7 @@ def _require_some(reasons: Objects, rows: Ints) -> None:
 def extent(placed: Placed) -> tuple[tuple[float, float, float, float] | None, str]:
     """The bounding box of the usable rows, whole geometries included, and where that is in words."""
     points = placed.xy[placed.reasons == ""]
-    if placed.crs == PLANAR:
+    if placed.system.name == PLANAR:
         return None, "on a plain grid, not placed on Earth"
     box = world.bounding_box(points if placed.geometry is None else shapely.get_coordinates(placed.geometry))
     return box, world.in_words(points, box)

@@ -12,7 +12,8 @@ from fllinear.files.reading import limits
 from fllinear.files.reading.model import Kind
 
 WRITTEN = re.compile(
-    r"(?i)(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(Z?M?\s*\(|EMPTY)"
+    r"(?i)(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION"
+    r"|CIRCULARSTRING|(COMPOUND|MULTI)CURVE|CURVEPOLYGON|MULTISURFACE)\s*(Z?M?\s*\(|EMPTY)"
     r'|0[01]0[0-9A-F]{39,}$|\{.*"coordinates"'
 )
 """The start of a cell that holds WKT, hexadecimal WKB or a GeoJSON geometry."""
@@ -45,8 +46,11 @@ def from_text(column: pd.Series) -> tuple[Objects, str | None]:
         limits.check_nesting(int(column[braces].str.count(r"\[\[\[\[\[|\{").max()))
     with np.errstate(all="ignore"):
         geometry[braces] = shapely.from_geojson(text[braces], on_invalid="ignore")
-        geometry[binary] = shapely.from_wkb(text[binary], on_invalid="fix")
-        geometry[~braces & ~binary] = shapely.from_wkt(text[~braces & ~binary], on_invalid="fix")
+        try:
+            geometry[binary] = shapely.from_wkb(text[binary], on_invalid="fix")
+            geometry[~braces & ~binary] = shapely.from_wkt(text[~braces & ~binary], on_invalid="fix")
+        except NotImplementedError:
+            raise InputError("Curves are not read from a table's cells. Export a GeoPackage.") from None
     codes |= {str(code) for code in np.unique(shapely.get_srid(geometry[binary])) if code > 0}
     if len(codes) > 1:
         raise InputError("The geometries are in several coordinate systems. Export them all in one.")
@@ -63,7 +67,9 @@ def from_binary(wkb: Objects) -> Objects:
         try:
             return np.asarray(shapely.from_wkb(wkb, on_invalid="fix"))
         except NotImplementedError:
-            raise InputError("The file has curved geometries. Export it with straight segments.") from None
+            from fllinear.files.reading.places.curves import straightened
+
+            return np.asarray(shapely.from_wkb(straightened(wkb), on_invalid="fix"))
 
 
 def finite(geometry: Objects) -> Bools:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 _WEB_MERCATOR = "EPSG:3857"
+_SPARSE_KM = 200
+_MODERN_RADIUS = 6_378_137
+"""Datums on an ellipsoid of this size (GRS 80, WGS 84) agree within a few metres."""
 _CURE = "Give the coordinate system as an EPSG code (the data's publisher states it), or choose planar"
 
 
@@ -27,6 +31,14 @@ class System:
     swapped: bool = False
     project: Callable[[Floats], Floats] | None = None
     notes: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    wkt: str | None = None
+    """For a system that has no code."""
+
+    @property
+    def definition(self) -> str | None:
+        """What PROJ needs to know the system, or None on a plane."""
+        return None if self.name == PLANAR else self.wkt or self.name
 
     def convert(self, xy: Floats) -> Floats:
         """Longitude and latitude, or planar numbers."""
@@ -34,8 +46,11 @@ class System:
         return self.project(xy) if self.project else xy.copy()
 
 
-def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions) -> System:
-    """The system of some finite points, from the user's choice, what the file states, or their size."""
+def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions, *, mapped: bool) -> System:
+    """The system of some finite points, from the user's choice, what the file states, or their size.
+
+    `mapped` says that they come from geometries, which are seldom plain numbers.
+    """
     # Placeholders such as 0, 0 and -9999, -9999 say nothing of the system, however many they are.
     telling = xy[:, 0] != xy[:, 1]
     xy = world.sample(xy[telling] if telling.any() else xy, 2000)
@@ -57,12 +72,13 @@ def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions) -> 
             notes.append(f"Coordinates were converted from {crs.name} ({_label(crs)}).")
             if not _covers(crs, project(xy)):
                 notes.append(f"The data lies outside the area that {crs.name} is made for. Check the system.")
-            return System(_label(crs), swapped, project, tuple(notes))
+            wkt = None if crs.to_authority() else crs.to_wkt()
+            return System(_label(crs), swapped, project, tuple(notes), _datum_doubts(crs, xy), wkt)
     straight, turned = (world.in_range(points).mean() >= 0.5 for points in (xy, xy[:, ::-1]))
     if not (straight or turned):
         raise _no_system(xy, "are too large to be degrees, and the file names no other coordinate system")
     if not name:
-        if not (_like_degrees(xy) or _like_degrees(xy[:, ::-1])):
+        if not (_like_degrees(xy) or _like_degrees(xy[:, ::-1]) or _like_a_region(xy, mapped=mapped)):
             raise _no_system(xy, "may be degrees or plain numbers, and the file names no coordinate system")
         notes.append("The file names no coordinate system. Its numbers were taken as degrees (WGS84).")
     if order == "open":
@@ -88,6 +104,16 @@ def _like_degrees(xy: Floats) -> bool:
     if (xy * 2 == np.rint(xy * 2)).all() or np.abs(np.median(xy, axis=0)).max() < 2 * spread:
         return False
     return world.remoteness(xy) < (150 if spread < 1 else 25)
+
+
+def _like_a_region(xy: Floats, *, mapped: bool) -> bool:
+    """Whether numbers with no label are degrees across a state or a country, where towns may be sparse."""
+    low, high = np.percentile(xy, [10, 90], axis=0, method="nearest")
+    middle = np.median(xy, axis=0)
+    # Plain grids start near the origin and stay positive.
+    if (xy * 2 == np.rint(xy * 2)).all() or np.abs(middle).max() < (high - low).max():
+        return False
+    return (mapped or middle.min() < 0) and world.remoteness(xy) < _SPARSE_KM
 
 
 def _looks_swapped(xy: Floats) -> bool:
@@ -163,6 +189,27 @@ def _transformer(crs: "CRS") -> Callable[[Floats], Floats]:
     except ProjError:
         raise AmbiguousError(f"{crs.name} cannot be placed on Earth. {_CURE}.", "crs", (PLANAR,)) from None
     return lambda xy: np.column_stack(transformer.transform(xy[:, 0].copy(), xy[:, 1].copy()))
+
+
+def _datum_doubts(crs: "CRS", xy: Floats) -> tuple[str, ...]:
+    """A warning if PROJ knows no shift from an older datum to WGS84 here, and so applies none."""
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    if crs.ellipsoid is None or round(crs.ellipsoid.semi_major_metre) == _MODERN_RADIUS:
+        return ()
+    transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
+    transformer.transform(*np.median(xy, axis=0))
+    # Where there is only one way, PROJ keeps no record of the last one used.
+    with suppress(ProjError):
+        transformer = transformer.get_last_used_operation()
+    if "ballpark" not in transformer.description.lower():
+        return ()
+    return (
+        f"Only a ballpark datum shift is known from {crs.name} to WGS84, so its places may lie hundreds of "
+        "metres off against the base map and against files in other systems. Check them on the map, or ask "
+        "the publisher for the data in a current system.",
+    )
 
 
 def _covers(crs: "CRS", lonlat: Floats) -> bool:

@@ -78,30 +78,31 @@ def numbers(layer: Layer, column: str, *, part: str | None = None) -> Floats:
     bad |= np.isinf(values) & layer.usable
     if bad.any():
         raise InputError(
-            f"Column '{column}' of {layer.name} has no readable number in {_rows(layer, bad)}. "
+            f"Column '{column}' of {layer.name} has no readable number in {named_rows(layer, bad)}. "
             "Write one plain number in each of these cells, or choose another column."
         )
     units = list(dict.fromkeys(one.unit for one in counted if one.unit))
     if len(units) > 1:
         other = rows([bool(one and one.unit not in ("", units[0])) for one in found])
         raise InputError(
-            f"Column '{column}' of {layer.name} changes its unit in {_rows(layer, other)}. "
+            f"Column '{column}' of {layer.name} changes its unit in {named_rows(layer, other)}. "
             "Use one unit in the whole column."
         )
     return np.where(np.isinf(values), np.nan, values)
 
 
-def _rows(layer: Layer, which: Bools) -> str:
-    return f"row{'s' * int(which.sum() > 1)} {listed(layer.row_numbers[which])}"
+def named_rows(layer: Layer, which: Bools) -> str:
+    """Name some of the rows for a message."""
+    return f"{'rows' if which.sum() > 1 else 'row'} {listed(layer.row_numbers[which])}"
 
 
 def _choose_part(layer: Layer, column: str, labels: list[str], part: str | None, rows: Bools) -> str:
     chosen = None if part is None else lookup(labels, part)
     if chosen is None:
         raise AmbiguousError(
-            f"Column '{column}' of {layer.name} holds prose instead of one number in {_rows(layer, rows)}, "
-            f"with figures for: {listed(labels, most=_MOST_PARTS)}. Choose the part to use, or write one "
-            "number in each cell.",
+            f"Column '{column}' of {layer.name} holds prose instead of one number in "
+            f"{named_rows(layer, rows)}, with figures for: {listed(labels, most=_MOST_PARTS)}. Choose the "
+            "part to use, or write one number in each cell.",
             "part",
             labels,
         )
@@ -129,8 +130,9 @@ def _decimal_mark(layer: Layer, column: str, counted: list[Figure], proven: set[
             return "."
     example = f"1{min(written)}234"
     raise AmbiguousError(
-        f"Column '{column}' of {layer.name} has numbers of the form {example} in {_rows(layer, rows)}, where "
-        "the mark may set off thousands or decimals. Choose the file's decimal mark: a point or a comma.",
+        f"Column '{column}' of {layer.name} has numbers of the form {example} in {named_rows(layer, rows)}, "
+        "where the mark may set off thousands or decimals. Choose the file's decimal mark: a point or a "
+        "comma.",
         "decimal",
         (".", ","),
     )

@@ -108,12 +108,21 @@ def settle(fitting: Sequence[str], country: str | None) -> str:
     )
 
 
+def note(encoding: str) -> str:
+    """What to tell the user of a guessed encoding."""
+    known = f" ({CODE_PAGES[encoding][0]})" if encoding in CODE_PAGES else ""
+    return f"The text was read as {encoding}{known}. If names look wrong, choose another encoding."
+
+
+def widest(encoding: str) -> str:
+    """Files that are called Shift-JIS and the like nearly always use the Windows extension of it."""
+    name = codecs.lookup(encoding).name
+    return {"shift_jis": "cp932", "tis-620": "cp874", "gb2312": "gb18030", "euc_kr": "cp949"}.get(name, name)
+
+
 def _decode_as(data: bytes, encoding: str) -> str:
     try:
-        name = codecs.lookup(encoding).name
-        # Files that are called Shift-JIS and the like nearly always use the Windows extension of it.
-        wider = {"shift_jis": "cp932", "tis-620": "cp874", "gb2312": "gb18030", "euc_kr": "cp949"}
-        return data.decode(wider.get(name, name)).removeprefix("\ufeff")
+        return data.decode(widest(encoding)).removeprefix("\ufeff")
     except UnicodeError:
         raise InputError(
             f"The file is not valid {encoding} text. Choose another encoding, or save it as UTF-8."

@@ -35,9 +35,9 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> int | No
         return max(named, key=lambda at: filled[at])
     if first == 0:
         return None
-    best = max(range(first or min(len(rows), 10)), key=lambda at: (_known(rows[at]), filled[at]))
+    best = max(range(first or min(len(rows), 10)), key=lambda at: (known_names(rows[at]), filled[at]))
     # Taken for names, a row of data would bring its count into messages.
-    return None if first is None and not _known(rows[best]) and _has_figure(rows[best]) else best
+    return None if first is None and not known_names(rows[best]) and has_figure(rows[best]) else best
 
 
 def from_grid(
@@ -55,7 +55,7 @@ def from_grid(
         raise InputError("The file is empty. Export it again, with a header row and a row for each place.")
     top = grid.iloc[present[:TOP_ROWS]].to_numpy().tolist()
     at = find_header(top, options)
-    notes = []
+    notes, tags = [], [""] * grid.shape[1]
     if at is None:
         header, data = [""] * grid.shape[1], present
         notes.append("The file has no header row, so its columns are numbered.")
@@ -66,6 +66,8 @@ def from_grid(
             if sum(map(bool, top[at - 1])) > 1 and present[at - 1] + 1 == present[at]:
                 header = [own or upper for own, upper in zip(header, top[at - 1], strict=True)]
         if at + 1 < len(top) and _is_second_header(top[at + 1], header, top[at + 2 : at + 12]):
+            if _is_tags(top[at + 1]):
+                tags = top[at + 1]
             notes.append(f"Row {data[0] + 1} holds units or a second header, and was skipped.")
             header, data = [own or lower for own, lower in zip(header, top[at + 1], strict=True)], data[1:]
         repeats = _repeats(grid, top[at], data)
@@ -93,15 +95,17 @@ def from_grid(
         faults,
         stored={keep[column]: floats[data] for column, floats in (stored or {}).items() if column in keep},
         notes=tuple(notes),
+        tags={name: tags[column] for column, name in keep.items() if tags[column]},
     )
 
 
-def _known(row: Sequence[str]) -> int:
+def known_names(row: Sequence[str]) -> int:
     """How many cells are usual column names. A title with one such word does not count."""
     return sum(any(words.exactly(cell) for words in KNOWN) for cell in row if cell)
 
 
-def _has_figure(row: Sequence[str]) -> bool:
+def has_figure(row: Sequence[str]) -> bool:
+    """Whether any cell is a number."""
     return any(figures.figure(cell) for cell in row if cell)
 
 
@@ -119,12 +123,19 @@ def _names_coordinates(row: Sequence[str], options: ReadOptions) -> bool:
     return bool(header_pairs(names))
 
 
+def _is_tags(row: Sequence[str]) -> bool:
+    """Whether a row holds HXL hashtags, as humanitarian agencies put them under the header."""
+    return any(row) and all(re.fullmatch(r"(?i)#[a-z]\w+( *\+\w+)*", cell) for cell in row if cell)
+
+
 def _is_second_header(row: Sequence[str], header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
     """Whether the row under the header has units, or the header again in another language."""
+    if _is_tags(row):
+        return True
     written = [cell for cell in row if cell]
     # Units stand over numbers. A place with a short name and nothing else does not.
     under = [cell for lower in below for own, cell in zip(row, lower, strict=True) if own]
-    if _has_figure(written) or not any(re.search(r"\d", cell) for cell in under):
+    if has_figure(written) or not any(re.search(r"\d", cell) for cell in under):
         return False
     units = sum(_UNIT.fullmatch(cell.lower()) is not None and cell != "-" for cell in written)
     if all(
@@ -144,7 +155,7 @@ def _repeats(grid: pd.DataFrame, header: Sequence[str], data: Ints) -> Ints:
     for at, row in zip(suspects, grid.iloc[suspects].to_numpy().tolist(), strict=True):
         if [cell.lower() for cell in row] == names:
             repeats.append(at)
-        elif not _has_figure(row) and header_pairs([cell for cell in row if cell]):
+        elif not has_figure(row) and header_pairs([cell for cell in row if cell]):
             raise InputError(
                 f"Row {at + 1} starts a second table with other columns. Put all rows under one header, or "
                 "each table in a file of its own."

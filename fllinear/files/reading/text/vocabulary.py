@@ -26,7 +26,7 @@ def words_of(header: str) -> tuple[str, ...]:
     >>> words_of("geoLat_WGS84 (°)")
     ('geo', 'lat', 'wgs', '84')
     """
-    spaced = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]))
+    spaced = fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[\u3040-\ud7af])(?=I[Dd]$)", " ", header[:200]))
     return tuple(re.findall(r"\d+|(?:[^\W\d_]|[\u0900-\u0dff\u0e31-\u0e4e])+", spaced))
 
 
@@ -120,7 +120,7 @@ PEOPLE = vocabulary("""
     obyvatelé obyvatelstvo lakosság népesség lakosok locuitori populație nüfus kişi население населения
     жители жителей человек людей населення πληθυσμός κάτοικοι 人口 人数 人數 住民数 居民 避難者 인구 인원
     주민수 ประชากร จำนวนคน ผู้อพยพ ผู้อยู่อาศัย dânsố sốngười sốdân penduduk jiwa orang जनसंख्या জনসংখ্যা
-    السكان سكان جمعیت
+    السكان سكان جمعیت individuals
 """)
 COUNT = vocabulary("count counts total n num number anzahl nombrede cantidad antal aantal จำนวน jumlah")
 LIMIT = vocabulary("""
@@ -145,7 +145,7 @@ STATUS = vocabulary("status statut estado stato tila статус 状態 状态 
 NAME = vocabulary("""
     name label title nom nombre nome naam namn navn nimi nazwa název názov név nume denumire adı isim
     bezeichnung название наименование имя назва όνομα ονομασία 名称 名稱 名前 施設名 避難所名 이름 명칭
-    시설명 ชื่อ tên nama नाम الاسم اسم
+    시설명 ชื่อ tên nama नाम الاسم اسم 場所名 建物名
 """)
 ID = vocabulary("""
     id identifier identifiant identificador kennung tunnus идентификатор 識別子 编号 編號 아이디 รหัส
