@@ -77,7 +77,7 @@ def find_breaks(ends: Floats, piece: Ints, strokes: Strokes | None) -> Breaks:
 
 
 def _unjoined(xy: Floats, ends: Floats, segments: np.ndarray, piece: Ints) -> tuple[Floats, Ints, Ints]:
-    """Those crossings at which no junction has been made, each with the least and the greatest piece there."""
+    """The crossings that have no junction, each with the least and the greatest piece there."""
     xy = np.unique(xy, axis=0)
     hair = 1e-9 * float(np.abs(ends).max())
     at, segment = shapely.STRtree(segments).query(shapely.points(xy), predicate="dwithin", distance=hair)

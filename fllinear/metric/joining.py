@@ -70,7 +70,7 @@ def _complex(xy: Floats) -> np.ndarray:
 
 
 def _near_ends(strokes: Strokes, tree: shapely.STRtree, within: float) -> tuple[Cuts, Floats]:
-    """For each end of a line, the nearest point of each line on its level that is near enough, and the end."""
+    """For each end of a line, the nearest point of each near line on its level, and that end."""
     opens = np.flatnonzero(np.diff(strokes.line, prepend=-1))
     closes = np.append(opens[1:], len(strokes.line)) - 1
     own = np.concatenate([opens, closes])

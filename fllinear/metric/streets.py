@@ -10,13 +10,15 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.base import NOWHERE, Assignment, Pairs
+from fllinear.metric.base import NOWHERE, Assignment, Pairs, between
 from fllinear.metric.curve import curve_order
 from fllinear.metric.network import Graph, Network, passable
 
 _MOST_CELLS = 4_000_000
 _BATCH = 512
 _NEXT_DOOR_SITES = 8
+_SITES_AT_ONCE = 16
+_DETOURS = (2, 6)  # How many times the straight distance to search, before searching everywhere.
 
 
 def _from_super_source(graph: csr_array, nodes: Ints, head_start: Floats) -> Floats:
@@ -135,12 +137,32 @@ class Streets:
                 yield Pairs(locations[hit[column]], part[row], distance[row, column])
 
     def distance(self, locations: Ints, sites: Ints) -> Floats:
-        distance = np.empty(len(locations))
-        for site in np.unique(sites):
-            chosen = sites == site
-            walks = dijkstra(self.graph.toward, indices=self.site_node[site])
-            distance[chosen] = walks[self.node[locations[chosen]]]
+        """Searches around a few neighbouring sites at a time, and farther only for the pairs still unknown."""
+        distance = np.full(len(locations), np.inf)
+        distinct, which = np.unique(sites, return_inverse=True)
+        if not len(distinct):
+            return distance
+        batch = (np.argsort(curve_order(self.site_xy[distinct])) // _SITES_AT_ONCE)[which]
+        order = np.argsort(batch, kind="stable")
+        for waiting in np.split(order, np.flatnonzero(np.diff(batch[order])) + 1):
+            straight = between(self.xy[locations[waiting]], self.site_xy[sites[waiting]]).max()
+            for radius in (*(detour * straight for detour in _DETOURS), np.inf):
+                asked = np.unique(sites[waiting])
+                for part, hit, walks in self._spread(asked, radius, self.node[locations[waiting]]):
+                    column = np.flatnonzero(np.isin(sites[waiting[hit]], part))
+                    pair = waiting[hit[column]]
+                    distance[pair] = walks[np.searchsorted(part, sites[pair]), column]
+                if not len(waiting := waiting[np.isinf(distance[waiting])]):
+                    break
         return distance
+
+    def table(self, sites: Ints) -> Floats:
+        table = np.empty((len(self.xy), len(sites)))
+        step = max(1, _MOST_CELLS // len(self.graph.xy))
+        for start in range(0, len(sites), step):
+            walks = dijkstra(self.graph.toward, indices=self.site_node[sites[start : start + step]])
+            table[:, start : start + step] = walks[:, self.node].T
+        return table
 
     def nearby(self, sites: Ints, count: int) -> tuple[Ints, Floats]:
         """Deals the sites into `count` evenly spread hands, and finds the nearest site of each hand."""

@@ -13,6 +13,7 @@ LEAST_FIGURE = 0.1
 
 _HOME = 60.0
 _UNKNOWN = 90.0
+_USUAL_HOUSE = 120.0  # For a home that is mapped as a point.
 _FLOOR_PER_PERSON = {
     **dict.fromkeys(["residential", "house", "apartments", "detached", "semidetached_house"], _HOME),
     **dict.fromkeys(["bungalow", "dormitory", "farm", "hotel", "public", "civic", "government"], _HOME),
@@ -57,6 +58,7 @@ def residents(
     [2.0, 40.0, 0.1, 0.1]
     """
     kinds, area = _kinds(use), floor_area(footprint, floors, use)
+    area = np.where(np.isin(kinds, _DWELLINGS) & ~(area > 0), _USUAL_HOUSE, area)
     expected = area / np.array([_FLOOR_PER_PERSON.get(kind, _UNKNOWN) for kind in kinds])
     shed = (area < LARGEST_SHED) & ~np.isin(kinds, _DWELLINGS)
     expected = np.where(shed, 0, np.nan_to_num(expected)).clip(LEAST_FIGURE).round(1)

@@ -23,7 +23,7 @@ def street_notes(used: Geography, city: City) -> Iterator[str]:
 
 
 def walk_notes(used: Geography, plan: Plan) -> Iterator[str]:
-    """Notes that name the shelters and locations of this plan whose walks rest on a stretch with no street."""
+    """Notes that name the shelters and locations whose walks in this plan cross ground with no street."""
     metric = plan.city.metric
     if not isinstance(metric, Streets):
         return

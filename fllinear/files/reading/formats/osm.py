@@ -1,19 +1,43 @@
-"""Streets that people can walk on, from an OpenStreetMap extract."""
+"""An OpenStreetMap extract as a town: its buildings, its possible shelters and its streets."""
 
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from xml.etree.ElementTree import Element
+import itertools
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+import shapely
 
-from fllinear.errors import InputError
-from fllinear.files.reading.formats.geojson import from_features
-from fllinear.files.reading.model import WGS84, Kind, RawTable
+from fllinear.arrays import Objects
+from fllinear.errors import AmbiguousError, InputError
+from fllinear.files.reading.formats import osm_town
+from fllinear.files.reading.formats.markup import elements
+from fllinear.files.reading.formats.osm_objects import Mapped, from_pbf, from_xml
+from fllinear.files.reading.model import WGS84, Kind, RawTable, ReadOptions
+from fllinear.files.reading.text import cells
 
-_FORMAT = "OpenStreetMap"
+FORMAT = "OpenStreetMap"
+CREDIT = "© OpenStreetMap contributors, ODbL."
+BUILDINGS, SITES = "buildings", "sites"
+
 _NOT_FOR_WALKING = frozenset({"motorway", "motorway_link", "raceway", "bus_guideway", "busway", "escape"})
 _NOT_THERE = frozenset({"construction", "proposed", "planned", "abandoned", "razed", "disused", "no"})
+_STREET_TAGS = ("name", "highway", "bridge", "tunnel", "layer")
+
+Finder = Callable[[Collection[str]], list[Mapped]]
+
+
+def read_osm(text: Any, options: Any, kind: Any = None) -> RawTable:
+    """The streets of an .osm file if lines are wanted, and else its layer of buildings or of sites."""
+    if kind is None:
+        return _read(lambda keys: from_xml(text, keys), ReadOptions(), options)
+    return _read(lambda keys: from_xml(elements(text), keys), options, kind)
+
+
+def read_pbf(data: bytes, options: Any, kind: Any = None) -> RawTable:
+    """The same as `read_osm`, for an .osm.pbf file."""
+    if kind is None:
+        options, kind = ReadOptions(), options
+    return _read(lambda keys: from_pbf(data, keys), options, kind)
 
 
 def walkable(tags: Mapping[str, str]) -> bool:
@@ -25,72 +49,70 @@ def walkable(tags: Mapping[str, str]) -> bool:
     return allowed or not (highway in _NOT_FOR_WALKING or tags.get("access") == "no")
 
 
-def _only_streets(kind: Kind) -> None:
-    if kind != "lines":
+def _read(find: Finder, options: ReadOptions, kind: Kind) -> RawTable:
+    if kind == "lines":
+        return _streets([one for one in find(["highway"]) if one.kind != "node"])
+    if kind == "polygons":
         raise InputError(
-            "An OpenStreetMap extract is read only for streets. Export buildings or zones as GeoJSON."
+            "An OpenStreetMap extract gives buildings, sites and streets, but no hazard or other zones. Give "
+            "those as polygons or as a raster."
         )
+    layer = (options.layer or BUILDINGS).strip().casefold()
+    if layer == BUILDINGS:
+        rows, shapes = osm_town.buildings(find(osm_town.BUILDING_KEYS))
+        lacking = "building. Choose an extract with buildings, or give this one as streets."
+    elif layer == SITES:
+        rows, shapes = osm_town.sites(find(osm_town.SITE_KEYS))
+        lacking = "school, hall or place of worship. Give the sites in a file of their own."
+    else:
+        raise AmbiguousError(
+            f"There is no layer '{options.layer}'. Choose {BUILDINGS} or {SITES}.",
+            "layer",
+            (BUILDINGS, SITES),
+        )
+    if shapely.is_missing(shapes).all():
+        raise InputError(f"The extract has no {lacking}")
+    return _table(rows, shapes, (f"{layer.capitalize()} {CREDIT}",), layer)
 
 
-def _finish(raw: RawTable, others: int) -> RawTable:
-    if not len(raw.table):
+def _streets(ways: Sequence[Mapped]) -> RawTable:
+    """A way is cut where the extract lacks one of its nodes. A square is walked along its edge."""
+    rows, shapes = [], []
+    for way in ways:
+        if walkable(way.tags):
+            runs = (list(run) for path in way.paths for there, run in itertools.groupby(path, bool) if there)
+            lines = [run for run in runs if len(run) > 1]
+            rows.append({"osm_id": way.id, **{tag: way.tags.get(tag) for tag in _STREET_TAGS}})
+            shapes.append(
+                shapely.linestrings(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
+            )
+    geometry = np.array(shapes, dtype=object)
+    geometry[shapely.is_empty(geometry)] = None
+    if not (count := int(shapely.is_geometry(geometry).sum())):
         raise InputError("The extract has no street that people can walk on. Choose a larger area.")
-    note = f"{len(raw.table):,} walkable streets were read, and {others:,} such as motorways left out."
-    return replace(raw, notes=(note, "Streets © OpenStreetMap contributors, ODbL."))
+    note = f"{count:,} walkable streets were read, and {len(ways) - len(rows):,} such as motorways left out."
+    return _table(rows, geometry, (note, f"Streets {CREDIT}"), None)
 
 
-def read_osm(elements: Iterable[tuple[Element, list[Element]]], kind: Kind) -> RawTable:
-    """Streets from the elements of an .osm file. A way is cut where the extract lacks one of its nodes."""
-    _only_streets(kind)
-    nodes, ways, others = {}, [], 0
-    for element, above in elements:
-        if len(above) != 1:
-            continue
-        if element.get("action") != "delete" and element.get("visible") != "false":
-            if element.tag == "node":
-                nodes[element.get("id")] = (element.get("lon"), element.get("lat"))
-            elif element.tag == "way":
-                tags = {tag.get("k", ""): tag.get("v", "") for tag in element.iter("tag")}
-                if walkable(tags):
-                    row = {"osm_id": element.get("id"), "name": tags.get("name"), "highway": tags["highway"]}
-                    ways.append((row, [dict(node.attrib) for node in element.iter("nd")]))
-                else:
-                    others += "highway" in tags
-        above[0].clear()
-    features = []
-    for row, members in ways:
-        pieces: list[list[tuple[str | None, str | None]]] = [[]]
-        for member in members:
-            position = (member["lon"], member.get("lat")) if "lon" in member else nodes.get(member.get("ref"))
-            if position:
-                pieces[-1].append(position)
-            else:
-                pieces.append([])
-        lines = [piece for piece in pieces if len(piece) > 1]
-        name, coordinates = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        features.append({"properties": row, "geometry": {"type": name, "coordinates": coordinates}})
-    return _finish(from_features(features, format=_FORMAT, crs=WGS84), others)
-
-
-def read_pbf(data: bytes, kind: Kind) -> RawTable:
-    """Streets from an .osm.pbf file."""
-    from fllinear.files.reading.formats.gdal import private_copy, read_layer
-
-    _only_streets(kind)
-    with private_copy({".pbf": data}, _FORMAT) as path:
-        raw = read_layer(path, _FORMAT, layer="lines", where="highway IS NOT NULL")
-    keep = np.array(
-        [
-            walkable({"highway": highway, **dict(re.findall(r'"(foot|access)"=>"(\w+)"', tags))})
-            for highway, tags in zip(raw.table["highway"], raw.table["other_tags"], strict=True)
-        ],
-        dtype=bool,
+def _table(
+    rows: list[dict[str, Any]], shapes: Objects, notes: tuple[str, ...], layer: str | None
+) -> RawTable:
+    """Without the columns that are blank throughout, and without what lies beyond the extract's edge."""
+    inside = shapely.is_geometry(shapes)
+    if not inside.all():
+        notes += (f"{(~inside).sum():,} more lie beyond the edge of the extract, and were left out.",)
+    rows = list(itertools.compress(rows, inside))
+    used = [column for column in rows[0] if any(row[column] is not None for row in rows)]
+    table, stored = cells.record_table([{column: row[column] for column in used} for row in rows])
+    return RawTable(
+        format=FORMAT,
+        table=table,
+        row_numbers=np.arange(1, len(rows) + 1),
+        faults=cells.no_faults(len(rows)),
+        stored=stored,
+        geometry=shapes[inside],
+        crs=WGS84,
+        notes=notes,
+        layer=layer,
+        layers=(BUILDINGS, SITES) if layer else (),
     )
-    streets = replace(
-        raw,
-        table=raw.table.loc[keep, ["osm_id", "name", "highway"]].reset_index(drop=True),
-        row_numbers=np.arange(1, keep.sum() + 1),
-        faults=raw.faults[keep],
-        geometry=None if raw.geometry is None else raw.geometry[keep],
-    )
-    return _finish(streets, int((~keep).sum()))
