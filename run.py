@@ -1,8 +1,9 @@
 """Set fllinear up in .venv and start it. Needs only Python 3.11 or later.
 
-python3 run.py            open the dashboard; options such as --port N go to `fllinear app`
-python3 run.py test       run the tests; further options go to pytest
-python3 run.py plan ...   any other command of fllinear
+python3 run.py                open the dashboard; options such as --port N go to `fllinear app`
+python3 run.py test           run the tests; further options go to pytest
+python3 run.py test --quick   only those that need no browser and are not slow, within a minute
+python3 run.py plan ...       any other command of fllinear
 """
 
 import os
@@ -12,6 +13,7 @@ import venv
 from pathlib import Path
 
 OLDEST = (3, 11)
+QUICK = "-m not browser and not slow"
 ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -42,7 +44,8 @@ def main(arguments: "list[str]") -> int:
     install()
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
-        command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]]
+        options = [QUICK if option == "--quick" else option for option in arguments[1:]]
+        command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *options]
     else:
         named = arguments and not arguments[0].startswith("-")
         command = [str(PYTHON), "-m", "fllinear", *([] if named else ["app"]), *arguments]

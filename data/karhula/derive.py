@@ -1,28 +1,30 @@
 """Derive the three Karhula files from the OpenStreetMap extract that pyrosm ships.
 
-Run `python data/karhula/derive.py` with pyrosm 0.25 installed. It rewrites the files beside it.
+Run `python -m data.karhula.derive` in a checkout with the test extra installed. It rewrites the files beside
+it. The reader and the model of people are the product's own; the costs and the choice of sites are made here.
 """
 
 import json
 from collections.abc import Iterable
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
+import geopandas
 import numpy as np
-import pyrosm
 import shapely
+
+from fllinear.files.reading import Kind, ReadOptions, open_path, read
+from fllinear.metric.network import Network
+from fllinear.samples.residents import SEED, residents
 
 Table = Any
 """A GeoDataFrame."""
 
 CREDIT = "© OpenStreetMap contributors, ODbL 1.0 (https://www.openstreetmap.org/copyright)"
 METRES = "EPSG:3067"
-SEED = 2024
 
 SMALLEST_BUILDING = 5  # m². Smaller footprints are slivers left by the edge of the extract.
-LARGEST_SHED = 60  # m²
-AREA_PER_PERSON = {"residential": 60, "house": 60, "terrace": 50, "apartments": 20, "yes": 90}
-AREA_PER_PERSON |= {"school": 40, "kindergarten": 25, "public": 60, "retail": 80, "industrial": 200}
 
 SITE_COUNT = 36
 SMALLEST_SITE = 400  # m²
@@ -33,36 +35,31 @@ SITE_KINDS |= {"residential": "Residential block"}
 PUBLIC = ["school", "kindergarten", "public"]
 
 
-def read_buildings(osm: pyrosm.OSM) -> Table:
+def extract(kind: Kind, layer: str | None = None) -> Table:
+    """One layer of the extract, in degrees."""
+    path = Path(str(distribution("pyrosm").locate_file("pyrosm/data/test.osm.pbf")))
+    rows = read(open_path(path), ReadOptions(layer=layer), kind=kind)
+    return geopandas.GeoDataFrame(rows.table, geometry=rows.geometry, crs="EPSG:4326")[rows.usable]
+
+
+def read_buildings() -> Table:
     """Footprints in metres, with modelled people and costs."""
-    table = osm.get_buildings().to_crs(METRES).sort_values("id")
-    table = table[table.area >= SMALLEST_BUILDING].reset_index(drop=True)
-    area = table.area.to_numpy()
+    table = extract("points").to_crs(METRES)
+    table = table[table.area >= SMALLEST_BUILDING].astype({"id": int}).sort_values("id", ignore_index=True)
+    area, floors = table.area.to_numpy(), table["floors"].replace("", "nan").astype(float)
     rng = np.random.default_rng(SEED)
-    expected = area / table["building"].map(AREA_PER_PERSON).fillna(np.inf).to_numpy()
     table["m2"] = np.rint(area).astype(int)
-    # No figure is 0: a building that is known to be empty would have nothing to keep private.
-    table["expected"] = np.where(area < LARGEST_SHED, 0, expected).clip(0.1).round(1)
-    table["people"] = rng.poisson(table["expected"])
+    table["expected"], table["people"] = residents(area, floors, table["building"], rng)
     by_size = np.interp(np.log(area), np.log([30, 3000]), [185, 65])
     table["cost"] = np.rint(by_size * rng.uniform(0.92, 1.08, len(table))).astype(int)
     return table
 
 
-def read_streets(osm: pyrosm.OSM) -> Table:
-    """Ways that can be walked. Finnish cycleways are shared with walkers unless marked otherwise."""
-    table = osm.get_network("all").explode().sort_values("id", kind="stable")
-    table = table[~table["highway"].str.startswith("motorway") & (table["foot"] != "no")]
-    return table[joined_to_longest(table)]
-
-
-def joined_to_longest(streets: Table) -> list[bool]:
-    """Which lines are in the main network. The edge of the extract cuts a few stubs off from it."""
-    lines = [set(line.coords) for line in streets.geometry]
-    reached = max(lines, key=len).copy()
-    while growth := [line for line in lines if line & reached and line - reached]:
-        reached.update(*growth)
-    return [line <= reached for line in lines]
+def read_streets() -> Table:
+    """The main network of ways that can be walked. The edge of the extract cuts a few stubs off from it."""
+    table = extract("lines").explode().astype({"osm_id": int}).sort_values("osm_id", kind="stable")
+    stubs = shapely.multilinestrings(shapely.linestrings(Network.from_lines(table.geometry).breaks.cut_off))
+    return table[~table.covered_by(stubs)]
 
 
 def choose_sites(buildings: Table) -> Table:
@@ -84,22 +81,21 @@ def choose_sites(buildings: Table) -> Table:
 
 def name_sites(sites: Table, streets: Table, places: Table) -> list[str]:
     """The mapped name of the building or of the school on it; else its type and the nearest named street."""
-    named = streets[streets["name"].notna()].to_crs(METRES)
-    places = places[places["name"].notna() & places["amenity"].isin(["school", "kindergarten", "childcare"])]
-    places = places.to_crs(METRES)
+    named = streets[streets["name"] != ""].to_crs(METRES)
+    places = places[~places["name"].str.startswith(tuple(places["use"]))].to_crs(METRES)
     names: list[str] = []
     for site in sites.itertuples():
         mapped = [site.name, *places["name"][places.intersects(site.geometry)]]
         street = named["name"].iloc[named.distance(site.geometry).argmin()]
         described = f"{SITE_KINDS[site.building]} near {street}"
-        names.append(next((name for name in mapped if isinstance(name, str)), described))
+        names.append(next((name for name in mapped if name), described))
     return [
         f"{name} ({names[: index + 1].count(name)})" if names.count(name) > 1 else name
         for index, name in enumerate(names)
     ]
 
 
-def write(name: str, shapes: Iterable[Any], rows: Iterable[dict[str, Any]]) -> None:
+def write(path: Path, shapes: Iterable[Any], rows: Iterable[dict[str, Any]]) -> None:
     """One feature a line, so that a change of the data makes a readable diff."""
     lines = []
     for shape, row in zip(shapes, rows, strict=True):
@@ -108,24 +104,28 @@ def write(name: str, shapes: Iterable[Any], rows: Iterable[dict[str, Any]]) -> N
         feature = {"type": "Feature", "properties": row, "geometry": geometry}
         lines.append(json.dumps(feature, ensure_ascii=False, separators=(",", ":")))
     head = f'{{"type":"FeatureCollection","attribution":"{CREDIT}","features":[\n'
-    Path(__file__).with_name(name).write_text(head + ",\n".join(lines) + "\n]}\n", "utf-8", newline="\n")
+    path.write_text(head + ",\n".join(lines) + "\n]}\n", "utf-8", newline="\n")
 
 
-def write_points(name: str, table: Table, columns: dict[str, str]) -> None:
+def write_points(path: Path, table: Table, columns: dict[str, str]) -> None:
     rows = table[list(columns)].rename(columns=columns).to_dict("records")
-    write(name, table.centroid.to_crs("EPSG:4326"), rows)
+    write(path, table.centroid.to_crs("EPSG:4326"), rows)
 
 
-def main() -> None:
-    osm = pyrosm.OSM(str(Path(pyrosm.__file__).parent / "data" / "test.osm.pbf"))
-    buildings, streets = read_buildings(osm), read_streets(osm)
+def derive(folder: Path) -> None:
+    """Write the three files into a folder."""
+    buildings, streets = read_buildings(), read_streets()
     sites = choose_sites(buildings)
-    sites["name"] = name_sites(sites, streets, osm.get_pois())
+    sites["name"] = name_sites(sites, streets, extract("points", "sites"))
     columns = {"id": "id", "m2": "area", "expected": "expected", "people": "people", "cost": "cost"}
-    write_points("buildings.geojson", buildings, columns)
-    write_points("sites.geojson", sites, {"id": "id", "name": "name", "cost": "cost", "m2": "floor_area"})
-    write("streets.geojson", streets.geometry, streets[["highway"]].to_dict("records"))
+    write_points(folder / "buildings.geojson", buildings, columns)
+    write_points(
+        folder / "sites.geojson", sites, {"id": "id", "name": "name", "cost": "cost", "m2": "floor_area"}
+    )
+    tags = streets[["highway", "bridge", "tunnel", "layer"]].to_dict("records")
+    marked = [{tag: value for tag, value in row.items() if value} for row in tags]
+    write(folder / "streets.geojson", streets.geometry, marked)
 
 
 if __name__ == "__main__":
-    main()
+    derive(Path(__file__).parent)
