@@ -87,6 +87,30 @@ def street_grid(n: int, *, sites: int | None) -> Input:
     return Input(xy, cost, household_sizes(n, seed=0), USUAL_DELTA * width, options)
 
 
+def loose_streets(n: int) -> Any:
+    """2n segments of the street grid, whose ends miss each other by up to 0.85 m."""
+    ends = shapely.get_coordinates(street_grid(n, sites=1).options["streets"]).reshape(-1, 2, 2)
+    return shapely.linestrings(ends + np.random.default_rng(1).uniform(-0.3, 0.3, ends.shape))
+
+
+def write_flood(path: Path, side: int = 5000) -> None:
+    """Depths over Karhula: many pools with ragged shores, which cover about a ninth of the town."""
+    import rasterio
+
+    rng = np.random.default_rng(0)
+    west, south, east, north = shapely.total_bounds(_layer(karhula.BUILDINGS)[0])
+    place = rasterio.Affine((east - west) / side, 0, west, 0, (south - north) / side, north)
+    waves = rng.normal(size=(40, 2)) * np.geomspace(5, 400, 40)[:, None] / side
+    height, phase = np.geomspace(0.4, 0.02, 40), rng.uniform(0, 2 * np.pi, 40)
+    across = np.exp(1j * np.outer(waves[:, 0], np.arange(side)))
+    size = {"width": side, "height": side, "count": 1, "dtype": "float32", "compress": "deflate"}
+    with rasterio.open(path, "w", driver="GTiff", crs="EPSG:4326", transform=place, **size) as grid:
+        for top in range(0, side, 100):
+            down = height * np.exp(1j * (np.outer(np.arange(top, top + 100), waves[:, 1]) + phase))
+            depth = (down @ across).real + rng.normal(-0.5, 0.02, (100, side))
+            grid.write(depth.clip(0).astype("float32"), 1, window=((top, top + 100), (0, side)))
+
+
 def _layer(path: Path) -> tuple[Any, list[dict[str, Any]]]:
     features = json.loads(path.read_text(encoding="utf-8"))["features"]
     shapes = shapely.from_geojson([json.dumps(feature["geometry"]) for feature in features])
@@ -114,7 +138,7 @@ def build(shape: str, n: int) -> Input:
     match shape:
         case "town":
             return town()
-        case "streets":
+        case "streets" | "streets+crossings":
             return street_grid(n, sites=None)
         case "streets+sites":
             return street_grid(n, sites=n // 100)

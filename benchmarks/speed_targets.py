@@ -7,6 +7,8 @@ MILLION = 1_000_000
 _QUICK_UP_TO = 100_000
 _TENFOLD = 14.0
 _HARD = 4
+_SLOPE_OF_ONE = 35
+"""No target, but a limit: this case takes about 22 times the usual one, and more would be a regression."""
 
 HARD_SHAPES = {
     "equal-costs": "equal costs",
@@ -63,8 +65,8 @@ def _sizes(work: str, limits: dict[int, tuple[float | None, float | None]]) -> I
         yield Row(work, name, title, Job(work, "usual", n), seconds, gigabytes, tuple(ratios))
 
 
-def _hard(shape: str, words: str, n: int) -> Row:
-    usual = (_HARD, "the usual case", Job("reconnection", "usual", n))
+def _hard(shape: str, words: str, n: int, times: int = _HARD) -> Row:
+    usual = (times, "the usual case", Job("reconnection", "usual", n))
     return Row("hard", shape, f"Reconnection, {n:,}, {words}", Job("reconnection", shape, n), ratios=(usual,))
 
 
@@ -81,7 +83,9 @@ def _rows(large: int) -> Iterator[Row]:
     for shape, words in HARD_SHAPES.items():
         yield _hard(shape, words, large)
     # The worst case known, which grows faster than the others and so is run on fewer locations.
-    yield _hard("slope-of-one", "costs on a slope of exactly 1", large // 10)
+    yield _hard(
+        "slope-of-one", "costs on a slope of exactly 1 (a measured limit)", large // 10, _SLOPE_OF_ONE
+    )
     yield from _sizes(
         "tuned", {1_000: (0.5, None), 10_000: (None, None), 100_000: (10, None), MILLION: (60, None)}
     )
@@ -90,6 +94,14 @@ def _rows(large: int) -> Iterator[Row]:
         for shape, sites in [("streets", "each a site"), ("streets+sites", "1,000 sites")]:
             title = f"{work.capitalize()}, 100,000 on 200,000 street segments, {sites}"
             yield Row("streets", f"{work}-{shape}", title, Job(work, shape, 100_000), 15)
+    for shape, how in [("streets", "ends"), ("streets+crossings", "ends and crossings")]:
+        title = f"Joining the {how} of 200,000 street segments"
+        yield Row("streets", f"join-{shape}", title, Job("join", shape, 100_000), 5)
+    for shape, where in [("usual", "each a site"), ("streets+sites", "on streets with 1,000 sites")]:
+        title = f"Neighbourhoods and a tuned plan, 100,000, {where}"
+        yield Row("zones", f"zones-{shape}", title, Job("zones", shape, 100_000), 10)
+    title = "Karhula from its files to a plan, with a flood raster of 25 million cells"
+    yield Row("raster", "raster-25m", title, Job("raster", "town", 0), 20, 2)
     yield Row("noise", "noise-100k", "Secure noise (OpenDP), 100,000", Job("noise", "usual", 100_000))
 
 

@@ -6,16 +6,21 @@ python -m benchmarks.speed_worker WORK SHAPE LOCATIONS [--check]
 import json
 import resource
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sklearn.neighbors import BallTree
 
 import fllinear as fl
-from benchmarks.speed_inputs import Input, build
+from benchmarks.speed_inputs import Input, build, loose_streets, write_flood
 from fllinear.arrays import Floats, Ints
+from fllinear.metric.neighbourhoods import neighbourhoods
+from fllinear.metric.network import Network
+from fllinear.samples import karhula
 
 EPSILON = 0.1
 SAMPLE = 200
@@ -63,7 +68,29 @@ def is_exact(given: Input, plan: fl.Plan) -> bool:
     )
 
 
-def prepare(work: str, given: Input) -> Callable[[], Any]:
+def flooded_town() -> Callable[[], Any]:
+    folder = tempfile.TemporaryDirectory()
+    write_flood(Path(folder.name, "depth.tif"))
+    return lambda: (
+        fl.plan_shelters(
+            karhula.BUILDINGS,
+            people="people",
+            sites=karhula.SITES,
+            streets=karhula.STREETS,
+            hazard=Path(folder.name, "depth.tif"),
+            hazard_where="value > 0",
+            seed=0,
+        ).shelters
+    )
+
+
+def zones_and_plan(given: Input, reports: fl.Reports) -> Any:
+    city = fl.City.from_arrays(given.xy, given.cost, **given.options)
+    made = fl.private_plan(fl.City.on(city.metric, given.cost, zones=neighbourhoods(city.metric)), reports)
+    return made, made.capacity
+
+
+def prepare(work: str, given: Input, shape: str = "") -> Callable[[], Any]:
     """What is timed. Whatever happens here before the return is not."""
     if work == "dense":
         return lambda: dense_argmin(given)
@@ -72,7 +99,14 @@ def prepare(work: str, given: Input) -> Callable[[], Any]:
     if work == "noise":
         fl.randomize([0], EPSILON)
         return lambda: fl.randomize(given.people, EPSILON)
+    if work == "raster":
+        return flooded_town()
+    if work == "join":
+        lines, crossings = loose_streets(len(given.xy)), shape.endswith("crossings")
+        return lambda: Network.from_lines(lines, join_within=1, join_crossings=crossings).breaks
     reports = fl.randomize(given.people, EPSILON, seed=0)
+    if work == "zones":
+        return lambda: zones_and_plan(given, reports)
     delta = given.delta if work == "reconnection" else None
 
     def plan() -> Any:
@@ -85,7 +119,7 @@ def prepare(work: str, given: Input) -> Callable[[], Any]:
 
 def main(work: str, shape: str, locations: str, *flags: str) -> None:
     given = build(shape, int(locations))
-    run = prepare(work, given)
+    run = prepare(work, given, shape)
     start, cpu_start = time.perf_counter(), time.process_time()
     result = run()
     figures = {

@@ -1,12 +1,12 @@
 """Where a network of streets falls apart."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.joining import Strokes, crossings
 
 _MANY_CROSSINGS = 0.05  # For each line. A few crossings in a network that holds together are bridges.
 
@@ -15,15 +15,40 @@ _MANY_CROSSINGS = 0.05  # For each line. A few crossings in a network that holds
 class Breaks:
     """The faults of a network, in its own planar coordinates."""
 
-    pieces: int
-    xy: Floats
-    """For each piece but the longest, where it crosses another or else comes nearest to the longest."""
-    gap: Floats
-    """The width of each break, and 0 at a crossing."""
-    cut_off: Floats
-    """The segments of all pieces but the longest, of shape (segments, 2 ends, 2)."""
-    crossings: int
-    """How often lines on one level cross without joining, or 0 if these look like bridges."""
+    ends: Floats
+    """Of each segment, of shape (segments, 2 ends, 2)."""
+    piece: Ints
+    """Of each segment, numbered from the longest piece."""
+    lines: int
+    crossing_xy: Floats
+    """Where two lines on one level cross without joining."""
+    crossing_pieces: Ints
+    """The pieces of the two lines at each crossing."""
+
+    @property
+    def pieces(self) -> int:
+        return int(self.piece.max()) + 1
+
+    @property
+    def crossings(self) -> int:
+        """How often lines cross without joining, or 0 if those places look like bridges."""
+        count, (first, second) = len(self.crossing_xy), self.crossing_pieces.T
+        return count if (first != second).any() or count > _MANY_CROSSINGS * self.lines else 0
+
+    @property
+    def cut_off(self) -> Floats:
+        """The segments of all pieces but the longest."""
+        return self.ends[self.piece > 0]
+
+    @property
+    def xy(self) -> Floats:
+        """For each piece but the longest, where it crosses a longer one, or else is nearest to the longest."""
+        return self._narrowest[0]
+
+    @property
+    def gap(self) -> Floats:
+        """The width of the break at each of `xy`, and 0 at a crossing."""
+        return self._narrowest[1]
 
     @property
     def summary(self) -> str:
@@ -45,45 +70,22 @@ class Breaks:
             )
         return f"The streets {', and '.join(faults)}. {cure}"
 
-
-def find_breaks(ends: Floats, piece: Ints, strokes: Strokes | None) -> Breaks:
-    """`ends` and `piece` describe each segment; piece 0 is the longest. `strokes` are lines left to cross."""
-    segments = shapely.linestrings(ends)
-    apart = piece > 0
-    spots, gaps, owners = [np.empty((0, 2))], [np.empty(0)], [np.empty(0, dtype=np.int64)]
-    count = 0
-    if strokes is not None:
-        drawn = shapely.linestrings(np.stack([strokes.start, strokes.end], axis=1))
-        spot, lowest, highest = _unjoined(
-            crossings(strokes, shapely.STRtree(drawn))[2], ends, segments, piece
-        )
-        parted = lowest != highest
-        if parted.any() or len(spot) > _MANY_CROSSINGS * (strokes.line.max() + 1):
-            count = len(spot)
-        spots, gaps, owners = [spot[parted]], [np.zeros(parted.sum())], [highest[parted]]
-    if apart.any():
-        corners, main = shapely.points(ends[apart].reshape(-1, 2)), segments[~apart]
+    @cached_property
+    def _narrowest(self) -> tuple[Floats, Floats]:
+        if self.pieces == 1:
+            return np.empty((0, 2)), np.empty(0)
+        corners = shapely.points(self.cut_off.reshape(-1, 2))
+        main = shapely.linestrings(self.ends[self.piece == 0])
         (_, found), gap = shapely.STRtree(main).query_nearest(
             corners, all_matches=False, return_distance=True
         )
-        ways = shapely.get_coordinates(shapely.shortest_line(corners, main[found]))
-        spots.append(ways.reshape(-1, 2, 2).mean(axis=1))
-        gaps.append(gap)
-        owners.append(np.repeat(piece[apart], 2))
-    gap, owner = np.concatenate(gaps), np.concatenate(owners)
-    order = np.lexsort((gap, owner))
-    narrowest = order[np.flatnonzero(np.diff(owner[order], prepend=-1))]
-    return Breaks(int(piece.max()) + 1, np.concatenate(spots)[narrowest], gap[narrowest], ends[apart], count)
-
-
-def _unjoined(xy: Floats, ends: Floats, segments: np.ndarray, piece: Ints) -> tuple[Floats, Ints, Ints]:
-    """The crossings that have no junction, each with the least and the greatest piece there."""
-    xy = np.unique(xy, axis=0)
-    hair = 1e-9 * float(np.abs(ends).max())
-    at, segment = shapely.STRtree(segments).query(shapely.points(xy), predicate="dwithin", distance=hair)
-    lowest, highest = np.full(len(xy), piece.max()), np.zeros(len(xy), dtype=np.int64)
-    np.minimum.at(lowest, at, piece[segment])
-    np.maximum.at(highest, at, piece[segment])
-    passing = np.abs(ends[segment] - xy[at, None]).max(axis=2).min(axis=1) > hair
-    unjoined = np.bincount(at[passing], minlength=len(xy)) > 0
-    return xy[unjoined], lowest[unjoined], highest[unjoined]
+        ways = shapely.get_coordinates(shapely.shortest_line(corners, main[found])).reshape(-1, 2, 2)
+        parted = self.crossing_pieces[:, 0] != self.crossing_pieces[:, 1]
+        xy = np.concatenate([self.crossing_xy[parted], ways.mean(axis=1)])
+        gap = np.concatenate([np.zeros(parted.sum()), gap])
+        piece = np.concatenate(
+            [self.crossing_pieces[parted].max(axis=1), self.piece[self.piece > 0].repeat(2)]
+        )
+        order = np.lexsort((gap, piece))
+        narrowest = order[np.flatnonzero(np.diff(piece[order], prepend=-1))]
+        return xy[narrowest], gap[narrowest]

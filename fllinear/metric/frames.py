@@ -49,7 +49,7 @@ def _check_systems(systems: dict[str, Any]) -> None:
     for name, crs in systems.items():
         if crs is not None and crs.is_geographic:
             raise InputError(
-                f"{name} is in degrees ({crs.name}), which are no distances. Project every frame, for example "
+                f"{name} is in degrees ({crs.name}), which are no distances. Project every frame, say "
                 f"with to_crs(frame.estimate_utm_crs()), {_CURE}"
             )
     names = list(systems)

@@ -1,6 +1,7 @@
 """Find where street lines meet without a shared vertex, and cut them there."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -9,92 +10,107 @@ from fllinear.arrays import Bools, Floats, Ints
 from fllinear.metric.base import between
 
 
-class Strokes(NamedTuple):
-    """The straight segments of some lines, each line's in order."""
-
-    start: Floats
-    end: Floats
-    line: Ints
-    level: Ints
-
-
-class Cuts(NamedTuple):
-    """Points at which strokes get a new vertex."""
-
-    stroke: Ints
-    xy: Floats
-
-
 def share_along(xy: Floats, start: Floats, end: Floats) -> Floats:
     """How far from `start` to `end` the point nearest to `xy` lies, from 0 to 1."""
     along = ((xy - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
     return np.asarray(np.clip(along, 0, 1))
 
 
-def joined(strokes: Strokes, within: float, *, at_crossings: bool) -> tuple[Floats, Floats]:
-    """The starts and ends of the strokes once they are cut where they meet, and of the links over gaps."""
-    if not within and not at_crossings:
-        return strokes.start, strokes.end
-    tree = shapely.STRtree(shapely.linestrings(np.stack([strokes.start, strokes.end], axis=1)))
-    cuts, loose_ends = _near_ends(strokes, tree, within)
-    feet = cuts.xy
-    if at_crossings:
-        first, second, xy = crossings(strokes, tree)
-        cuts = Cuts(np.concatenate([cuts.stroke, first, second]), np.concatenate([cuts.xy, xy, xy]))
-    every = np.arange(len(strokes.start))
-    stroke = np.concatenate([every, cuts.stroke, every])
-    along = share_along(cuts.xy, strokes.start[cuts.stroke], strokes.end[cuts.stroke])
-    order = np.lexsort((np.concatenate([np.full(len(every), -1.0), along, np.full(len(every), 2.0)]), stroke))
-    chain = np.concatenate([strokes.start, cuts.xy, strokes.end])[order]
-    linked = stroke[order][1:] == stroke[order][:-1]
-    return np.concatenate([chain[:-1][linked], loose_ends]), np.concatenate([chain[1:][linked], feet])
+@dataclass(frozen=True, eq=False)
+class Strokes:
+    """The straight segments of some lines, each line's in order, and the rules by which they join."""
 
+    start: Floats
+    end: Floats
+    line: Ints
+    level: Ints
+    within: float
+    """The end of a line joins each line on its level that passes this near."""
+    at_crossings: bool
 
-def crossings(strokes: Strokes, tree: shapely.STRtree) -> tuple[Ints, Ints, Floats]:
-    """Pairs of strokes on one level that cross or touch without a shared end, and where."""
-    first, second = tree.query(tree.geometries)
-    wanted = (first < second) & (strokes.level[first] == strokes.level[second])
-    first, second = first[wanted], second[wanted]
-    a, b, c, d = (_complex(ends)[which] for which in (first, second) for ends in (strokes.start, strokes.end))
-    turn = ((b - a).conjugate() * (d - c)).imag
-    with np.errstate(divide="ignore", invalid="ignore"):
-        along, other_along = (((c - a).conjugate() * side).imag / turn for side in (d - c, b - a))
-    meet = (along >= 0) & (along <= 1) & (other_along >= 0) & (other_along <= 1)
-    meet &= (a != c) & (a != d) & (b != c) & (b != d)
-    spot = a[meet] + along[meet] * (b - a)[meet]
-    return first[meet], second[meet], np.column_stack([spot.real, spot.imag])
+    def joined(self) -> tuple[Floats, Floats]:
+        """The starts and ends of the strokes once they are cut where they meet, and of links over gaps."""
+        if not self.within and not self.at_crossings:
+            return self.start, self.end
+        loose_ends, feet, cut = self._near_ends()
+        cut, at = cut[cut >= 0], feet[cut >= 0]
+        if self.at_crossings:
+            first, second, xy = self._crossings()
+            cut, at = np.concatenate([cut, first, second]), np.concatenate([at, xy, xy])
+        count = len(self.start)
+        stroke = np.concatenate([np.arange(count), cut, np.arange(count)])
+        along = share_along(at, self.start[cut], self.end[cut])
+        order = np.lexsort((np.concatenate([np.full(count, -1.0), along, np.full(count, 2.0)]), stroke))
+        chain = np.concatenate([self.start, at, self.end])[order]
+        linked = stroke[order][1:] == stroke[order][:-1]
+        return np.concatenate([chain[:-1][linked], loose_ends]), np.concatenate([chain[1:][linked], feet])
 
+    def unjoined(self) -> tuple[Floats, Ints]:
+        """Where two strokes on one level cross and are left apart, and which two they are."""
+        if self.at_crossings:
+            return np.empty((0, 2)), np.empty((0, 2), dtype=np.int64)
+        first, second, xy = self._crossings()
+        _, distinct = np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True)
+        return xy[distinct], np.column_stack([first, second])[distinct]
 
-def _complex(xy: Floats) -> np.ndarray:
-    return np.asarray(xy[:, 0] + 1j * xy[:, 1])
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
 
+    @cached_property
+    def _opens(self) -> Bools:
+        """Which strokes are the first of their line."""
+        return np.asarray(np.diff(self.line, prepend=-1) != 0)
 
-def _near_ends(strokes: Strokes, tree: shapely.STRtree, within: float) -> tuple[Cuts, Floats]:
-    """For each end of a line, the nearest point of each near line on its level, and that end."""
-    opens = np.flatnonzero(np.diff(strokes.line, prepend=-1))
-    closes = np.append(opens[1:], len(strokes.line)) - 1
-    own = np.concatenate([opens, closes])
-    ends = np.concatenate([strokes.start[opens], strokes.end[closes]])
-    end, stroke = tree.query(shapely.box(*(ends - within).T, *(ends + within).T))
-    wanted = strokes.level[stroke] == strokes.level[own[end]]
-    wanted &= ~_just_behind(strokes, own[end], end < len(opens), stroke, within)
-    end, stroke = end[wanted], stroke[wanted]
+    @property
+    def _closes(self) -> Bools:
+        return np.roll(self._opens, -1)
 
-    start, stop = strokes.start[stroke], strokes.end[stroke]
-    along = share_along(ends[end], start, stop)[:, None]
-    foot = np.where(along == 1, stop, start + along * (stop - start))
-    gap = between(foot, ends[end])
-    near = np.flatnonzero(gap <= within)
-    pair = end[near] * len(strokes.line) + strokes.line[stroke[near]]
-    order = np.lexsort((gap[near], pair))
-    nearest = near[order[np.flatnonzero(np.diff(pair[order], prepend=-1))]]
-    shared = (ends[end] == start).all(axis=1) | (ends[end] == stop).all(axis=1)
-    nearest = nearest[~shared[nearest]]
-    return Cuts(stroke[nearest], foot[nearest]), ends[end[nearest]]
+    def _crossings(self) -> tuple[Ints, Ints, Floats]:
+        """Pairs of strokes on one level that cross or touch, and where, unless an end joins them there."""
+        first, second = self._tree.query(self._tree.geometries)
+        wanted = (first < second) & (self.level[first] == self.level[second])
+        first, second = first[wanted], second[wanted]
+        start, end = (xy[:, 0] + 1j * xy[:, 1] for xy in (self.start, self.end))
+        a, b, c, d = start[first], end[first], start[second], end[second]
+        turn = ((b - a).conjugate() * (d - c)).imag
+        with np.errstate(divide="ignore", invalid="ignore"):
+            along, other = (((c - a).conjugate() * side).imag / turn for side in (d - c, b - a))
+        meet = (along >= 0) & (along <= 1) & (other >= 0) & (other <= 1)
+        meet &= (a != c) & (a != d) & (b != c) & (b != d)
+        first, second, spot = first[meet], second[meet], a[meet] + along[meet] * (b - a)[meet]
+        apart = np.ones(len(spot), dtype=bool)
+        for stroke in (first, second):
+            apart &= ~(self._opens[stroke] & (np.abs(spot - start[stroke]) < self.within))
+            apart &= ~(self._closes[stroke] & (np.abs(spot - end[stroke]) < self.within))
+        return first[apart], second[apart], np.column_stack([spot.real, spot.imag])[apart]
 
+    def _near_ends(self) -> tuple[Floats, Floats, Ints]:
+        """An end of a line, where it joins a near line, and the stroke to cut there (-1 at a vertex)."""
+        opens, closes = np.flatnonzero(self._opens), np.flatnonzero(self._closes)
+        own, ends = np.concatenate([opens, closes]), np.concatenate([self.start[opens], self.end[closes]])
+        end, stroke = self._tree.query(shapely.box(*(ends - self.within).T, *(ends + self.within).T))
+        wanted = self.level[stroke] == self.level[own[end]]
+        wanted &= ~self._just_behind(own[end], end < len(opens), stroke)
+        end, stroke = end[wanted], stroke[wanted]
 
-def _just_behind(strokes: Strokes, own: Ints, opening: Bools, other: Ints, within: float) -> Bools:
-    """Which strokes are the last steps of an end's own line. Farther back, a line may loop onto itself."""
-    walked = np.concatenate([[0], np.cumsum(between(strokes.start, strokes.end))])
-    back = np.where(opening, walked[other] - walked[own], walked[own + 1] - walked[other + 1])
-    return np.asarray((strokes.line[own] == strokes.line[other]) & (back <= 2 * within))
+        xy, start, stop = ends[end], self.start[stroke], self.end[stroke]
+        foot = start + share_along(xy, start, stop)[:, None] * (stop - start)
+        gap = between(foot, xy)
+        near = np.flatnonzero(gap <= self.within)
+        pair = end[near] * (self.line[-1] + 1) + self.line[stroke[near]]
+        order = np.lexsort((gap[near], pair))
+        nearest = near[order[np.flatnonzero(np.diff(pair[order], prepend=-1))]]
+        xy, start, stop, foot, stroke = (each[nearest] for each in (xy, start, stop, foot, stroke))
+
+        vertex = np.where((between(xy, start) <= between(xy, stop))[:, None], start, stop)
+        to_vertex = between(xy, vertex)
+        at_vertex, new = to_vertex <= self.within, to_vertex > 0
+        foot[at_vertex], stroke[at_vertex] = vertex[at_vertex], -1
+        return xy[new], foot[new], stroke[new]
+
+    def _just_behind(self, own: Ints, opening: Bools, other: Ints) -> Bools:
+        """Which strokes are the last steps of an end's own line. Farther back, a line may loop onto itself."""
+        walked = np.concatenate([[0], np.cumsum(between(self.start, self.end))])
+        back = np.where(opening, walked[other] - walked[own], walked[own + 1] - walked[other + 1])
+        return np.asarray((self.line[own] == self.line[other]) & (back <= 2 * self.within))

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from fllinear.arrays import Floats, Ints, amounts, sums
 from fllinear.errors import InputError
 from fllinear.metric.base import Metric
+from fllinear.metric.network import distinct
 from fllinear.metric.plane import Plane
 from fllinear.metric.streets import Streets
 
@@ -104,7 +105,7 @@ def _along_streets(metric: Streets) -> tuple[Ints, Ints, Floats]:
     """Pairs of locations that follow each other along a street that is open both ways, and how far apart."""
     steps = metric.graph.toward.tocoo()
     start, end = steps.row.astype(np.int64), steps.col.astype(np.int64)
-    both_ways = np.isin(start * steps.shape[0] + end, end * steps.shape[0] + start)
+    both_ways = np.isin(start * steps.shape[0] + end, end * steps.shape[0] + start, assume_unique=True)
     start, end, step = start[both_ways], end[both_ways], steps.data[both_ways]
     # Legs count for nothing here: two houses with long drives are still next to each other.
     at_door = np.zeros(steps.shape[0], dtype=bool)
@@ -112,7 +113,7 @@ def _along_streets(metric: Streets) -> tuple[Ints, Ints, Floats]:
     at_door[doors] = True
     step = np.where(at_door[start] | at_door[end], 0.0, step)
     streets = csr_array((step, (steps.row[both_ways], steps.col[both_ways])), steps.shape)
-    walk, _, door = dijkstra(streets, indices=np.unique(doors), min_only=True, return_predecessors=True)
+    walk, _, door = dijkstra(streets, indices=distinct(doors), min_only=True, return_predecessors=True)
     border = (door[start] < door[end]) & (door[start] >= 0)
     start, end = start[border], end[border]
     location = np.empty(steps.shape[0], dtype=np.int64)
@@ -128,7 +129,7 @@ def _merged(places: Floats, load: Floats, first: Ints, second: Ints, size: float
     for scraps in (False, True):
         a, b = zone[first], zone[second]
         while len(a):
-            a, b = np.divmod(np.unique(np.minimum(a, b) * count + np.maximum(a, b)), count)
+            a, b = np.divmod(distinct(np.minimum(a, b) * count + np.maximum(a, b)), count)
             together = members[a] + members[b]
             growth = members[a] * members[b] / together * ((centre[a] - centre[b]) ** 2).sum(axis=1)
             fits = load[a] + load[b] <= size

@@ -1,6 +1,6 @@
 """Turn street lines into a graph, and tie points to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,9 @@ from scipy.sparse.csgraph import connected_components
 from fllinear.arrays import Bools, Floats, Ints, sums
 from fllinear.errors import InputError
 from fllinear.metric.base import between
-from fllinear.metric.breaks import Breaks, find_breaks
+from fllinear.metric.breaks import Breaks
 from fllinear.metric.curve import curve_order
-from fllinear.metric.joining import Strokes, joined, share_along
+from fllinear.metric.joining import Strokes, share_along
 
 STRAY_SHARE = 0.25
 """A piece of the network is a stray fragment if it is shorter than this share of the longest piece."""
@@ -26,10 +26,21 @@ BESIDE = 150.0
 """A point leaves a fragment for a connected street that is at most this much farther away."""
 
 
+def distinct(values: Ints) -> Ints:
+    """`np.unique` by sorting, which for many distinct values is ten times as fast as its hashing."""
+    values = np.sort(values)
+    return values[np.diff(values, prepend=values[:1] - 1) != 0]
+
+
+def _keys(xy: Floats) -> Any:
+    """A number for each point that sorts by x and then by y."""
+    return xy[..., 0] + 1j * xy[..., 1]
+
+
 def _merged(xy: Floats) -> tuple[Floats, Ints]:
     """The distinct points, and which of them each row is."""
-    distinct, which = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
-    return np.column_stack([distinct.real, distinct.imag]), which
+    points, which = np.unique(_keys(xy), return_inverse=True)
+    return np.column_stack([points.real, points.imag]), which
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +63,10 @@ class Network:
 
     vertices: Floats
     segments: Ints
+    strokes: Strokes
+    """The lines as they were given."""
     next_door: float = 0.0
     """How near a site must be for a location to reach it without the streets. 0 is never."""
-    uncrossed: Strokes | None = None
-    """The lines as they were given, unless their crossings have been joined."""
 
     @classmethod
     def from_lines(
@@ -85,13 +96,14 @@ class Network:
         if not len(step) or not np.isfinite(xy).all():
             raise InputError("The streets hold no usable line. Give lines of at least two distinct points.")
         level = np.zeros(len(step), dtype=np.int64) if levels is None else levels[shape[line[step]]]
-        strokes = Strokes(xy[step], xy[step + 1], line[step], level)
-        vertices, vertex = _merged(np.concatenate(joined(strokes, join_within, at_crossings=join_crossings)))
+        strokes = Strokes(xy[step], xy[step + 1], line[step], level, join_within, join_crossings)
+        vertices, vertex = _merged(np.concatenate(strokes.joined()))
         segments = np.sort(vertex.reshape(2, -1).T, axis=1)
         segments = segments[segments[:, 0] != segments[:, 1]]
-        keys = np.unique(segments[:, 0] * len(vertices) + segments[:, 1])
+        keys = distinct(segments[:, 0] * len(vertices) + segments[:, 1])
         segments = np.column_stack(np.divmod(keys, len(vertices)))
-        return cls(vertices, segments, next_door, None if join_crossings else strokes)
+        # The copy leaves behind the large tree that joining built.
+        return cls(vertices, segments, replace(strokes), next_door)
 
     @cached_property
     def _pieces(self) -> tuple[Ints, Floats]:
@@ -111,7 +123,13 @@ class Network:
     @cached_property
     def breaks(self) -> Breaks:
         """Where the streets fall apart."""
-        return find_breaks(self.vertices[self.segments], self._pieces[0], self.uncrossed)
+        piece, of_vertex = self._pieces[0], np.zeros(len(self.vertices), dtype=np.int64)
+        of_vertex[self.segments] = piece[:, None]
+        xy, crossing = replace(self.strokes).unjoined()
+        vertex = np.searchsorted(_keys(self.vertices), _keys(self.strokes.start[crossing]))
+        return Breaks(
+            self.vertices[self.segments], piece, int(self.strokes.line[-1]) + 1, xy, of_vertex[vertex]
+        )
 
     @cached_property
     def _lines(self) -> Any:

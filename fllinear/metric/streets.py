@@ -137,7 +137,7 @@ class Streets:
                 yield Pairs(locations[hit[column]], part[row], distance[row, column])
 
     def distance(self, locations: Ints, sites: Ints) -> Floats:
-        """Searches around a few neighbouring sites at a time, and farther only for the pairs still unknown."""
+        """Searches around a few neighbouring sites at a time, and farther only for pairs still unknown."""
         distance = np.full(len(locations), np.inf)
         distinct, which = np.unique(sites, return_inverse=True)
         if not len(distinct):

@@ -111,3 +111,15 @@ def test_metres_are_within_half_a_percent_of_the_geodesic(centre):
         earth.inv(*degrees[1:].T, *degrees[:-1].T)[2], rel=0.005
     )
     assert ground.degrees(xy) == pytest.approx(degrees)
+
+
+def test_the_table_and_the_tree_of_ways_equal_networkx():
+    lines, points, d, cost = random_streets(0)
+    metric = fl.City.from_arrays(points, cost, streets=lines).metric
+    assert metric.table(np.array([7, 2])) == pytest.approx(d[:, [7, 2]], abs=1e-6)
+    xy, onward, start = metric.ways(3, np.arange(10, 30))
+    for location, node in enumerate(start, start=10):
+        way = [node]
+        while onward[way[-1]] >= 0:
+            way.append(onward[way[-1]])
+        assert xy[way].tolist() == metric.route(location, 3).tolist()

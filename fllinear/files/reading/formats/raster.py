@@ -140,9 +140,9 @@ def _hazard(strips: Iterator[Floats], transform: Any, tests: list[RowTest], *, d
         inside, side = even[::2, ::2] | even[1::2, ::2] | even[::2, 1::2] | even[1::2, 1::2], 2 * side
     if side > 1:
         caveats.append(
-            f"The hazard raster is too ragged to draw cell by cell. A square of {side} by {side} cells counts "
-            "as hazard if any cell in it does, so the zone is larger than in the file. Cut the raster down "
-            "to the town to keep every cell."
+            f"The hazard raster is too ragged to draw cell by cell. A square of {side} by {side} cells "
+            "counts as hazard if any cell in it does, so the zone is larger than in the file. Cut the raster "
+            "down to the town to keep every cell."
         )
     shapes = shapely.transform(
         _outlines(inside), lambda xy: _placed(np.minimum(xy * side, [width, height]), transform)
@@ -185,8 +185,8 @@ def _locations(strips: Iterator[Floats], transform: Any, tests: list[RowTest]) -
         row, column = np.nonzero(_passing(values, tests))
         if (count := count + len(row)) > MOST_LOCATIONS:
             raise InputError(
-                f"The raster has more than the limit of {MOST_LOCATIONS:,} cells with data, and each would be "
-                f"a location. {_CURE}"
+                f"The raster has more than the limit of {MOST_LOCATIONS:,} cells with data, and each would "
+                f"be a location. {_CURE}"
             )
         found.append((row + top, column, values[row, column]))
         top, gaps = top + len(values), gaps or bool(np.isnan(values).any())
