@@ -42,7 +42,7 @@ class Breaks:
 
     @property
     def xy(self) -> Floats:
-        """For each piece but the longest, where it crosses a longer one, or else is nearest to the longest."""
+        """For each piece but the longest, where it crosses a longer one, or else nears the longest."""
         return self._narrowest[0]
 
     @property

@@ -110,7 +110,7 @@ class Strokes:
         return xy[new], foot[new], stroke[new]
 
     def _just_behind(self, own: Ints, opening: Bools, other: Ints) -> Bools:
-        """Which strokes are the last steps of an end's own line. Farther back, a line may loop onto itself."""
+        """Which strokes are the last steps of an end's own line. Farther back, it may loop onto itself."""
         walked = np.concatenate([[0], np.cumsum(between(self.start, self.end))])
         back = np.where(opening, walked[other] - walked[own], walked[own + 1] - walked[other + 1])
         return np.asarray((self.line[own] == self.line[other]) & (back <= 2 * self.within))

@@ -204,13 +204,15 @@ class Streets:
             nodes.append(onward[nodes[-1]])
         return self.graph.xy[nodes]
 
-    def ways(self, site: int, locations: Ints) -> tuple[Floats, Ints, Ints]:
+    def ways(self, site: int, locations: Ints, limit: float = np.inf) -> tuple[Floats, Ints, Ints]:
         """The shortest ways from many locations to one site, as a tree.
 
         Returns the points that the ways pass, the index of the next point after each (-1 at the site), and
-        the index of the point at which each location starts.
+        the index of the point at which each location starts. No way may be longer than `limit`.
         """
-        _, onward = dijkstra(self.graph.toward, indices=self.site_node[site], return_predecessors=True)
+        _, onward = dijkstra(
+            self.graph.toward, indices=self.site_node[site], return_predecessors=True, limit=limit
+        )
         passed = np.zeros(len(onward), dtype=bool)
         front = np.unique(self.node[locations])
         while len(front):
