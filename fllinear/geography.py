@@ -128,13 +128,18 @@ class Geography:
     def flat_locations(self) -> Floats:
         return self.flat(self.locations.xy)
 
+    @property
+    def joining_distance(self) -> float:
+        """`join_within`, or its default."""
+        if self.join_within is None:
+            return 0.0 if self.planar else JOIN_WITHIN
+        return self.join_within
+
     @cached_property
     def network(self) -> Network | None:
         if self.streets is None:
             return None
-        within = self.join_within
-        if within is None:
-            within = 0.0 if self.planar else JOIN_WITHIN
+        within = self.joining_distance
         return Network.from_lines(
             shapely.transform(self.streets, self.flat),
             levels=self.street_levels,

@@ -3,11 +3,21 @@
 import streamlit as st
 
 from fllinear.draw.layers import town_marks
+from fllinear.ui.extras import extra_upload, waiting_files
 from fllinear.ui.maps import show_map
 from fllinear.ui.samples import sample_choice
 from fllinear.ui.shell import link, open_page
-from fllinear.ui.uploads import extra_upload, locations_upload
+from fllinear.ui.uploads import locations_upload
 from fllinear.ui.widgets import show_notes
+from fllinear.workflow.intake.layers import file_notes
+
+GROUND = {
+    "Candidate sites": "sites",
+    "Streets": "streets",
+    "Hazard zones": "hazard",
+    "Distances": "distances",
+}
+AREAS = {"Zones": "zones_file", "Districts": "districts_file", "Today's plan": "today_file"}
 
 work = open_page("Data")
 files, picture = st.columns(2, gap="medium")
@@ -19,13 +29,13 @@ with files:
     with samples:
         sample_choice(work)
     st.subheader("2. What else you know (optional)", anchor=False)
-    sites, streets, hazard = st.tabs(["Candidate sites", "Streets", "Hazard zones"])
-    with sites:
-        extra_upload(work, "sites")
-    with streets:
-        extra_upload(work, "streets")
-    with hazard:
-        extra_upload(work, "hazard")
+    for tab, extra in zip(st.tabs(list(GROUND)), GROUND.values(), strict=True):
+        with tab:
+            extra_upload(work, extra)
+    st.subheader("3. How the town is divided (optional)", anchor=False)
+    for tab, extra in zip(st.tabs(list(AREAS)), AREAS.values(), strict=True):
+        with tab:
+            extra_upload(work, extra)
 
 with picture:
     geography, counts = work.geography, work.counts
@@ -36,6 +46,8 @@ with picture:
         )
     figures["Candidate sites"] = "Every location" if geography.sites is None else f"{len(geography.sites):,}"
     figures["Distances"] = "Straight lines" if geography.streets is None else "Along streets"
+    if geography.distances is not None:
+        figures["Distances"] = "From the table"
     with st.container(horizontal=True, gap="medium"):
         for label, value in figures.items():
             st.metric(label, value, width="content")
@@ -44,7 +56,7 @@ with picture:
     else:
         link("plan", "Next: make a plan")
     show_map(town_marks(geography), "data", height=500)
-    show_notes([*(counts.warnings if counts else ()), *(geography.sites.notes if geography.sites else ())])
+    show_notes([*waiting_files(), *(counts.warnings if counts else ()), *file_notes(geography)])
     if geography.candidates.cost is None:
         st.caption(
             "The data has no costs. On the Plan page you can set one cost for every place, or take the "

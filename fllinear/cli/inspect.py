@@ -4,12 +4,13 @@ import argparse
 import json
 from pathlib import Path
 
-from fllinear.cli.reading import READING, add_file_options, given, left_out, naming_option, where
-from fllinear.cli.terminal import say
-from fllinear.files.reading import ReadOptions, describe, find_column, open_path, read
+from fllinear.cli.reading import add_file_options, answers_of, naming_option
+from fllinear.cli.terminal import progress_bar, say
+from fllinear.files.reading import describe, find_column, open_path, read
 from fllinear.files.saving import write_files
+from fllinear.workflow.intake.answers import left_out
+from fllinear.workflow.intake.layers import KINDS
 from fllinear.workflow.intake.loading import unusable_rows
-from fllinear.workflow.intake.sources import KINDS
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -22,10 +23,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    with naming_option():
-        layer = read(
-            open_path(options.file), ReadOptions(**given(options, READING)), kind=KINDS[options.role]
-        )
+    with naming_option(), progress_bar("Reading") as progress:
+        reading = answers_of(options).read_options()
+        layer = read(open_path(options.file), reading, kind=KINDS[options.role], progress=progress)
         found = describe(layer, value=options.people, part=options.part)
     if options.id:
         found["guesses"]["id"] = find_column(layer, options.id)
@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> None:
         print(json.dumps(found, indent=2))
         return
     say(f"{layer.name}: {layer.format}, {found['usable']:,} of {found['rows']:,} rows can be used.")
-    say(f"{where(layer)} Coordinate system: {layer.crs}.")
+    say(f"They lie {layer.where}. Coordinate system: {layer.crs}.")
     say(f"Columns: {', '.join(layer.columns) or 'none'}")
     for role, column in {"x": layer.x, "y": layer.y, **found["guesses"]}.items():
         if column:
@@ -47,7 +47,7 @@ def run(options: argparse.Namespace) -> None:
         )
     elif total and "problem" in total:
         say(total["problem"])
-    for line in (*layer.notes, *left_out(layer)):
+    for line in (*layer.notes, *layer.caveats, *left_out(layer)):
         say(line)
     for question in found["questions"]:
         say(f"{question['message']} (--{question['option']})")

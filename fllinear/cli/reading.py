@@ -1,15 +1,12 @@
 """The options that say how to read a file. A second file has the same ones, behind its own prefix."""
 
 import argparse
-import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import fields
+from contextlib import AbstractContextManager
 from typing import Any
 
-from fllinear.cli.terminal import warn
-from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading import Kind, Layer, ReadOptions, open_path, read
+from fllinear.cli.terminal import progress_bar, warn
+from fllinear.files.reading import Layer
+from fllinear.workflow.intake.answers import READING, Answers, asking
 
 HELP = {
     "layer": ("NAME", "the layer, sheet or zipped file to read"),
@@ -20,22 +17,44 @@ HELP = {
     "decimal": (".|,", "the decimal mark"),
     "axes": ("swapped|as-labelled", "where the axes look swapped"),
     "strays": ("drop|keep", "points far from all others, such as 0,0"),
+    "table": ("N", "which of several tables in one sheet"),
+    "where": ("TEST", "use only the rows that pass, such as 'ward = 3, 4' or 'depth > 0'; may be repeated"),
     "part": ("WORDS", "the figure to take from a cell of prose"),
     "id": ("COLUMN", "the rows' ids; '' numbers them"),
     "name": ("COLUMN", "the rows' names"),
     "limit": ("COLUMN", "the most places that a site holds"),
     "area": ("COLUMN", "a site's floor area in m²"),
     "status": ("COLUMN", "'must open', 'closed' or blank for each site"),
-    "candidate": ("COLUMN", "yes or no: whether a location may be a shelter"),
+    "candidate": (
+        "COLUMN",
+        "yes or no: whether a location may be a shelter; 'suggested' takes schools and halls",
+    ),
+    "address": ("COLUMN", "the rows' addresses"),
+    "zone": ("COLUMN", "locations with the same label go to the same shelter"),
+    "district": ("COLUMN", "the district, for the table of who is served worst"),
+    "today": ("COLUMN", "the id or name of the shelter in today's plan"),
+    "households": ("COLUMN", "how many invitations a building gets in a collection"),
+    "public": ("COLUMN", "a public column to carry into the exports; may be repeated"),
+    "location": ("COLUMN", "the column that names the location"),
+    "site": ("COLUMN", "the column that names the site"),
+    "distance": ("COLUMN", "the column of distances"),
+    "unit": ("m|km|ft|mi|min|s", "the unit of the distances"),
     "expected": ("COLUMN", "a public figure of people at each location"),
 }
-READING = tuple(each.name for each in fields(ReadOptions) if each.name in HELP)
+_TESTED = ("sites-", "streets-", "hazard-")
+_REPEATED = ("where", "public")
 
 
 def add_file_options(group: Any, more: tuple[str, ...] = (), prefix: str = "") -> None:
+    """The reading options and `more`. Behind a `prefix`, only the test on rows shows in the help."""
     for name in (*READING, *more):
         metavar, text = HELP[name]
-        group.add_argument(f"--{prefix}{name}", metavar=metavar, help=argparse.SUPPRESS if prefix else text)
+        if prefix:
+            text = (
+                "use only the rows that pass" if name == "where" and prefix in _TESTED else argparse.SUPPRESS
+            )
+        action = "append" if name in _REPEATED else "store"
+        group.add_argument(f"--{prefix}{name}", metavar=metavar, help=text, action=action)
 
 
 def given(options: argparse.Namespace, names: tuple[str, ...], prefix: str = "") -> dict[str, Any]:
@@ -44,35 +63,21 @@ def given(options: argparse.Namespace, names: tuple[str, ...], prefix: str = "")
     return {name: value for name, value in values.items() if value is not None}
 
 
-@contextmanager
-def naming_option(prefix: str = "") -> Iterator[None]:
+def flag(option: str) -> str:
+    """An option as it is typed."""
+    return f"--{option.replace('_', '-')}"
+
+
+def answers_of(options: argparse.Namespace) -> Answers:
+    """The options, with the terminal to talk to."""
+    return Answers(vars(options), warn, flag, progress_bar)
+
+
+def naming_option() -> AbstractContextManager[None]:
     """Adds to the reader's questions the option that answers them."""
-    try:
-        yield
-    except AmbiguousError as error:
-        flag = "--cost" if error.option == "cost" else f"--{prefix}{error.option}"
-        choices = f": {listed(map(shlex.quote, error.choices), most=20)}" if error.choices else "."
-        raise InputError(f"{error}\nAnswer with {flag}{choices}") from None
+    return asking("", flag)
 
 
-def read_layer(path: str, options: argparse.Namespace, kind: Kind = "points", prefix: str = "") -> Layer:
-    """Also says where the file landed, and which rows cannot be used. `--crs planar` holds for all files."""
-    planar = {"crs": "planar"} if str(options.crs).lower() == "planar" else {}
-    layer = read(open_path(path), ReadOptions(**planar | given(options, READING, prefix)), kind=kind)
-    warn(f"{layer.name}: {layer.usable.sum():,} of {len(layer.usable):,} rows can be used. {where(layer)}")
-    for line in (*layer.notes, *left_out(layer)):
-        warn(f"  {line}")
-    return layer
-
-
-def where(layer: Layer) -> str:
-    return f"They lie {layer.where}."
-
-
-def left_out(layer: Layer) -> list[str]:
-    reasons = dict.fromkeys(layer.reasons[~layer.usable])
-    lines = [
-        f"Left out, row {listed(layer.row_numbers[layer.reasons == why])}: {why}."
-        for why in list(reasons)[:10]
-    ]
-    return lines + ["`fllinear inspect --unusable FILE` lists all such rows."] * (len(reasons) > 10)
+def read_layer(path: str, options: argparse.Namespace) -> Layer:
+    """A file of locations. It also says where the file landed, and which rows cannot be used."""
+    return answers_of(options).layer("locations", path)

@@ -9,6 +9,7 @@ from fllinear.ui.intake import intakes
 from fllinear.ui.uploads import loss_warning
 from fllinear.ui.widgets import bound, choice, kept, number, show_error, working
 from fllinear.workflow.intake.sources import SAMPLES, sample
+from fllinear.workflow.work.defaults import karhula_settings
 from fllinear.workflow.work.workspace import Workspace
 
 _ABOUT = {
@@ -36,6 +37,7 @@ _TAKES = {
 
 
 def sample_choice(work: Workspace) -> None:
+    """The samples, their parameters, and the button that loads one."""
     name, store = kept("sample", "karhula")
     choice("Sample", name, SAMPLES, store)
     st.caption(_ABOUT[name])
@@ -58,5 +60,7 @@ def sample_choice(work: Workspace) -> None:
         except InputError as error:
             show_error(error)
         else:
+            if name == "karhula":
+                work.settings = karhula_settings()
             intakes().clear()
             st.rerun()

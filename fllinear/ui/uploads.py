@@ -1,7 +1,5 @@
-"""The Data page's uploads. A file that cannot be used leaves the loaded data as it is."""
+"""The Data page's upload of locations. A file that cannot be used leaves the loaded data as it is."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,37 +8,42 @@ import streamlit as st
 
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading import Layer, guess_column
-from fllinear.ui.intake import Intake, ask, column_choices, intakes, reading_choices, receive, show_reading
-from fllinear.ui.widgets import bound, choice, number, show_error, uploader, working
+from fllinear.ui.intake import Intake, intakes
+from fllinear.ui.questions import attend, cell_choices, column_choices, public_choice, try_settling
+from fllinear.ui.widgets import bound, choice, number, working
+from fllinear.workflow.intake.buildings import buildings_of
+from fllinear.workflow.intake.columns import COUNT_ROLES, EACH_ROW, NO_COLUMN, SUGGESTED, Columns
+from fllinear.workflow.intake.counting import count_columns
+from fllinear.workflow.intake.layers import EXTRAS, carried
 from fllinear.workflow.intake.leaks import check_public
-from fllinear.workflow.intake.loading import NO_COLUMN, Columns
 from fllinear.workflow.intake.sources import (
-    KINDS,
-    Extra,
+    CountTable,
     Inputs,
     from_layer,
+    is_extract,
     location_columns,
-    site_columns,
-    with_layer,
+    with_extract,
     with_modelled_people,
 )
+from fllinear.workflow.intake.values import COST_UNITS, ROUNDINGS
+from fllinear.workflow.work.defaults import for_upload
 from fllinear.workflow.work.workspace import Workspace
 
-FORMATS = "CSV, Excel, GeoJSON, Shapefile (zipped, or all its parts), GeoPackage, KML, GeoParquet and more."
 _KNOWN = {
     "people": "True counts",
+    "table": "Nothing: the counts are in a second table",
+    "persons": "Each row is one person",
     "reports": "Noisy counts",
     "modelled": "Nothing: model them",
     "collect": "Nothing yet: collect them",
 }
-_EXTRAS = {
-    "sites": ("candidate sites", "Schools, temples, halls. Without them, every location may be a shelter."),
-    "streets": (
-        "streets",
-        "Lines, or an OpenStreetMap extract. Without them, people walk in straight lines.",
-    ),
-    "hazard": ("hazard zones", "Polygons, such as a flood zone. No shelter opens inside one."),
-}
+_FOLDED = (
+    *("address", "zone", "district", "today", "households", "expected"),
+    *("candidate", "opening_cost", "limit", "area", "status"),
+)
+_COUNT_CELLS = {"blank_people": None, "no_data": None, "round": ROUNDINGS}
+_STAYING = ("sites", "streets", "hazard")
+"""The uploads that need no locations to be read. The others are matched again to new ones."""
 
 
 def loss_warning(work: Workspace, what: str = "Other locations", *, reports: bool = True) -> bool:
@@ -55,143 +58,158 @@ def loss_warning(work: Workspace, what: str = "Other locations", *, reports: boo
     return bool(lost)
 
 
-def _attend(role: str, label: str, take: Callable[[Intake, Layer, Any], None]) -> None:
-    """`take` gets a place for its own folded settings."""
-    uploader(label, partial(receive, role), accept_multiple_files=True, help=FORMATS)
-    if (intake := intakes().get(role)) is None:
-        return
-    top, folded = st.container(), st.expander("Change how the file is read")
-    with top:
-        try:
-            with working("Reading the file"):
-                layer = intake.layer(KINDS[role])
-            show_reading(layer, role)
-            take(intake, layer, folded)
-        except AmbiguousError as question:
-            ask(intake, question)
-        except InputError as error:
-            show_error(error)
-        if intake.applied != intake.answers:
-            st.caption("This file is not loaded as it stands. The earlier data stays in use.")
-    with folded:
-        reading_choices(intake)
-
-
-def _settled(
-    intake: Intake,
-    layer: Layer,
-    columns: Columns,
-    settle: Callable[[Layer, Columns], Columns],
-    roles: list[str],
-) -> Columns:
-    """Shows the columns in `roles`, also when they do not go together."""
-    try:
-        columns = settle(layer, columns)
-    finally:
-        column_choices(intake, layer, columns, roles)
-    return columns
-
-
 def locations_upload(work: Workspace) -> None:
-    _attend(
-        "locations",
-        "A file of locations: buildings, blocks or addresses with coordinates",
-        partial(_locations, work),
-    )
+    """The uploader for the locations, with its questions."""
+    label = "A file of locations: buildings, blocks or addresses with coordinates"
+    attend("locations", label, partial(_locations, work))
 
 
 def _locations(work: Workspace, intake: Intake, layer: Layer, folded: Any) -> None:
     known = intake.known or _guess_known(intake, layer)
-    choice("What the file knows of the people", known, _KNOWN, partial(setattr, intake, "known"), width=396)
-    counted = [role for role in ("people", "reports") if role == known]
-    columns = replace(intake.columns, **{role: NO_COLUMN for role in ("people", "reports") if role != known})
-    if known == "reports" and columns.reports is None:
-        columns = replace(columns, reports=guess_column(layer, "reports") or NO_COLUMN)
-    columns = _settled(intake, layer, columns, location_columns, [*counted, "id", "name", "cost"])
+    label, store = "What the file knows of the people", partial(setattr, intake, "known")
+    choice(label, known, _KNOWN, store, key=intake.key("known"), width=396)
+    given = _given_columns(intake, layer, known)
+    columns, error = intake.remember(
+        ("columns", given, intake.cells, known),
+        lambda: try_settling(layer, given, lambda: _settled(intake, layer, given, known)),
+    )
+    column_choices(
+        intake, layer, columns, [*(role for role in COUNT_ROLES if role == known), "id", "name", "cost"]
+    )
     if known == "reports":
         label, store = "The privacy level ε of their noise", partial(setattr, intake, "epsilon")
         number(label, intake.epsilon, store, blank="Ask whoever added it", step=0.1, width=396)
+    _offer_sites(intake, layer, columns, known)
     with folded:
-        column_choices(intake, layer, columns, ["expected", "candidate", "limit", "area", "status"])
-        blank, keep = intake.cells.blank_people, intake.store("blank_people")
-        number("Count for blank cells", blank, keep, blank="Refuse the file", step=1, width=190)
+        marked = replace(columns, candidate=NO_COLUMN) if columns.candidate == SUGGESTED else columns
+        column_choices(intake, layer, marked, _FOLDED)
+        public_choice(intake, layer)
+        cell_choices(intake, {**_COUNT_CELLS, "cost_per": COST_UNITS})
         st.caption("The first rows:")
         st.dataframe(layer.table.head(20), hide_index=True, height=180)
+    if error:
+        raise error
+    if known in COUNT_ROLES and not getattr(columns, known):
+        raise InputError("Choose the column that holds the counts.")
     if known == "modelled":
         st.warning(
-            "The people are modelled as households of about 2.5. That shows how the methods behave, and is "
-            "no basis for a real plan."
+            "The people are modelled: from the buildings' size and use where the file has footprints, and "
+            "else as households of about 2.5. That shows how the methods behave, and is no basis for a real "
+            "plan."
         )
-    if intake.applied == intake.answers:
-        return
-    if counted and not getattr(columns, known):
-        raise InputError("Choose the column that holds the counts.")
-    source = from_layer(layer, columns, intake.cells, intake.epsilon)
-    if not loss_warning(work, reports=intake.applied is None) or st.button("Load these locations"):
-        _load(work, intake, with_modelled_people(source) if known == "modelled" else source)
+    if known == "table":
+        attend(
+            "counts", "A table of counts, with the locations' ids", partial(_counts, work, intake, columns)
+        )
+    else:
+        _load(work, intake, columns, known)
 
 
 def _guess_known(intake: Intake, layer: Layer) -> str:
-    if intake.columns.people is not None or guess_column(layer, "people"):
-        return "people"
-    return "reports" if intake.columns.reports or guess_column(layer, "reports") else "modelled"
+    for role in COUNT_ROLES:
+        try:
+            if getattr(intake.columns, role) is not None or guess_column(layer, role):
+                return role
+        except AmbiguousError:
+            return role
+    return "modelled"
 
 
-def _load(work: Workspace, intake: Intake, source: Inputs) -> None:
-    """Uploaded sites, streets and hazard zones stay."""
-    kept = {
-        extra: getattr(work.geography, extra)
-        for extra in _EXTRAS
-        if extra in intakes() and intakes()[extra].applied
-    }
-    geography = (
-        source.geography
-        if source.geography.planar != work.geography.planar
-        else replace(source.geography, **kept)
-    )
-    check_public(geography, source.counts)
-    if geography is source.geography:
-        for extra in kept:
-            intakes()[extra].applied = None
-    work.reload(replace(source, geography=geography))
-    if "sites" not in kept:
-        work.limit_by_data()
-    intake.applied = intake.answers
-    st.rerun()
+def _given_columns(intake: Intake, layer: Layer, known: str) -> Columns:
+    """The planner's choices, as far as they go with what the file knows."""
+    unused: dict[str, Any] = {role: NO_COLUMN for role in COUNT_ROLES if role != known}
+    columns = replace(intake.columns, **unused)
+    if known == "persons":
+        return replace(columns, people=EACH_ROW)
+    if columns.candidate is None and _offered(intake, layer) and not _has_costs(intake, layer):
+        return replace(columns, candidate=SUGGESTED)
+    return columns
 
 
-def extra_upload(work: Workspace, extra: Extra) -> None:
-    name, about = _EXTRAS[extra]
-    st.caption(about)
-    _attend(extra, f"A file of {name}", partial(_extra, work, extra))
-
-    def remove() -> None:
-        intakes().pop(extra, None)
-        nothing: dict[str, Any] = {extra: None}
-        work.revise(replace(work.geography, **nothing))
-
-    marked = extra == "sites" and extra not in intakes() and "locations" in intakes()  # By a column.
-    if (loaded := getattr(work.geography, extra)) is not None and not marked:
-        st.button(f"Remove the {name} ({len(loaded):,})", on_click=remove)
+def _settled(intake: Intake, layer: Layer, columns: Columns, known: str) -> Columns:
+    if known == "reports" and columns.reports is None:
+        columns = replace(columns, reports=guess_column(layer, "reports") or NO_COLUMN)
+    return location_columns(layer, columns, intake.cells)
 
 
-def _extra(work: Workspace, extra: Extra, intake: Intake, layer: Layer, folded: Any) -> None:
-    columns = Columns()
-    if extra == "sites":
-        columns = _settled(
-            intake, layer, intake.columns, site_columns, ["id", "name", "cost", "limit", "area", "status"]
+def _has_costs(intake: Intake, layer: Layer) -> bool:
+    """A file that prices each of its rows means each as a site."""
+    try:
+        return bool(intake.columns.cost or guess_column(layer, "cost") or guess_column(layer, "opening_cost"))
+    except AmbiguousError:
+        return True
+
+
+def _offered(intake: Intake, layer: Layer) -> int:
+    """How many of the locations suit as sites. An extract brings its own."""
+    buildings = intake.remember("buildings", lambda: None if is_extract(layer) else buildings_of(layer))
+    return 0 if buildings is None else int(buildings.suitable.sum())
+
+
+def _offer_sites(intake: Intake, layer: Layer, columns: Columns, known: str) -> None:
+    if known != "persons" and "sites" not in intakes() and (offered := _offered(intake, layer)):
+        bound(
+            st.checkbox,
+            f"Only its schools, halls and large buildings may be shelters ({offered:,})",
+            columns.candidate == SUGGESTED,
+            lambda wanted: intake.answer("candidate", SUGGESTED if wanted else NO_COLUMN),
+            key=intake.key("suggested"),
+            help="They are told by the file's building types and footprints. A garage is never among them.",
         )
-        with folded:
-            bound(
-                st.checkbox,
-                "A site with no size in the file has no limit. Otherwise it cannot open.",
-                intake.cells.blank_limit == math.inf,
-                lambda lifted: intake.answer("blank_limit", math.inf if lifted else 0.0),
-            )
-    if intake.applied != intake.answers:
-        work.revise(with_layer(work.geography, extra, layer, columns, intake.cells))
-        work.change(**{f"use_{extra}": True})
-        if extra == "sites":
-            work.limit_by_data()
-            work.change(cost_rule="column" if columns.cost else work.settings.cost_rule)
-        intake.applied = intake.answers
+
+
+def _counts(
+    work: Workspace, locations: Intake, own: Columns, intake: Intake, table: Layer, folded: Any
+) -> None:
+    columns, error = try_settling(table, intake.columns, lambda: count_columns(table, intake.columns))
+    column_choices(intake, table, columns, ["people"], {EACH_ROW: "(each row is one person)"})
+    column_choices(intake, table, intake.columns, ["location"], {NO_COLUMN: "Guess"})
+    with folded:
+        cell_choices(intake, _COUNT_CELLS)
+    if error:
+        raise error
+    _load(work, locations, own, "table", CountTable(table, columns, intake.cells))
+    intake.pending = locations.pending
+
+
+def _load(
+    work: Workspace, intake: Intake, columns: Columns, known: str, table: CountTable | None = None
+) -> None:
+    answers = (intake.answers, intakes()["counts"].answers if table else None)
+    if intake.applied == answers:
+        intake.pending = False
+        return
+    layer = intake.layer()
+    with working("Loading the locations"):
+        inputs = from_layer(layer, columns, intake.cells, intake.epsilon, table)
+        inputs = with_extract(inputs, layer, intake.uploads, ("sites", "streets"))
+        if known == "modelled":
+            inputs = with_modelled_people(inputs, layer)
+    if not loss_warning(work, reports=intake.applied is None) or st.button("Load these locations"):
+        _replace_locations(work, inputs)
+        intake.applied, intake.brought = answers, inputs.geography
+        st.rerun()
+
+
+def _replace_locations(work: Workspace, inputs: Inputs) -> None:
+    """Uploaded sites, streets and hazard zones stay."""
+    uploaded = {extra: intakes()[extra] for extra in EXTRAS if extra in intakes()}
+    fits = inputs.geography.planar == work.geography.planar
+    staying = [extra for extra in _STAYING if fits and extra in uploaded and uploaded[extra].applied]
+    geography = carried(inputs.geography, work.geography, staying)
+    check_public(geography, inputs.counts)
+    for extra in uploaded.keys() - staying:
+        uploaded[extra].applied = None
+    work.reload(replace(inputs, geography=geography))
+    if "sites" not in staying:
+        take_sites_as_given(work)
+    for_upload(work)
+
+
+def take_sites_as_given(work: Workspace) -> None:
+    """Let the sizes and costs that came with the sites count."""
+    work.limit_by_data()
+    if work.geography.candidates.cost is not None:
+        work.change(cost_rule="column")
+    if work.geography.candidates.opening_cost is not None:
+        work.change(opening_cost=None)

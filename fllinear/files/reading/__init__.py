@@ -1,25 +1,36 @@
-"""One reader for locations, sites, streets and hazard zones, in the files that planners have."""
+"""One reader for locations, sites, streets, hazards and tables, in the files that planners have."""
 
-from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
+from fllinear.files.reading.model import GRID_FORMATS, Kind, Layer, ReadOptions, Upload
 from fllinear.files.reading.reader import read, read_frame, read_table
 from fllinear.files.reading.summary import describe
-from fllinear.files.reading.text.columns import numbers, texts
-from fllinear.files.reading.text.roles import find_column, guess_column
+from fllinear.files.reading.text.columns import is_numeric, numbers, texts
+from fllinear.files.reading.text.filters import ALL_ROWS, OPERATORS, RowTest, parse_tests, values_of
+from fllinear.files.reading.text.roles import find_column, guess_column, is_count
+from fllinear.files.reading.text.vocabulary import vocabulary
 from fllinear.files.reading.uploads import SUFFIXES, open_path
 
 __all__ = [
+    "ALL_ROWS",
+    "GRID_FORMATS",
+    "OPERATORS",
     "SUFFIXES",
     "Kind",
     "Layer",
     "ReadOptions",
+    "RowTest",
     "Upload",
     "describe",
     "find_column",
     "guess_column",
+    "is_count",
+    "is_numeric",
     "numbers",
     "open_path",
+    "parse_tests",
     "read",
     "read_frame",
     "read_table",
     "texts",
+    "values_of",
+    "vocabulary",
 ]

@@ -17,6 +17,7 @@ Box = tuple[float, float, float, float]
 
 WGS84 = "EPSG:4326"
 PLANAR = "planar"
+GRID_FORMATS = ("GeoTIFF", "ASCII grid")
 _ALLOWED = {"decimal": (".", ","), "axes": ("as-labelled", "swapped"), "strays": ("drop", "keep")}
 
 

@@ -57,7 +57,7 @@ def describe(layer: Layer, *, value: str | None = None, part: str | None = None)
         "y": layer.y,
         "layer": layer.layer,
         "layers": list(layer.layers),
-        "notes": list(layer.notes),
+        "notes": [*layer.notes, *layer.caveats],
         "guesses": guesses,
         "value": totals,
         "questions": questions,

@@ -18,6 +18,7 @@ SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"),
     *(".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson", ".topojson"),
     *(".gpkg", ".fgb", ".kml", ".kmz", ".parquet", ".geoparquet", ".osm", ".pbf", ".zip", ".gz"),
+    *(".tif", ".tiff", ".asc"),
     *SHAPEFILE_PARTS,
     *GEODATABASE_PARTS,
 )
@@ -37,8 +38,15 @@ def stem(name: str) -> str:
     return name[: len(name) - len(suffix(name))]
 
 
+def companions(name: str) -> set[str]:
+    """The endings of the files that belong with this one."""
+    if suffix(name) in SHAPEFILE_PARTS:
+        return set(SHAPEFILE_PARTS) - {suffix(name)}
+    return {".prj"} if suffix(name) == ".asc" else set()
+
+
 def open_path(path: str | os.PathLike[str]) -> tuple[Upload, ...]:
-    """Load a file. A part of a Shapefile brings the other parts that lie beside it.
+    """Load a file. A part of a Shapefile, or an ASCII grid, brings the parts that lie beside it.
 
     The only folder that can be loaded is a File Geodatabase.
     """
@@ -52,13 +60,11 @@ def open_path(path: str | os.PathLike[str]) -> tuple[Upload, ...]:
         if not file.is_file():
             raise InputError(f"There is no file {file}. Check the name and the folder.")
         files = [file]
-        if file.suffix.lower() in SHAPEFILE_PARTS:
+        if beside := companions(file.name):
             files += [
                 part
                 for part in sorted(file.parent.iterdir())
-                if part.stem.lower() == file.stem.lower()
-                and part.suffix.lower() in set(SHAPEFILE_PARTS) - {file.suffix.lower()}
-                and part.is_file()
+                if part.stem.lower() == file.stem.lower() and part.suffix.lower() in beside and part.is_file()
             ]
         limits.check_bytes(sum(part.stat().st_size for part in files))
         return tuple(Upload(part.name, part.read_bytes()) for part in files)

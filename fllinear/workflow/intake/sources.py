@@ -1,36 +1,49 @@
 """Where a town comes from: a planner's files, or a sample."""
 
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from fllinear.errors import InputError
-from fllinear.files.reading import Kind, Layer, open_path, read
+from fllinear.files.reading import Layer, ReadOptions, find_column, open_path, parse_tests, read
 from fllinear.geography import Geography, Places
 from fllinear.privacy.reports import Reports
 from fllinear.samples import karhula
 from fllinear.samples.chiang_mai import CREDIT, chiang_mai
+from fllinear.samples.residents import residents
 from fllinear.samples.synthetic import Instance, matern, poisson
+from fllinear.workflow.intake.buildings import buildings_of
+from fllinear.workflow.intake.columns import NO_COLUMN, Columns, settled, stands_in
+from fllinear.workflow.intake.counting import joined_counts, summed_by_place
+from fllinear.workflow.intake.labels import with_today_resolved
+from fllinear.workflow.intake.layers import KINDS, with_layer
 from fllinear.workflow.intake.leaks import check_public
-from fllinear.workflow.intake.loading import (
-    NO_COLUMN,
-    Cells,
-    Columns,
-    Counts,
-    candidates_of,
-    counts_of,
-    modelled_counts,
-    places_of,
-    reports_of,
-    settled,
-)
+from fllinear.workflow.intake.loading import Counts, count_notes, counts_of, modelled_counts, reports_of
+from fllinear.workflow.intake.places import candidates_of, places_of, without_site_columns
+from fllinear.workflow.intake.values import Cells
 from fllinear.workflow.work.settings import Settings
 
-Extra = Literal["sites", "streets", "hazard"]
-KINDS: dict[str, Kind] = {"locations": "points", "sites": "points", "streets": "lines", "hazard": "polygons"}
-SITE_GUESSES = ("id", "name", "cost", "limit", "area")
+__all__ = [
+    "KINDS",
+    "SAMPLES",
+    "CountTable",
+    "Inputs",
+    "from_layer",
+    "is_extract",
+    "location_columns",
+    "sample",
+    "site_columns",
+    "with_extract",
+    "with_layer",
+    "with_modelled_people",
+]
+
+_PLACE_GUESSES = ("id", "name", "address", "cost", "opening_cost")
+_SIZE_GUESSES = ("limit", "area")
 
 SAMPLES = {
     "karhula": "Karhula, Finland",
@@ -50,57 +63,114 @@ class Inputs:
     settings: Settings = field(default_factory=Settings)
 
 
-def location_columns(layer: Layer, columns: Columns) -> Columns:
+@dataclass(frozen=True, eq=False)
+class CountTable:
+    """A second table that holds the counts, with its settled columns."""
+
+    table: Layer
+    columns: Columns
+    cells: Cells
+
+
+def location_columns(
+    layer: Layer, columns: Columns, cells: Cells | None = None, spare: tuple[str, ...] = ()
+) -> Columns:
     """Settled, for a file of locations. Only rows that are marked as sites get their size guessed."""
-    guess = SITE_GUESSES if columns.candidate else ("id", "name", "cost")
-    return settled(layer, columns, guess if columns.reports else ("people", *guess))
-
-
-def site_columns(layer: Layer, columns: Columns) -> Columns:
-    return settled(layer, columns, SITE_GUESSES)
-
-
-def with_modelled_people(source: Inputs) -> Inputs:
-    return replace(source, counts=modelled_counts(len(source.geography.locations)))
-
-
-def from_layer(layer: Layer, columns: Columns, cells: Cells, epsilon: float | None = None) -> Inputs:
-    """`columns` are settled. `epsilon` is that of a column of reports."""
-    if columns.candidate:
-        own = Columns(id=columns.id, name=columns.name, expected=columns.expected)
-        locations, sites = places_of(layer, own, cells, "locations"), candidates_of(layer, columns, cells)
-    else:
-        locations, sites = places_of(layer, columns, cells, "locations"), None
-    geography = Geography(layer.name, layer.planar, locations, sites)
-    if columns.people and not columns.reports:
-        counts = counts_of(layer, columns, cells)
-        if cells.blank_people is not None:  # Whether any cell is blank must not show in a plan.
-            note = (
-                f"Any blank count was taken as {cells.blank_people}. The promise that no shelter is short "
-                "rests on that figure being high enough."
-            )
-            geography = replace(geography, locations=replace(locations, notes=(*locations.notes, note)))
-        check_public(geography, counts)
-        return Inputs(geography, counts)
+    guess = [*_PLACE_GUESSES, "district"]
+    if columns.candidate and not stands_in(layer, columns, "candidate"):
+        guess += _SIZE_GUESSES
     if not columns.reports:
-        return Inputs(geography)
+        guess.append("people")
+    if stands_in(layer, columns, "people"):
+        guess = []  # A guess could take a person's id or name for that of a place.
+    return settled(layer, columns, tuple(guess), cells, spare)
+
+
+def site_columns(
+    layer: Layer, columns: Columns, cells: Cells | None = None, spare: tuple[str, ...] = ()
+) -> Columns:
+    """Settled, for a file of candidate sites."""
+    return settled(layer, columns, (*_PLACE_GUESSES, *_SIZE_GUESSES), cells, spare)
+
+
+def with_modelled_people(inputs: Inputs, layer: Layer | None = None) -> Inputs:
+    """With people by size and use if the `layer` has footprints, and else a household at each location."""
+    geography = inputs.geography
+    buildings = None if layer is None else buildings_of(layer)
+    if buildings is None or buildings.footprint is None:
+        return replace(inputs, counts=modelled_counts(len(geography.locations)))
+    expected, people = residents(buildings.footprint, buildings.floors, buildings.word)
+    if geography.locations.expected is None:
+        geography = replace(geography, locations=replace(geography.locations, expected=expected))
+    return replace(inputs, geography=geography, counts=Counts(people, modelled=True))
+
+
+def from_layer(
+    layer: Layer,
+    columns: Columns,
+    cells: Cells,
+    epsilon: float | None = None,
+    table: CountTable | None = None,
+) -> Inputs:
+    """`columns` are settled. `epsilon` is that of a column of reports. A `table` may hold the counts."""
+    counts = None
+    if table is not None:
+        counts = joined_counts(layer, columns, table.table, table.columns, table.cells)
+    elif stands_in(layer, columns, "people"):
+        layer, counts = summed_by_place(layer, columns)
+    elif columns.people and not columns.reports:
+        _check_tests(layer, columns.people)
+        counts = counts_of(layer, columns, cells)
+    sites = candidates_of(layer, columns, cells) if columns.candidate else None
+    locations = places_of(
+        layer, columns if sites is None else without_site_columns(columns), cells, "locations"
+    )
+    if counts is not None:
+        locations = replace(
+            locations, notes=(*locations.notes, *count_notes(table.cells if table else cells))
+        )
+    geography = with_today_resolved(
+        Geography(layer.name, layer.planar, locations, sites, crs=layer.crs_definition)
+    )
+    check_public(geography, counts)
+    if not columns.reports:
+        return Inputs(geography, counts)
     reports = reports_of(layer, columns.reports, epsilon)
     return Inputs(geography, None, reports, Settings(epsilon=reports.epsilon))
 
 
-def with_layer(geography: Geography, extra: Extra, layer: Layer, columns: Columns, cells: Cells) -> Geography:
-    """With a file's sites, streets or hazard zones in place of any earlier ones."""
-    if layer.planar != geography.planar:
-        raise InputError(
-            f"{layer.name} and the locations do not fit: one is planar and the other lies on Earth. Give "
-            "both files their coordinate system (CRS)."
-        )
-    if extra == "sites":
-        return replace(geography, sites=places_of(layer, columns, cells, "sites"))
-    if layer.geometry is None or not layer.usable.any():
-        raise InputError(f"{layer.name} holds no usable {KINDS[extra]}. Give a file of {KINDS[extra]}.")
-    shapes: dict[str, Any] = {extra: layer.geometry[layer.usable]}
-    return replace(geography, **shapes)
+def _check_tests(layer: Layer, people: str) -> None:
+    """A grid says itself that its cells tell of the counts. A table has no need to."""
+    if layer.unfiltered is None:
+        return
+    for test in parse_tests(layer.options.where):
+        if find_column(layer, test.column) == people:
+            raise InputError(
+                f"The test '{test}' chooses rows by their true counts, so the plan's list of locations would "
+                "tell of them. Test a public column instead. Empty locations do no harm."
+            )
+
+
+def is_extract(layer: Layer) -> bool:
+    """Whether a layer is from an OpenStreetMap extract, which is a whole town."""
+    from fllinear.files.reading.formats import osm
+
+    return layer.format == osm.FORMAT
+
+
+def with_extract(inputs: Inputs, layer: Layer, data: Any, wanted: Collection[str]) -> Inputs:
+    """If the locations are from an OpenStreetMap extract, with its "sites" and "streets" where `wanted`."""
+    from fllinear.files.reading.formats import osm
+
+    if not is_extract(layer):
+        return inputs
+    geography = replace(inputs.geography, credit=osm.CREDIT)
+    for extra, options in (("sites", ReadOptions(layer=osm.SITES)), ("streets", ReadOptions())):
+        if extra in wanted and getattr(geography, extra) is None:
+            with suppress(InputError):  # The extract has none.
+                more = read(data, options, kind=KINDS[extra])
+                geography = with_layer(geography, extra, more, site_columns(more, Columns()), Cells())
+    return replace(inputs, geography=geography)
 
 
 def sample(name: str, *, download: bool = False, **parameters: Any) -> Inputs:

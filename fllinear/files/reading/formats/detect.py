@@ -8,12 +8,13 @@ from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.files.reading.formats.delimited import read_delimited
 from fllinear.files.reading.formats.jsons import read_json
 from fllinear.files.reading.formats.layer_choice import ANYTHING, choose_layer
+from fllinear.files.reading.formats.raster import is_raster, read_raster
 from fllinear.files.reading.model import Kind, RawTable, ReadOptions, Upload
 from fllinear.files.reading.text.decoding import decode
 from fllinear.files.reading.text.roles import lookup
 from fllinear.files.reading.uploads import GEODATABASE_PARTS, SHAPEFILE_PARTS, SUFFIXES, stem, suffix, unpack
 
-_FORMATS = "CSV, Excel, GeoJSON, a Shapefile, GeoPackage, KML or GeoParquet"
+_FORMATS = "CSV, Excel, GeoJSON, a Shapefile, GeoPackage, KML, GeoParquet or GeoTIFF"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _CATALOGUE = "a00000001.gdbtable"
 """The first table of a File Geodatabase, which stands for the whole."""
@@ -29,6 +30,10 @@ def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTabl
     if not mains:
         if any(suffix(file.name) in GEODATABASE_PARTS for file in files):
             raise InputError("The File Geodatabase is not whole. Zip its .gdb folder, and give that.")
+        if [suffix(file.name) for file in files] == [".prj"]:
+            raise InputError(
+                "A .prj file holds no data. Give it with the Shapefile's .shp part, or with its grid."
+            )
         if files:
             raise InputError(
                 "The Shapefile's .shp part is missing. Give the .shp, .shx, .dbf and .prj together."
@@ -120,13 +125,20 @@ def _one(file: Upload, files: Sequence[Upload], options: ReadOptions, kind: Kind
     if data.startswith(_SHAPEFILE):
         from fllinear.files.reading.formats.shapefiles import read_shapefile
 
-        own = [part for part in files if stem(part.name).lower() == stem(file.name).lower()]
-        return read_shapefile({suffix(part.name): part.data for part in own} | {".shp": data}, options)
+        return read_shapefile(_parts(file, files) | {".shp": data}, options)
     if data.startswith(b"\x00\x00") and data[4:15] == b"\x0a\x09OSMHeader":
         from fllinear.files.reading.formats.osm import read_pbf
 
-        return read_pbf(data, kind)
+        return read_pbf(data, options, kind)
+    if is_raster(data):
+        return read_raster(data, _parts(file, files).get(".prj"), options, kind)
     return _text(data, options, kind)
+
+
+def _parts(file: Upload, files: Sequence[Upload]) -> dict[str, bytes]:
+    """The files with the same name, by their endings."""
+    own = [part for part in files if stem(part.name).lower() == stem(file.name).lower()]
+    return {suffix(part.name): part.data for part in own}
 
 
 def _text(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:

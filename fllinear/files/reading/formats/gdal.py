@@ -33,7 +33,6 @@ _DRIVERS = {
     "GeoPackage": "GPKG",
     "FlatGeobuf": "FlatGeobuf",
     "File Geodatabase": "OpenFileGDB",
-    "OpenStreetMap": "OSM",
 }
 
 

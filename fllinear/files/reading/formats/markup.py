@@ -32,7 +32,7 @@ def read_markup(text: str, options: ReadOptions, kind: Kind) -> RawTable:
     if name == "osm":
         from fllinear.files.reading.formats.osm import read_osm
 
-        return read_osm(elements(text), kind)
+        return read_osm(text, options, kind)
     return _kml(text, options, kind)
 
 

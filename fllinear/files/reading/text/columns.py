@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_PARTS = 12
+_SAMPLE = 500
 
 
 def texts(layer: Layer, column: str) -> Objects:
@@ -89,6 +90,13 @@ def numbers(layer: Layer, column: str, *, part: str | None = None) -> Floats:
             "Use one unit in the whole column."
         )
     return np.where(np.isinf(values), np.nan, values)
+
+
+def is_numeric(layer: Layer, column: str) -> bool:
+    """Whether most of a column's filled cells hold a figure."""
+    cells = layer.table[column][layer.usable]
+    sample = [cell for cell in cells[cells != ""].iloc[:_SAMPLE] if not figures.is_blank(cell)]
+    return 2 * sum(figures.figure(cell) is not None for cell in sample) > len(sample)
 
 
 def named_rows(layer: Layer, which: Bools) -> str:

@@ -1,15 +1,47 @@
 """Which column holds what, judged by its header, so that a guess tells nothing about the counts."""
 
+import re
 from collections.abc import Sequence
 
 from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading.model import Layer
+from fllinear.files.reading.model import GRID_FORMATS, Layer
 from fllinear.files.reading.text import vocabulary as v
 
-ROLES = ("id", "name", "people", "cost", "limit", "area", "reports", "status")
+ROLES = (
+    "id",
+    "name",
+    "people",
+    "cost",
+    "limit",
+    "area",
+    "reports",
+    "status",
+    "opening_cost",
+    "address",
+    "district",
+)
 
 _NOT_FLOOR_AREA = v.vocabulary("shape st sqft ft feet sf acres ha km sqkm sqmi code no")
 _NOT_PER_PLACE = v.vocabulary("total travel transport connection")
+_OPENING = v.vocabulary("""
+    opening open fixed setup startup construction build building capital establishment investment *fixkosten
+    *baukosten ouverture apertura construcción 開設 建設 固定 건설 ก่อสร้าง
+""")
+_ADDRESS = v.vocabulary("""
+    address addr adresse anschrift adres adress osoite dirección endereço indirizzo адрес alamat 住所 所在地
+    地址 주소 ที่อยู่
+""")
+_NOT_AN_ADDRESS = v.vocabulary("email mail ip web url city state zip postcode type")
+_DISTRICT = v.vocabulary("""
+    district ward borough neighbourhood neighborhood nhood stadtteil bezirk quartier barrio distrito bairro
+    wijk kaupunginosa kelurahan 地区 行政区 행정동 ตำบล
+""")
+_TAGS = {
+    "people": r"#(population|affected|inneed)(\+(total|ind|individuals|idps|num))*",
+    "limit": r"#capacity(\+(total|ind|individuals|num))*",
+    "name": r"#loc\+name",
+}
+"""The HXL hashtags for a role, which count where no header fits."""
 _RESULT = v.vocabulary("optimal straightforward reconnection tuned")
 _BUILDING = v.vocabulary("building bldg site shelter facility school place location 施設 避難所")
 _OTHER_THING = v.vocabulary("""
@@ -62,6 +94,11 @@ def guess_column(layer: Layer, role: str) -> str | None:
         for column in layer.columns
         if column not in (layer.x, layer.y) and (rank := _rank(column, role)) is not None
     }
+    if not ranks and role in _TAGS:
+        tags = {column: tag.replace(" ", "").lower() for column, tag in layer.tags.items()}
+        ranks = {column: 0 for column, tag in tags.items() if re.fullmatch(_TAGS[role], tag)}
+    if role == "people" and layer.format in GRID_FORMATS:
+        ranks = {"value": 0}
     if role == "id":
         # A district_id is no id of a row. A column called just "id" stays, so that its repeats get reported.
         ranks = {
@@ -89,15 +126,23 @@ def _rank(header: str, role: str) -> int | None:
         return _count_rank(header, role)
     if role == "reports":
         return _plain_rank(header, v.REPORTS, v.ID, v.NAME, v.NOT_A_TOTAL, v.STATUS)
-    if role == "cost":
+    if role in ("cost", "opening_cost"):
         words = v.words_of(header)
         # In "cost per person" the people are a unit. In "people x cost" they are a count.
         per = any(word in words for word in ("per", "pro", "par", "por")) or "/" in header
+        per_building = _OPENING.within(header) or (per and _BUILDING.within(header))
+        per_place = per and (is_count(header) or not {"place", "bed", "head", "capita"}.isdisjoint(words))
+        if (per_building and not per_place) != (role == "opening_cost"):
+            return None
         return None if is_count(header) and not per else _plain_rank(header, v.COST, _NOT_PER_PLACE, v.ID)
     if is_count(header):
         return None
     if role == "area":
         return _plain_rank(header, v.AREA, _NOT_FLOOR_AREA, v.ID, v.NAME, v.COST, v.NOT_A_TOTAL)
+    if role == "address":
+        return _plain_rank(header, _ADDRESS, v.ID, v.SERIAL, _NOT_AN_ADDRESS)
+    if role == "district":
+        return _plain_rank(header, _DISTRICT, v.AREA)
     if role == "status":
         return 0 if v.STATUS.exactly(header) else None
     if role == "name":
