@@ -36,7 +36,7 @@ _ABOUT = {
     "sites": "Schools, temples, halls. Without them, every location may be a shelter.",
     "streets": "Lines, or an OpenStreetMap extract. Without them, people walk in straight lines.",
     "hazard": "Polygons such as a flood zone, or a raster of depths. No shelter opens inside.",
-    "distances": "A routing tool's table of location, site and distance, or one with a row for each location.",
+    "distances": "A routing tool's table of location, site and distance, or a row for each location.",
     "zones_file": "Polygons, or a table of id and zone. All of a zone goes to one shelter.",
     "districts_file": "Polygons, or a table of id and district. Compare then shows the worst served.",
     "today_file": "A table of location and shelter. Today's plan is then compared like any other.",

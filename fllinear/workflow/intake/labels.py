@@ -87,9 +87,7 @@ def labels_of(layer: Layer, geography: Geography, columns: Columns, role: str) -
             )
     what = "shelter" if role == "today" else role
     if (blank := labels == "").all():
-        raise InputError(
-            f"{layer.name} gives no location a {what}. Check that both files show the same area."
-        )
+        raise InputError(f"{layer.name} gives no location a {what}. Check that it shows the same area.")
     if blank.any():
         notes.append(
             f"{layer.name} gives {blank.sum():,} of {len(blank):,} locations no {what}: "

@@ -1,5 +1,6 @@
 """The usable cells of a column as amounts, words or ids. Messages name rows, never counts."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,8 +21,8 @@ _STATUSES = {
     **dict.fromkeys(["closed", "close", "must not open", "must close", "excluded"], CLOSED),
     **dict.fromkeys(["", "may open", "optional", "candidate"], MAY_OPEN),
 }
-_PLACEHOLDERS_BELOW = -99
-"""From here down, and at -1 and -9, one negative number in a column usually stands for no data."""
+_PLACEHOLDER = re.compile(r"-(1|9+(\.9+)?|88+|3276[78]|\d{7,}|[\d.]+e\+\d+)")
+"""The usual numbers for no data. Any other negative one may be a count with a slip, and is never quoted."""
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,20 @@ def amounts(layer: Layer, column: str, cells: Cells) -> Floats:
     if cells.no_data is not None:
         values[np.isclose(values, cells.no_data, rtol=1e-6, atol=0)] = np.nan
     negative = np.unique(values[values < 0])
-    if len(negative) == 1 and (negative[0] <= _PLACEHOLDERS_BELOW or negative[0] in (-1, -9)):
+    if len(negative) == 1 and _PLACEHOLDER.fullmatch(f"{negative[0]:.9g}"):
         raise AmbiguousError(
             f"{fault(layer, values < 0, column, 'is negative')} If {negative[0]:.9g} stands for no data, "
             "say so, and these cells count as blank.",
             "no_data",
             [f"{negative[0]:.9g}"],
         )
-    refuse(layer, values < 0, column, "is negative", "Give numbers of 0 or more.")
+    refuse(
+        layer,
+        values < 0,
+        column,
+        "is negative",
+        "Give numbers of 0 or more, or state the number for no data.",
+    )
     refuse(layer, values > _LARGEST, column, "is too large", "Check these cells.")
     return values
 
