@@ -5,7 +5,7 @@ from fllinear.city import City
 from fllinear.errors import AmbiguousError, BudgetError, InputError
 from fllinear.planning.margins.risk import Risk
 from fllinear.planning.methods.optimal import optimal_plan
-from fllinear.planning.methods.private import private_plan
+from fllinear.planning.methods.private import catchments, private_plan
 from fllinear.planning.plan import Plan
 from fllinear.privacy.reports import Reports, randomize
 
@@ -18,6 +18,7 @@ __all__ = [
     "Reports",
     "Risk",
     "Score",
+    "catchments",
     "evaluate",
     "expected_cost",
     "optimal_plan",

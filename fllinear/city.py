@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fllinear.arrays import Bools, Floats, Ints, amounts, frozen, labels, numbers, points, refuse
 from fllinear.errors import InputError, listed
 from fllinear.metric.base import NOWHERE, Assignment, Metric, Pairs, cheapest_within
+from fllinear.metric.frames import unframed
 from fllinear.metric.matrix import Matrix
 from fllinear.metric.network import Network
 from fllinear.metric.plane import Plane
@@ -51,10 +52,10 @@ class City:
     @classmethod
     def from_arrays(
         cls,
-        xy: ArrayLike,
+        xy: Any,
         cost: ArrayLike,
         *,
-        sites: ArrayLike | None = None,
+        sites: Any = None,
         streets: Any = None,
         distances: ArrayLike | None = None,
         hazard: Any = None,
@@ -70,6 +71,8 @@ class City:
         zones: ArrayLike | None = None,
     ) -> "City":
         """Build a city from planar coordinates.
+
+        `xy`, `sites`, `streets` and `hazard` may be GeoPandas objects in one projected coordinate system.
 
         Args:
             xy: A row of x and y for each location.
@@ -89,9 +92,10 @@ class City:
             turnout: The share of people who come, above 0 and at most 1.
             zones: A label for each location. Locations with one label go to one shelter.
         """
+        xy, sites, streets, hazard = unframed(xy, sites, streets, hazard)
         xy = frozen(points(xy, "xy"))
         site_xy = xy if sites is None else frozen(points(sites, "sites"))
-        zone = None if hazard is None else shapely.union_all(shapely.make_valid(hazard))
+        zone = None if hazard is None else shapely.make_valid(np.ravel(np.asarray(hazard, dtype=object)))
         if zone is None and (only_hazard_evacuates or hazard_closes_streets):
             raise InputError("A hazard option is set, but there is no hazard zone. Give one, or unset it.")
         if streets is None and hazard_closes_streets:
@@ -105,7 +109,8 @@ class City:
             metric = Matrix(_distances(distances, (len(xy), len(site_xy))), xy, site_xy)
         elif streets is not None:
             network = streets if isinstance(streets, Network) else Network.from_lines(streets)
-            metric = Streets.build(network, xy, site_xy, closed=zone if hazard_closes_streets else None)
+            closed = shapely.union_all(zone) if hazard_closes_streets else None
+            metric = Streets.build(network, xy, site_xy, closed=closed)
         return cls.on(
             metric,
             cost,
@@ -306,11 +311,12 @@ class City:
     @cached_property
     def _served_part(self) -> "City":
         if not len(self.served):
+            breaks = self.metric.network.breaks.summary if isinstance(self.metric, Streets) else ""
             raise_limit = "Raise the walking limit, add" if self.max_distance < np.inf else "Add"
             raise InputError(
                 f"None of the {self.evacuates.sum():,} locations can reach a site that may open. "
                 f"{raise_limit} a site, or check that the streets or distances join the locations to "
-                "the sites."
+                f"the sites. {breaks}".strip()
             )
         return self.part(
             self.served,
@@ -369,11 +375,11 @@ def _distances(values: ArrayLike, shape: tuple[int, int] | None = None) -> Float
 
 
 def inside(zone: Any, xy: Floats) -> Bools:
-    """Which points lie in a Shapely area or on its edge. None is an empty area."""
+    """Which points lie in any of some Shapely areas, or on an edge. None is no area."""
     if zone is None:
         return np.zeros(len(xy), dtype=bool)
-    shapely.prepare(zone)
-    return np.asarray(shapely.intersects_xy(zone, xy))
+    hit = shapely.STRtree(shapely.points(xy)).query(np.ravel(zone), predicate="intersects")[1]
+    return np.isin(np.arange(len(xy)), hit)
 
 
 def _marked(indices: ArrayLike, count: int, name: str) -> Bools:

@@ -10,7 +10,7 @@ from fllinear.analysis.assumptions import Assumptions
 from fllinear.analysis.density import gamma_of
 from fllinear.arrays import Ints, counts
 from fllinear.city import City
-from fllinear.planning.design import Brief
+from fllinear.planning.design import Demand
 from fllinear.planning.margins.exact import check_alpha
 from fllinear.planning.methods.reconnection import check_delta, reconnect
 from fllinear.planning.plan import totals
@@ -93,12 +93,12 @@ def guarantees(
     core, n = city.core, len(city.core)
     true = None if people is None else counts(people, len(city))[city.served]
     crowd = np.zeros(n) if true is None else true.astype(np.float64)
-    brief = Brief(core, epsilon, alpha, np.ones(n, dtype=np.int64), crowd)
-    merged = brief.with_paper_margins(reconnect(core, delta), delta)
+    demand = Demand(core, epsilon, alpha, np.ones(n, dtype=np.int64), crowd)
+    merged = demand.with_paper_margins(reconnect(core, delta), delta)
     checks = Assumptions(city, delta, merged, true)
-    sheet = _Sheet(true is not None, brief.serving_cost(core.cheapest))
+    sheet = _Sheet(true is not None, demand.serving_cost(core.cheapest))
     unit = 2 / epsilon * math.log(2 * n / alpha)  # The margin of a shelter with one location.
-    cost, detour = brief.expected_cost(merged), 4 * delta * float(crowd.sum())
+    cost, detour = demand.expected_cost(merged), 4 * delta * float(crowd.sum())
 
     def main(name: str, condition: str, against: list[str], gamma: float) -> Guarantee:
         rate = unit / (gamma * math.log(n)) if n > 1 else 0.0
@@ -111,7 +111,7 @@ def guarantees(
             "Straightforward bound",
             "The straightforward plan costs on average at most {} the optimal plan.",
             checks.unlimited + checks.occupied,
-            brief.expected_cost(brief.with_paper_margins(core.cheapest)),
+            demand.expected_cost(demand.with_paper_margins(core.cheapest)),
             1 + unit,
         ),
         Guarantee(
@@ -119,7 +119,7 @@ def guarantees(
             statement="Margins aside, merging shelters adds no more than if everyone walked 4δ farther."
             + ("" if sheet.counted else _NO_COUNTS),
             bound=detour if sheet.counted and not checks.papers_merging else None,
-            measured=brief.serving_cost(merged.assignment) - sheet.optimal if sheet.counted else None,
+            measured=demand.serving_cost(merged.assignment) - sheet.optimal if sheet.counted else None,
             factor=None,
             why=" ".join(checks.papers_merging),
             uses_true_counts=sheet.counted,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,11 @@ class Matrix:
     site_xy: Floats
     placed: bool = True
     """Whether the coordinates say where things are. If not, they are all 0."""
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """For each site, the location nearest to it."""
+        return np.asarray(self.distances.argmin(axis=0))
 
     def _parts(self, locations: Ints, sites: Ints) -> Iterator[tuple[Ints, Floats]]:
         step = max(1, _MOST_CELLS // max(len(sites), 1))

@@ -5,33 +5,49 @@ from dataclasses import replace
 
 import numpy as np
 
+from fllinear.errors import listed
 from fllinear.planning.plan import Plan
 
+_GAP_WORTH_TELLING = 0.005
+_OVERFLOW_WORTH_TELLING = 0.02
 
-def _notes(plan: Plan) -> Iterator[str]:
-    city = plan.city
-    if unreached := len(city.unreached):
-        yield (
-            f"{unreached:,} of {city.evacuates.sum():,} locations can reach no site, and have no place in "
-            "this plan. Add a site near them, or raise the walking limit."
-        )
+
+def verdict_notes(plan: Plan) -> Iterator[str]:
+    """The notes that `Plan.verdict`, `Plan.impossible` and `Plan.huge` hold as figures."""
+    yield from _about_reach(plan)
     yield from _about_limits(plan)
-    if idle := int((plan.locations == 0).sum()):
-        yield f"{idle:,} of the sites that must open cannot be reached by any location, and have no places."
-    if city.sites_are_locations and len(city) > 1 and np.ptp(city.cost) == 0 and city.allowed.all():
+    if len(plan.impossible):
         yield (
-            "Every location may be a shelter at the same cost, so in the optimal plan each location is its "
-            "own shelter. That is correct, but of little use: give candidate sites, or costs that differ."
+            f"The noise cannot explain the reports at index {listed(plan.impossible)}, which lie too far below 0. "
+            "They are treated as if they had not come."
         )
-    if plan.method == "reconnection" and city.max_distance < np.inf:
+    if len(plan.huge):
         yield (
-            "Reconnection cannot keep its shelters 2δ apart under a walking limit: a location with no kept "
-            "shelter in reach stays with its own."
+            f"The reports at index {listed(plan.huge)} are far larger than all others. The plan has places for "
+            "them: confirm them, or set them aside."
+        )
+
+
+def _about_reach(plan: Plan) -> Iterator[str]:
+    city = plan.city
+    of_all, limited = f"of {city.evacuates.sum():,} locations", city.max_distance < np.inf
+    if beyond := len(city.unreached):
+        cure = (
+            "raise the walking limit" if limited else "check that the streets or distances join them to one"
+        )
+        yield f"{beyond:,} {of_all} can reach no site, and have no place in this plan. Add a site near them, or {cure}."
+    if left_out := len(plan.unreached) - beyond:
+        cure = "Allow more shelters" if city.counts_shelters else "Pin a site near them"
+        yield (
+            f"{left_out:,} {of_all} reach none of the {len(plan.shelters):,} shelters, and have no place in this "
+            f"plan. {cure}{', or raise the walking limit' if limited else ''}."
         )
 
 
 def _about_limits(plan: Plan) -> Iterator[str]:
-    places, people = plan.city.limit[plan.city.allowed].sum(), int(plan.estimate.sum())
+    city, people = plan.city, int(plan.estimate.sum())
+    most = city.most_shelters if plan.method in ("optimal", "tuned") else None
+    places = np.sort(city.limit[city.allowed])[::-1][:most].sum()
     source = " (by the reports)" if plan.private else ""
     if places < people:
         yield f"{places:,.0f} places cannot hold {people:,} people{source}: {people - places:,.0f} too few."
@@ -46,17 +62,66 @@ def _about_limits(plan: Plan) -> Iterator[str]:
             f"their site holds, {plan.excess.sum():,} in all. No capacity was trimmed to fit: "
             "add sites or room."
         )
-        if plan.method == "tuned" and places >= plan.capacity.sum():
-            yield (
-                "Other sites have room, but a private plan assigns by public figures, not by the reports. "
-                "Give a figure of people for each location, or a higher one for all, or close an overfull "
-                "site."
-            )
-    if plan.city.has_limits and plan.method in ("straightforward", "reconnection"):
-        yield f"The paper's {plan.method} method cannot honour size limits. The tuned method plans for them."
-    if plan.gap is not None and plan.gap > 1e-4:
-        yield f"The solver ran out of time: the best plan on near sites may be up to {plan.gap:.2%} cheaper."
+
+
+def _about_search(plan: Plan) -> Iterator[str]:
+    city = plan.city
+    if plan.method == "optimal" and plan.excess.any() and not plan.excess_proven:
+        yield "It is not proven that this excess is unavoidable. A longer time limit may find a plan with less."
+    if plan.gap is not None and plan.gap > _GAP_WORTH_TELLING:
+        yield f"This is the best plan found. Another may be up to {plan.gap:.1%} cheaper: no closer bound is proven."
+    if plan.method != "tuned" or not city.has_limits:
+        return
+    if (
+        plan.excess.any()
+        and np.sort(city.limit[city.allowed])[::-1][: city.most_shelters].sum() >= plan.capacity.sum()
+    ):
+        yield (
+            "Other sites have room, but no private plan was found that uses it, and the excess is not proven "
+            "unavoidable. A figure of people for each location, or a larger ε, helps to find one."
+        )
+    elif not plan.excess.any() and (plan.overflow_chance or 0) > _OVERFLOW_WORTH_TELLING:
+        yield "This plan fits, but room is short: with other reports it might well not."
+
+
+def _unhonoured(plan: Plan) -> Iterator[str]:
+    """What the paper's methods cannot do."""
+    city = plan.city
+    rules = {
+        "size limits": city.has_limits,
+        "a greatest number of shelters": city.counts_shelters,
+        "zones": city.zones is not None and plan.noise_per == "location",
+    }
+    if broken := [rule for rule, present in rules.items() if present]:
+        yield f"The paper's {plan.method} method cannot honour {' or '.join(broken)}. The tuned method plans for them."
+    if city.opening_cost[plan.shelters].any():
+        yield f"The paper's {plan.method} method chooses shelters with no regard to opening costs, and pays them."
+    if plan.method == "reconnection" and city.max_distance < np.inf:
+        yield (
+            "Reconnection cannot keep its shelters 2δ apart under a walking limit: a location with no kept "
+            "shelter in reach stays with its own."
+        )
+
+
+def _about_sites(plan: Plan) -> Iterator[str]:
+    city = plan.city
+    if idle := int((plan.locations == 0).sum()):
+        yield f"{idle:,} of the sites that must open cannot be reached by any location, and have no places."
+    alike = np.ptp(city.cost) == 0 and city.allowed.all() and not city.chooses_sites and city.zones is None
+    if city.sites_are_locations and len(city) > 1 and alike:
+        yield (
+            "Every location may be a shelter at the same cost, so in the optimal plan each location is its "
+            "own shelter. That is correct, but of little use: give candidate sites, or a cost of opening one."
+        )
+    if city.zones is not None and plan.method in ("optimal", "tuned"):
+        count = len(city.cost)
+        zone = np.unique(city.zones[plan.served] * count + plan.shelter_of[plan.served]) // count
+        if split := np.count_nonzero(np.bincount(zone) > 1):
+            yield f"{split:,} of {city.zones.max() + 1:,} zones are split between shelters, as no site can take all their members."
 
 
 def with_notes(plan: Plan) -> Plan:
-    return replace(plan, notes=(*_notes(plan), *plan.notes))
+    papers = _unhonoured(plan) if plan.method in ("straightforward", "reconnection") else ()
+    return replace(
+        plan, notes=(*verdict_notes(plan), *_about_search(plan), *papers, *_about_sites(plan), *plan.notes)
+    )

@@ -30,7 +30,7 @@ def test_plans_equal_the_authors(shared, name, delta, optimum):
 
 def test_a_case_worked_by_hand():
     city = fl.City.from_arrays([[0, 0], [1, 0], [4, 0], [10, 0]], [1, 3, 2, 1.5])
-    reports = fl.Reports([2, -3, 5, -90], epsilon=2)
+    reports = fl.Reports([2, -3, 5, -4], epsilon=2)
     plain = fl.private_plan(city, reports, method="straightforward", alpha=0.5)
     # The margin is √|L| · ln 16 = 2.77 √|L|. The negative report counts in full, and no capacity is below 0.
     assert (plain.shelter_of.tolist(), plain.capacity.tolist()) == ([0, 0, 2, 3], [3, 8, 0])

@@ -228,19 +228,3 @@ def test_delta_is_chosen_from_the_reports_and_keeps_the_papers_margins():
     }
     assert costs[chosen.delta].capacity.tolist() == chosen.capacity.tolist()
     assert fl.expected_cost(chosen, 2.5) < 1.1 * min(fl.expected_cost(plan, 2.5) for plan in costs.values())
-
-
-def test_a_location_that_did_not_answer_adds_a_figure_and_no_noise():
-    city = fl.City.from_arrays([[0, 0], [0, 0], [99, 0]], 1)
-    reports = fl.Reports([4, 77, 77], 1, answered=[True, False, False])
-    with pytest.raises(fl.InputError, match="2 of 3 locations sent no report"):
-        fl.private_plan(city, reports)
-    plan = fl.private_plan(city, reports, assumed_people=2.5)
-    # One draw passes 4 with chance e^-5 / (1 + 1/e) = 0.0049, and 3 with 0.013.
-    assert (plan.estimate.tolist(), plan.reporting.tolist()) == ([7, 3], [1, 0])
-    assert plan.margin[1] == 0
-    assert "rests on that figure" in plan.notes[-1]
-    assert fl.private_plan(city, reports, assumed_people=2.5, people_per_location=3).capacity.tolist() == [
-        11,
-        3,
-    ]

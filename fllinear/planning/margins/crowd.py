@@ -16,6 +16,8 @@ from fllinear.privacy.tails import sum_bound
 _WILD_NOISE = 0.02  # Of α: some single report is too far off for gaps to be trusted.
 _WILD_MEAN = 0.04  # Of each case's part: a group's mean is too far off to be in one of two known cells.
 _NO_LARGE = 0.85  # Of the rest: the case in which no location stands out.
+FOLLOWING_SHARE = 1 - _NO_LARGE
+"""Of α: unspent where large locations are not looked for, and free for a design that follows the reports."""
 _CELL_RATIO = 1.3
 _LARGE_HOLD = 1 / 3
 
@@ -28,6 +30,8 @@ class Crowd:
     share: float
     large: float = 0.0
     large_locations: tuple[int, ...] = ()
+    allowance: float = 1.0
+    """The top of the usual figure's cell, over that figure."""
 
     def figures(self, size: int) -> Floats:
         figures = np.full(size, self.usual)
@@ -35,14 +39,13 @@ class Crowd:
         return figures
 
 
-def _coarse_mean(values: Ints, epsilon: float, chance: float) -> float:
-    """The middle of the cell that holds the mean. Cells are wider than the mean's likely range."""
-    width = (2 * sum_bound(len(values), epsilon, chance) + 1) / len(values)
-    mean = float(values.mean())
+def _coarse_mean(total: int, draws: int, size: float, epsilon: float, chance: float) -> tuple[float, float]:
+    """The middle and the top of the cell that holds the mean. Cells are wider than its likely range."""
+    width = (2 * sum_bound(draws, epsilon, chance) + 1) / size
     low, high = 0.0, max(width, 0.5)
-    while high <= mean:
+    while high <= total / size:
         low, high = high, max(high + width, high * _CELL_RATIO)
-    return math.sqrt(max(low, min(1.0, high / 2)) * high)
+    return math.sqrt(max(low, min(1.0, high / 2)) * high), high
 
 
 def _stand_out(values: Ints, epsilon: float, chance: float) -> Ints:
@@ -55,12 +58,18 @@ def _stand_out(values: Ints, epsilon: float, chance: float) -> Ints:
     return large if values[large].sum() >= _LARGE_HOLD * values.sum() else large[:0]
 
 
-def estimate_crowd(values: Ints, epsilon: float, alpha: float) -> Crowd:
-    """From the reports of the locations that answered."""
-    large = _stand_out(values, epsilon, alpha * _WILD_NOISE)
+def estimate_crowd(
+    values: Ints, epsilon: float, alpha: float, together: tuple[int, float] | None = None
+) -> Crowd:
+    """From the reports that came. With `together`, their draws and locations in all, none may stand out."""
+    large = np.zeros(0, dtype=np.int64) if together else _stand_out(values, epsilon, alpha * _WILD_NOISE)
     count = len(large)
     case = (1 - _WILD_NOISE) * ((1 - _NO_LARGE) / (count * (count + 1)) if count else _NO_LARGE)
     groups = [np.delete(values, large), values[large]] if count else [values]
-    means = [_coarse_mean(group, epsilon, alpha * case * _WILD_MEAN / len(groups)) for group in groups]
+    chance = alpha * case * _WILD_MEAN / len(groups)
+    cells = [
+        _coarse_mean(int(each.sum()), *(together or (len(each), len(each))), epsilon, chance)
+        for each in groups
+    ]
     share = case * (1 - _WILD_MEAN) / 2 ** len(groups)
-    return Crowd(means[0], share, means[-1], tuple(large.tolist()))
+    return Crowd(cells[0][0], share, cells[-1][0], tuple(large.tolist()), cells[0][1] / cells[0][0])

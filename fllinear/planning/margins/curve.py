@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 
@@ -63,6 +64,57 @@ class MarginCurve:
         return np.asarray(
             np.interp(np.sqrt(draws), self.root, self.places[:, len(_LOG_RATES) // 2]) / 10 + 0.1
         )
+
+
+class Margins(Protocol):
+    """A margin as a concave function of a shelter's draws of noise. `rate` is the price of risk."""
+
+    def margin(self, price: Floats, draws: Floats, rate: float) -> Floats: ...
+
+    def cost(self, price: Floats, draws: Floats, rate: float) -> Floats:
+        """Of each margin, with the price of the risk that it leaves."""
+
+    def settle(self, price: Floats, draws: Floats) -> tuple[float, float]:
+        """The cost of all these shelters' margins, and the rate that goes with it."""
+
+
+@dataclass(frozen=True, eq=False)
+class TightMargins:
+    """For an assignment that is fixed before the noise is drawn."""
+
+    curve: MarginCurve
+    budget: float
+    most_draws: float = math.inf
+    """1 where each shelter gets a single noisy total."""
+
+    def margin(self, price: Floats, draws: Floats, rate: float) -> Floats:
+        return self.curve.margin(price, np.minimum(draws, self.most_draws), rate)
+
+    def cost(self, price: Floats, draws: Floats, rate: float) -> Floats:
+        return self.curve.cost(price, np.minimum(draws, self.most_draws), rate)
+
+    def settle(self, price: Floats, draws: Floats) -> tuple[float, float]:
+        return self.curve.settle(price, np.minimum(draws, self.most_draws), self.budget)
+
+
+@dataclass(frozen=True, eq=False)
+class LineMargins:
+    """The least of some lines: a number of places for each draw, and a number for the shelter."""
+
+    each: Floats
+    once: Floats
+
+    def margin(self, price: Floats, draws: Floats, rate: float) -> Floats:
+        return np.where(draws > 0, (draws[..., None] * self.each + self.once).min(axis=-1), 0)
+
+    def cost(self, price: Floats, draws: Floats, rate: float) -> Floats:
+        return price * self.margin(price, draws, rate)
+
+    def settle(self, price: Floats, draws: Floats) -> tuple[float, float]:
+        return float(self.cost(price, draws, 1.0).sum()), 1.0
+
+
+NO_MARGINS = LineMargins(np.zeros(1), np.zeros(1))
 
 
 def _peak(height: Callable[[float], float], near: float, far: float) -> tuple[float, float]:

@@ -58,3 +58,13 @@ def error_tails(draws: int, epsilon: float, silent: float = 0.0, dispersion: flo
     tails = tails[math.ceil(round(silent, 6)) - first + len(noise) :] * (1 + 1e-8)
     tails = np.maximum.accumulate(np.append(tails, _NEGLIGIBLE)[::-1])[::-1]
     return frozen(tails[: np.count_nonzero(tails > _NEGLIGIBLE) + 1].copy())
+
+
+def silent_margins(silent: Floats, dispersion: float, chance: float) -> Floats:
+    """The places beyond each shelter's `silent` people with which none has more, except with this chance."""
+    if not silent.any():
+        return np.zeros(len(silent))
+    kinds, kind = np.unique(silent, return_inverse=True)
+    each = chance / np.count_nonzero(silent)
+    places = [np.count_nonzero(error_tails(0, 1.0, mean, dispersion) > each) for mean in kinds.tolist()]
+    return np.array(places, dtype=np.float64)[kind]

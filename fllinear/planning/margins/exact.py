@@ -8,7 +8,7 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints
 from fllinear.errors import InputError
-from fllinear.privacy.tails import tail_table
+from fllinear.planning.margins.errors import error_tails
 
 _FEW = 16
 _KEY_SPAN = 1024.0  # Wider than the logarithm of any float, so the keys of two tables never mix.
@@ -34,24 +34,34 @@ def hazard_budget(alpha: float) -> float:
 
 
 @lru_cache(maxsize=512)
-def hazard_table(draws: int, epsilon: float) -> tuple[Floats, Floats]:
+def hazard_table(
+    draws: int, epsilon: float, silent: float = 0.0, dispersion: float = 1.0
+) -> tuple[Floats, Floats]:
     """The hazard at each margin, and -ln of what one more place takes off it, which only rises."""
-    hazard = -np.log1p(-tail_table(draws, epsilon))
+    hazard = -np.log1p(-error_tails(draws, epsilon, silent, dispersion))
     relief = np.append(-np.log(np.maximum(-np.diff(hazard), 1e-200)), 500.0)
     return hazard, np.maximum.accumulate(relief)
 
 
-def exact_margins(reporting: Ints, price: Floats, epsilon: float, alpha: float) -> Ints:
+def exact_margins(
+    reporting: Ints,
+    price: Floats,
+    epsilon: float,
+    alpha: float,
+    silent: Floats | None = None,
+    dispersion: float = 1.0,
+) -> Ints:
     """Whole margins of low total price with which no shelter is short, with chance at least 1 - α.
 
     No margin can be one place smaller. Each shelter buys places until the next one removes less risk per
-    unit of money than a common rate, so a shelter with dear places takes more of α.
+    unit of money than a common rate, so a shelter with dear places takes more of α. `silent` is the mean
+    of the people that no report covers at each shelter, and `dispersion` their variance over their mean.
 
     >>> exact_margins(np.array([9, 9]), np.array([1.0, 20.0]), 1.0, 0.01).tolist()
     [12, 10]
     """
-    kinds, kind = np.unique(reporting, return_inverse=True)
-    tables = [hazard_table(draws, epsilon) for draws in kinds.tolist()]
+    kinds, kind = np.unique(reporting + 1j * (0 if silent is None else silent), return_inverse=True)
+    tables = [hazard_table(int(each.real), epsilon, each.imag, dispersion) for each in kinds.tolist()]
     hazard = np.concatenate([table[0] for table in tables])
     keys = np.concatenate([table[1] + _KEY_SPAN * i for i, table in enumerate(tables)])
     edges = np.cumsum([0] + [len(table[0]) for table in tables])

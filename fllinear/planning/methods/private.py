@@ -1,43 +1,39 @@
 """Private plans. Nothing here is handed a true count."""
 
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Floats, Progress, amounts, silent
+from fllinear.arrays import Floats, Ints, Progress, amounts, labels, silent
 from fllinear.city import City
 from fllinear.errors import InputError
-from fllinear.planning.design import Brief, Design
-from fllinear.planning.margins.crowd import Crowd, estimate_crowd
+from fllinear.metric.base import NOWHERE
+from fllinear.planning.design import Demand, Design
+from fllinear.planning.margins.crowd import FOLLOWING_SHARE, Crowd, estimate_crowd
 from fllinear.planning.margins.exact import check_alpha
+from fllinear.planning.methods.figures import Figures, assumed_figures  # noqa: F401
 from fllinear.planning.methods.reconnection import check_delta, reconnection
+from fllinear.planning.methods.sizing import sized_plan
 from fllinear.planning.methods.straightforward import straightforward
 from fllinear.planning.methods.tuned import tuned
-from fllinear.planning.notes import with_notes
 from fllinear.planning.plan import Plan, widened
+from fllinear.planning.search.zoning import Zoning
+from fllinear.privacy.noise import check_epsilon
 from fllinear.privacy.reports import Reports
 
 PRIVATE_METHODS = ("tuned", "reconnection", "straightforward")
 
-
-def assumed_figures(city: City, reports: Reports, assumed_people: ArrayLike | None) -> Floats:
-    """The public figure for each served location that did not answer, and 0 for the others."""
-    missing = np.zeros(len(reports), dtype=bool)
-    missing[city.served] = ~reports.answered[city.served]
-    if not missing.any():
-        return np.zeros(len(reports))
-    if assumed_people is None:
-        raise InputError(
-            f"{missing.sum():,} of {len(city.served):,} locations sent no report. State a public figure of "
-            "people to assume at each of them (assumed people)."
-        )
-    return amounts(assumed_people, "The assumed people", len(reports)) * missing
+_FOLLOWED_UP_TO = 20_000  # Draws of noise. With more, margins for every assignment never pay.
+_SPARE_SHARE = 0.05  # Of α: kept for following the reports, should a public figure overfill a site.
+_WORTH_FOLLOWING = 0.05  # Of the cost: the most that wider margins may add for a trial to be made.
+_KEPT_DESIGNS = 64
 
 
 @dataclass(frozen=True, eq=False)
 class Planner:
-    """A method with its settings. It keeps its designs, so that more reports of one city are quick."""
+    """A method with the settings of `private_plan`. It keeps its designs, so that more reports are quick."""
 
     city: City
     method: str = "tuned"
@@ -45,7 +41,10 @@ class Planner:
     delta: float | None = None
     people_per_location: ArrayLike | None = None
     assumed_people: ArrayLike | None = None
-    _designs: dict[tuple[float, bytes, Crowd | None], Design] = field(default_factory=dict, repr=False)
+    most_people: ArrayLike | None = None
+    set_aside: ArrayLike = ()
+    confirmed: ArrayLike = ()
+    _designs: dict[Hashable, tuple[Demand, Design]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if self.method not in PRIVATE_METHODS:
@@ -56,74 +55,147 @@ class Planner:
         if self.delta is not None:
             check_delta(self.delta)
 
-    @property
-    def _needs_crowd(self) -> bool:
-        return self.method == "tuned" or (self.method == "reconnection" and self.delta is None)
+    def _figures(self, reports: Reports) -> Figures:
+        return Figures.of(
+            self.city,
+            reports,
+            self.alpha,
+            stated=self.people_per_location,
+            assumed=self.assumed_people,
+            most=self.most_people,
+            set_aside=self.set_aside,
+            confirmed=self.confirmed,
+        )
+
+    def _may_follow(self, figures: Figures) -> bool:
+        """Whether a part of α is set aside to assign by the reports themselves. This is public."""
+        city, reports = self.city.core, figures.reports
+        if self.method != "tuned" or not 0 < reports.draws.sum() <= _FOLLOWED_UP_TO:
+            return False
+        if figures.stated is None:
+            return city.has_limits or city.chooses_sites or reports.zones is not None
+        return bool(city.limit[city.allowed].min() < 2 * figures.stated.sum())
+
+    def _crowd(self, figures: Figures) -> Crowd | None:
+        """From the reports, where the method needs a figure and has no public one."""
+        needed = self.method == "tuned" or (self.method == "reconnection" and self.delta is None)
+        if figures.stated is not None or not needed:
+            return None
+        reports, served = figures.reports, self.city.served
+        if reports.zones is not None:
+            served = np.flatnonzero(np.isin(reports.zones, reports.zones[served]))
+        own = served if reports.zones is None else np.unique(reports.zones[served])
+        if not len(own := own[reports.answered[own]]):
+            return None
+        size, draws = float((1 - figures.missing[served]).sum()), int(reports.draws[own].sum())
+        one_by_one = size == draws == len(own) and not self._may_follow(figures)
+        return estimate_crowd(
+            reports.values[own], reports.epsilon, self.alpha, None if one_by_one else (draws, size)
+        )
+
+    def _zones(self, reports: Reports) -> Ints | None:
+        """The city's zones, unless they cut through those of the reports."""
+        city, zones = self.city, self.city.kept_zones
+        if reports.zones is not None:
+            whole = zones is not None and len(np.unique(reports.zones * len(city) + zones)) == len(reports)
+            zones = zones if whole and self.method == "tuned" else city.split(reports.zones)
+        return None if zones is None else labels(zones[city.served], len(city.served))
+
+    def _demand(self, figures: Figures, crowd: Crowd | None) -> Demand:
+        reports, served, missing = figures.reports, self.city.served, figures.missing[self.city.served]
+        people, share = np.zeros(len(served)), 1.0
+        if figures.stated is not None:
+            people, share = figures.stated[served], 1 - _SPARE_SHARE if self._may_follow(figures) else 1.0
+        elif crowd is not None:
+            people[missing < 1], share = crowd.figures(np.count_nonzero(missing < 1)), crowd.share
+        left_to_chance = figures.any_silent and figures.most is None
+        return Demand(
+            self.city.core,
+            reports.epsilon,
+            self.alpha,
+            reports.draws[served] if reports.zones is None else reports.draws,
+            people * (1 - missing) + figures.silent_places[served],
+            share,
+            figures.silent[served] if left_to_chance else None,
+            None if reports.zones is None else reports.zones[served],
+            self._zones(reports),
+            allowance=1.0 if crowd is None else crowd.allowance,
+        )
+
+    def _designed(self, demand: Demand, progress: Progress) -> Design:
+        if self.method == "tuned":
+            return tuned(demand, self.delta, progress)
+        design = (
+            reconnection(demand, self.delta, progress)
+            if self.method == "reconnection"
+            else straightforward(demand)
+        )
+        if demand.report_of is None:
+            return design
+        # A zone's total cannot be shared out, so each zone goes whole to the cheapest of the paper's shelters.
+        zoning = Zoning.of(replace(demand.city, most_shelters=None), demand.zones, demand.crowd)
+        whole = zoning.spread(demand.zoned(zoning).onto(design.shelters))
+        return demand.with_paper_margins(whole, design.delta, demand.risk)
+
+    def _followed(self, figures: Figures, demand: Demand, design: Design) -> tuple[Demand, Design]:
+        """The design that assigns by the reports, where that fits better or costs less by them."""
+        city, served, reports = demand.city, self.city.served, figures.reports
+        people = np.maximum(reports.by_location(figures.stated), 0)[served] + figures.silent_places[served]
+        share = _SPARE_SHARE if figures.stated is not None else FOLLOWING_SHARE
+        follower = replace(demand, crowd=people, share=share, follows=True, allowance=1.0)
+        values = reports.values[served] if reports.zones is None else reports.values
+
+        def excess(each: Design) -> float:
+            places = demand.added(each.assignment, values, each.shelters) + np.ceil(each.margin)
+            places += np.ceil(
+                demand.by_shelter(each.assignment, figures.silent_places[served], each.shelters)
+            )
+            return float(np.maximum(places - city.limit[each.shelters], 0).sum())
+
+        def rank(each: Design) -> tuple[float, bool, float]:
+            cost = follower.expected_cost(each) + follower.problem.fine * excess(each)
+            return follower.left_out(each), excess(each) > 0, cost
+
+        wider = follower.with_exact_margins(design.assignment)
+        if excess(design):
+            room = np.sort(city.limit[city.allowed])[::-1][: city.most_shelters].sum()
+            promising = people.sum() + wider.margin.sum() <= room
+        else:
+            cheap = follower.expected_cost(wider) <= (1 + _WORTH_FOLLOWING) * follower.expected_cost(design)
+            promising = (
+                figures.stated is None and cheap and figures.against(np.ones(len(self.city))).dispersion > 1
+            )
+        if promising and rank(followed := tuned(follower, None)) < rank(design):
+            return follower, followed
+        return demand, design
+
+    def _chosen(self, figures: Figures, progress: Progress) -> tuple[Demand, Design, bool]:
+        reports, crowd = figures.reports, self._crowd(figures)
+        zones = None if reports.zones is None else reports.zones.tobytes()
+        guess = figures.silent.max() if figures.guessed else None
+        key = (reports.epsilon, reports.draws.tobytes(), reports.asked.tobytes(), zones, crowd, guess)
+        if key not in self._designs:
+            if len(self._designs) == _KEPT_DESIGNS:
+                del self._designs[next(iter(self._designs))]
+            demand = self._demand(figures, crowd)
+            self._designs[key] = demand, self._designed(demand, progress)
+        demand, design = self._designs[key]
+        if self._may_follow(figures):
+            demand, design = self._followed(figures, demand, design)
+        shown = figures.evidence
+        if shown.most_ratio > 1 or shown.dispersion > 1:
+            design = demand.widened(design, shown.most_ratio, shown.dispersion)
+        progress(1.0)
+        return demand, design, crowd is not None or demand.follows
 
     def design(self, reports: Reports, progress: Progress = silent) -> tuple[Design, bool]:
         """The assignment and margins, and whether the reports' values helped to choose them."""
-        if not isinstance(reports, Reports):
-            raise InputError(
-                "A private plan takes Reports, never counts. Make them with randomize or Reports."
-            )
-        city = self.city
-        if len(reports) != len(city):
-            raise InputError(
-                f"There are {len(reports):,} reports for {len(city):,} locations. Give one for each."
-            )
-        core, answered = city.core, reports.answered[city.served]
-        figures, crowd = assumed_figures(self.city, reports, self.assumed_people)[city.served], None
-        if self.people_per_location is not None:
-            stated = amounts(self.people_per_location, "The people per location", len(city))
-            figures[answered] = stated[city.served][answered]
-        elif self._needs_crowd and answered.any():
-            crowd = estimate_crowd(reports.values[city.served][answered], reports.epsilon, self.alpha)
-            figures[answered] = crowd.figures(int(answered.sum()))
-        key = (reports.epsilon, answered.tobytes(), crowd)
-        if key not in self._designs:
-            share = crowd.share if crowd else 1.0
-            brief = Brief(core, reports.epsilon, self.alpha, answered.astype(np.int64), figures, share)
-            if self.method == "straightforward":
-                self._designs[key] = straightforward(brief)
-            else:
-                self._designs[key] = (tuned if self.method == "tuned" else reconnection)(
-                    brief, self.delta, progress
-                )
-        progress(1.0)
-        return self._designs[key], crowd is not None
+        return self._chosen(self._figures(reports), progress)[1:]
 
     def plan(self, reports: Reports, progress: Progress = silent) -> Plan:
-        design, adaptive = self.design(reports, progress)
-        site, distance = widened(self.city, design.assignment)
-        served, count = self.city.served, len(self.city.cost)
-        reported = np.zeros(count, dtype=np.int64)
-        np.add.at(reported, design.assignment.site, reports.values[served])
-        assumed = np.bincount(
-            design.assignment.site, assumed_figures(self.city, reports, self.assumed_people)[served], count
-        )
-        missing = int((~reports.answered[served]).sum())
-        note = (
-            f"{missing:,} of {len(served):,} locations sent no report, and are sized by a public figure: "
-            f"{assumed.sum():,.0f} people in all. The promise that no shelter is short rests on that figure "
-            "being high enough."
-        )
-        plan = Plan(
-            city=self.city,
-            method=self.method,
-            shelter_of=site,
-            distance=distance,
-            shelters=design.shelters,
-            estimate=reported[design.shelters] + np.ceil(assumed[design.shelters].round(6)).astype(np.int64),
-            margin=design.margin,
-            reporting=design.reporting,
-            epsilon=reports.epsilon,
-            alpha=float(self.alpha),
-            delta=design.delta,
-            simulated=reports.simulated,
-            adaptive=adaptive,
-            notes=(note,) if missing else (),
-        )
-        return with_notes(plan)
+        figures = self._figures(reports)
+        demand, design, adaptive = self._chosen(figures, progress)
+        return sized_plan(self.method, figures, demand, design, adaptive=adaptive)
 
 
 def private_plan(
@@ -135,19 +207,68 @@ def private_plan(
     delta: float | None = None,
     people_per_location: ArrayLike | None = None,
     assumed_people: ArrayLike | None = None,
+    most_people: ArrayLike | None = None,
+    set_aside: ArrayLike = (),
+    confirmed: ArrayLike = (),
     progress: Progress = silent,
 ) -> Plan:
     """A plan from noisy reports in which, with chance at least 1 - `alpha`, no shelter is short.
 
-    `method` is "tuned", or the paper's "straightforward" or "reconnection". `delta` is reconnection's
-    merging distance; without one, the δ of least expected cost is taken. `people_per_location` is a public
-    figure, one number or one for each location, that steers the assignment; without one it is estimated
-    from the reports, at the price of slightly larger margins. `assumed_people` sizes the locations that
-    did not answer. Neither figure may come from true counts.
+    No figure of people may come from true counts. Each is one number, or one for each location.
+
+    Args:
+        city: The public facts.
+        reports: The noisy counts. Where they are totals of zones, each zone stays whole.
+        method: "tuned", or the paper's "straightforward" or "reconnection".
+        alpha: The accepted chance that some shelter is short. `Plan.risk` says what that rests on.
+        delta: Reconnection's merging distance. Without one, the δ of least expected cost is taken.
+        people_per_location: A public figure that steers the assignment. Without one, the reports do, at the
+            price of larger margins.
+        assumed_people: A public figure for the locations that did not answer. They get a margin around it.
+        most_people: The most that such a location can hold. They get places for that many instead.
+        set_aside: The indices of locations whose reports are to be treated as if they had not come.
+        confirmed: The indices of locations whose huge reports are right.
+        progress: Is called with the share of the work that is done.
 
     >>> city = City.from_arrays([[0, 0], [1, 0], [5, 0]], [1, 3, 2])
     >>> plan = private_plan(city, Reports([3, -1, 4], epsilon=1.0), people_per_location=2)
     >>> plan.shelters.tolist(), plan.capacity.tolist()
     ([0, 2], [8, 8])
     """
-    return Planner(city, method, alpha, delta, people_per_location, assumed_people).plan(reports, progress)
+    figures = people_per_location, assumed_people, most_people
+    return Planner(city, method, alpha, delta, *figures, set_aside, confirmed).plan(reports, progress)
+
+
+def catchments(
+    city: City,
+    epsilon: float,
+    alpha: float = 0.01,
+    *,
+    people_per_location: ArrayLike,
+    progress: Progress = silent,
+) -> Ints:
+    """Zones for one noisy total a shelter, from public facts alone. Draw by them, then plan from the totals.
+
+    A location's label is its shelter's site, -1 if it reaches none, or -2 if it does not evacuate.
+
+    Args:
+        city: The public facts. Its own zones stay whole.
+        epsilon: The privacy level with which the totals will be drawn.
+        alpha: The accepted chance that some shelter is short.
+        people_per_location: A public figure, one number or one for each location. It may also come from an
+            earlier draw, whose ε is then spent as well.
+        progress: Is called with the share of the work that is done.
+
+    >>> catchments(City.from_arrays([[0, 0], [1, 0], [50, 0]], [1, 3, 2]), 1.0, people_per_location=2).tolist()
+    [0, 0, 2]
+    """
+    served, core = city.served, city.core
+    people: Floats = amounts(people_per_location, "The people per location", len(city))[served]
+    zones = None if city.kept_zones is None else labels(city.kept_zones[served], len(served))
+    reporting = np.ones(len(core), dtype=np.int64)
+    demand = Demand(
+        core, check_epsilon(epsilon), check_alpha(alpha), reporting, people, zones=zones, pooled=True
+    )
+    site = widened(city, tuned(demand, None, progress).assignment).site
+    progress(1.0)
+    return np.where(city.evacuates, site, NOWHERE - 1)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -11,9 +10,7 @@ from fllinear.arrays import Progress, silent
 from fllinear.city import City
 from fllinear.errors import InputError
 from fllinear.metric.base import NOWHERE, Assignment, cheapest_within
-from fllinear.planning.design import Brief, Design
-from fllinear.planning.margins.exact import paper_margins
-from fllinear.planning.margins.risk import Exposure
+from fllinear.planning.design import Demand, Design
 from fllinear.planning.plan import open_sites
 
 MarginCost = Callable[[Assignment], float]
@@ -55,15 +52,15 @@ def reconnect(city: City, delta: float) -> Assignment:
 
 
 def best_reconnections(
-    brief: Brief, margin_costs: list[MarginCost], progress: Progress = silent
+    demand: Demand, margin_costs: list[MarginCost], progress: Progress = silent
 ) -> list[tuple[float, Assignment]]:
     """For each way to price margins, the δ of least expected cost on a public grid, with its assignment.
 
     The grid falls from the city's width, and ends where margins alone, which grow as δ shrinks, cost more
     than the best so far could gain. δ = 0 is always tried.
     """
-    city = brief.city
-    floor = brief.serving_cost(city.cheapest)
+    city = demand.city
+    floor = demand.serving_cost(city.cheapest)
     best = [(floor + cost(city.cheapest), 0.0, city.cheapest) for cost in margin_costs]
     searching = set(range(len(best)))
     steps = 3 if len(city) <= _FINE_UP_TO else 1
@@ -71,7 +68,7 @@ def best_reconnections(
         progress(1 - 0.8 ** (step / steps))
         delta = float(f"{city.extent * 2 ** (-step / steps):.2g}")
         assignment = reconnect(city, delta)
-        serving = brief.serving_cost(assignment)
+        serving = demand.serving_cost(assignment)
         for i in sorted(searching):
             margins = margin_costs[i](assignment)
             if serving + margins < best[i][0]:
@@ -83,22 +80,21 @@ def best_reconnections(
     return [(delta, assignment) for _, delta, assignment in best]
 
 
-def paper_margin_cost(brief: Brief) -> MarginCost:
+def paper_margin_cost(demand: Demand) -> MarginCost:
     def cost(assignment: Assignment) -> float:
-        design = brief.with_paper_margins(assignment)
-        return float((brief.city.cost[design.shelters] * design.margin).sum())
+        design = demand.with_paper_margins(assignment)
+        return float((demand.city.cost[design.shelters] * design.margin).sum())
 
     return cost
 
 
-def reconnection(brief: Brief, delta: float | None, progress: Progress = silent) -> Design:
+def reconnection(demand: Demand, delta: float | None, progress: Progress = silent) -> Design:
     """Without a δ, takes the one of least expected cost."""
     if delta is not None:
-        return brief.with_paper_margins(reconnect(brief.city, delta), delta)
-    [(delta, assignment)] = best_reconnections(brief, [paper_margin_cost(brief)], progress)
-    design = brief.with_paper_margins(assignment, delta)
+        return demand.with_paper_margins(reconnect(demand.city, delta), delta)
+    [(delta, assignment)] = best_reconnections(demand, [paper_margin_cost(demand)], progress)
+    design = demand.with_paper_margins(assignment, delta)
     # The paper's margins nearly always have enough slack to pay for a δ that the reports helped to choose.
-    exposure = Exposure(np.ceil(design.margin).astype(np.int64), np.zeros(len(design.margin)))
-    if exposure.risk(design.reporting, brief.epsilon).chance <= brief.risk:
+    if design.exposure.risk(design.reporting, demand.epsilon).chance <= demand.risk:
         return design
-    return replace(design, margin=paper_margins(design.reporting, len(brief.city), brief.epsilon, brief.risk))
+    return demand.with_paper_margins(assignment, delta, demand.risk)

@@ -1,7 +1,7 @@
 """The paper's Algorithm 2: the optimal assignment, with a margin on each shelter's noisy sum."""
 
-from fllinear.planning.design import Brief, Design
+from fllinear.planning.design import Demand, Design
 
 
-def straightforward(brief: Brief) -> Design:
-    return brief.with_paper_margins(brief.city.cheapest)
+def straightforward(demand: Demand) -> Design:
+    return demand.with_paper_margins(demand.city.cheapest)

@@ -1,92 +1,152 @@
-"""Fit a private assignment to size limits, by public expected counts plus margins."""
+"""Fit a private assignment to size limits, with room for its margins and for what the reports may add."""
 
-from collections.abc import Iterator
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
-from fllinear.arrays import Floats, sums
-from fllinear.planning.design import Brief, Design
-from fllinear.planning.search.program import Program, near_counts, near_pairs
+from fllinear.arrays import Floats
+from fllinear.metric.base import Assignment
+from fllinear.planning.plan import open_sites
+from fllinear.planning.search.improving import Best, improve
+from fllinear.planning.search.linear import Linear
+from fllinear.planning.search.problem import Clock, Problem
 
-_WHOLE_UP_TO = 200
-_CLOSE = 1.3  # A slightly smaller overload is not worth any price, such as sending the town across itself.
-_STRETCHES = 1.08 ** np.arange(1, 150)
+OVERFLOW = 0.005
+"""The chance of passing some limit that a plan aims to stay below, where there is room for it."""
+
+_HEADROOMS = (1.0, 0.5, 0.0)  # Of the full one, in the order in which they are tried.
+_PASSES = 3
+_STEPS = 80
+_TRIAL_LOCATIONS = 12_000  # Over all sets of sites that are tried.
+_MOST_TRIALS = 20
+_RELAXED_UP_TO = 30_000
+_NUDGE = 0.05
 
 
-def _expected_excess(brief: Brief, design: Design, limit: Floats) -> Floats:
-    """By site."""
-    load = sums(design.assignment.site, brief.crowd, len(brief.city.cost))
-    load[design.shelters] += design.margin
-    return np.maximum(load - limit - 1e-9, 0)
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A shelter's capacity is its reports plus a margin, so it varies from one draw to the next."""
 
+    problem: Problem
+    figure_variance: Floats
+    """Of each location's count around its figure, as far as reports will show it."""
+    noise_variance: float
+    """Of one draw."""
+    most_draws: float = math.inf
+    allowance: float = 1.0
+    """The factor by which all figures together may be too low."""
 
-def _full_sizes(brief: Brief, limit: Floats, rate: float) -> Floats:
-    """How many typical locations fill each site, margin included."""
-    city, typical = brief.city, brief.crowd.mean()
-    low, high = np.ones(len(city.cost)), np.full(len(city.cost), float(len(city)))
-    for _ in range(12):
-        middle = np.sqrt(low * high)
-        fits = (
-            typical * middle + brief.curve.margin(city.cost, middle * brief.reporting.mean(), rate) <= limit
+    def _totals(self, assignment: Assignment) -> Floats:
+        """Rows of people, draws and the figures' variance, by site."""
+        problem = self.problem
+        columns = (problem.people, problem.draws, self.figure_variance)
+        return np.array([problem.by_site(assignment, each) for each in columns])
+
+    def _spread(self, totals: Floats) -> Floats:
+        return np.sqrt(self.noise_variance * np.minimum(totals[1], self.most_draws) + totals[2])
+
+    def _need(self, totals: Floats, rate: float, deviations: float, headroom: float) -> Floats:
+        """The places that each site should hold. One more is for rounding."""
+        margin = self.problem.margins.margin(self.problem.city.cost, totals[1], rate)
+        spare = deviations * self._spread(totals) + (self.allowance - 1) * totals[0]
+        return np.asarray(totals[0] + margin + headroom * spare + (totals[0] + totals[1] > 0))
+
+    def _when_full(self, mix: Floats, rate: float, deviations: float, headroom: float) -> Floats:
+        """Each site's totals if it is filled to its limit with locations like those of `mix`."""
+        limit, mix = self.problem.city.limit, mix / (mix[0] + mix[1] + 1e-300)
+        everyone = self.problem.people.sum() + self.problem.draws.sum() + 1
+        low, high = np.full(len(limit), 0.5), np.full(len(limit), everyone)
+        for _ in range(14):
+            middle = np.sqrt(low * high)
+            fits = self._need(mix * middle, rate, deviations, headroom) <= limit
+            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+        return np.asarray(mix * low)
+
+    def _linear(self, now: Assignment, deviations: float, headroom: float, *, own_mix: bool) -> Linear:
+        """Room is taken by the tangent at a full site, and margins cost their tangent at the likely size."""
+        problem, city = self.problem, self.problem.city
+        rate, totals = problem.margin_cost(now)[1], self._totals(now)
+        usual = totals.sum(axis=1, keepdims=True) / len(open_sites(city, now.site)) + 0 * totals
+        used = own_mix & (totals[0] + totals[1] > 0)
+        full = self._when_full(np.where(used, totals, usual), rate, deviations, headroom) + 1e-9
+        need, slopes = self._need(full, rate, deviations, headroom), []
+        for trait in range(3):
+            step = _NUDGE * full * (np.arange(3) == trait)[:, None]
+            above, below = (self._need(full + each, rate, deviations, headroom) for each in (step, -step))
+            slopes.append(np.maximum(above - below, 0) / (2 * step[trait]))
+        room = np.maximum(city.limit - need + (slopes * full).sum(axis=0), 0)
+        sizes = np.maximum(np.where(used, totals[1], np.minimum(full[1], usual[1])), 1)
+        here = problem.margins.cost(city.cost, sizes, rate)
+        each = np.clip(problem.margins.cost(city.cost, sizes + 1, rate) - here, 0, here / sizes)
+        traits = np.column_stack([problem.people, problem.draws, self.figure_variance])
+        loads = np.column_stack([slopes[0] - 1, *slopes[1:]])
+        return Linear(
+            problem, city.opening_cost + here - each * sizes, room, each, traits, loads, strict=False
         )
-        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
-    return low
 
+    def _excess(self, assignment: Assignment, deviations: float, headroom: float) -> Floats:
+        need = self._need(
+            self._totals(assignment), self.problem.margin_cost(assignment)[1], deviations, headroom
+        )
+        return np.maximum(need - self.problem.city.limit, 0)
 
-def _stretched(brief: Brief, rate: float) -> Floats:
-    """The limits, all raised by about the least factor that makes room for everyone."""
-    city = brief.city
-    for factor in _STRETCHES:
-        if _full_sizes(brief, factor * city.limit, rate)[city.allowed].sum() >= 1.05 * len(city):
-            break
-    return np.asarray(factor * city.limit)
+    def _badness(self, assignment: Assignment) -> float:
+        """The cost, with a fine for each place that is expected past a limit."""
+        problem, totals = self.problem, self._totals(assignment)
+        over = self._need(totals, problem.margin_cost(assignment)[1], 0, 0) - np.minimum(
+            problem.city.limit, 1e15
+        )
+        spread = self._spread(totals) + 1e-9
+        score = np.clip(over / spread, -30, 30)
+        expected = over * special.ndtr(score) + spread * np.exp(-(score**2) / 2) / math.sqrt(2 * math.pi)
+        return problem.cost(assignment) + problem.fine * float(
+            expected[(score > -30) & (totals[1] + totals[0] > 0)].sum()
+        )
 
+    def _within(self, start: Assignment, deviations: float, headroom: float) -> Assignment:
+        """Choose the sites once, and then correct the tangents for those who went to each."""
+        city, clock = self.problem.city, Clock()
+        best = Best(self._linear(start, deviations, headroom, own_mix=False), start)
+        trials = min(_TRIAL_LOCATIONS // len(city), _MOST_TRIALS)
+        improve(best, clock, rounds=2 if len(city) <= _RELAXED_UP_TO else 0, steps=_STEPS, trials=trials)
+        met, reserve = [best.assignment], np.zeros(len(city.cost))
+        for _ in range(_PASSES):
+            linear = self._linear(met[-1], deviations, headroom, own_mix=True)
+            again = Best(replace(linear, room=np.maximum(linear.room - reserve, 0)), met[-1])
+            filling = again.fill(best.shelters, clock, best.filling)
+            again.offer(filling.whole(clock))
+            again.offer(filling.repaired(met[-1], clock))
+            met.append(again.assignment)
+            excess = self._excess(met[-1], deviations, headroom)
+            if excess.sum() < 1 or again.linear.measure(met[-1]).excess >= 1:
+                break
+            reserve += excess
+        fine = self.problem.fine
+        return min(
+            met,
+            key=lambda each: (
+                self.problem.cost(each) + fine * np.floor(self._excess(each, deviations, headroom)).sum()
+            ),
+        )
 
-def fit_limits(brief: Brief, design: Design) -> Design:
-    """The cheapest design found that is expected to fit, or else the cheapest of those that come closest.
-
-    An excess weighs more the larger it is for its site, so that sites share a shortage of room.
-    """
-    city = brief.city
-
-    def overload(each: Design) -> float:
-        excess = _expected_excess(brief, each, city.limit)
-        return round(float(excess @ (1 + excess / np.maximum(city.limit, 1))), 6)
-
-    tried, rate, counts = [design], brief.smooth_margin_cost(design.assignment)[1], near_counts(city)
-    enough = city.limit[city.allowed].sum() > brief.crowd.sum()
-    for count in counts if enough else ():
-        if all(map(overload, tried)):
-            tried += _trials(brief, design, count, city.limit, rate)
-    if all(map(overload, tried)):
-        tried += _trials(brief, design, counts[0], _stretched(brief, rate), rate)
-    most = _CLOSE * min(map(overload, tried))
-    return min((each for each in tried if overload(each) <= most), key=brief.expected_cost)
-
-
-def _trials(brief: Brief, start: Design, near: int, limit: Floats, rate: float) -> Iterator[Design]:
-    """A series of linear programs over each location's `near` sites.
-
-    A margin takes room as its tangent at the size that fills the site. It costs its average over the
-    site's last size, which empties sites that few go to. A site that rounding overfills gets less room.
-    """
-    city, pairs = brief.city, near_pairs(brief.city, near)
-    crowd, reporting = brief.crowd[pairs.location], brief.reporting[pairs.location]
-    serving = crowd * (city.cost[pairs.site] + pairs.distance)
-    sizes = np.minimum(_full_sizes(brief, limit, rate), len(city) / len(start.shelters))
-    reserve = np.zeros(len(city.cost))
-    for _ in range(int(np.clip(300_000 // len(crowd), 3, 12))):
-        full = _full_sizes(brief, limit, rate)
-        half_margin = brief.curve.margin(city.cost, full, rate) / 2 * brief.reporting.any()
-        load = crowd + reporting * (half_margin / full)[pairs.site]
-        cost = serving + reporting * (brief.curve.cost(city.cost, sizes, rate) / sizes)[pairs.site]
-        program = Program(pairs, load, np.maximum(limit - half_margin - reserve, 0))
-        fine = 100 * float((cost / np.maximum(load, 1)).max()) or 1.0
-        found = program.solve(cost, fine=fine, whole=len(crowd) <= _WHOLE_UP_TO, node_limit=500)
-        if found is None:
-            return
-        trial = brief.with_exact_margins(found[0])
-        yield trial
-        reserve += _expected_excess(brief, trial, limit)
-        sizes[trial.shelters] = np.maximum(trial.reporting, 1)
-        rate = brief.smooth_margin_cost(trial.assignment)[1]
+    def fitted(self, start: Assignment) -> Assignment:
+        """The cheapest assignment found that leaves the full headroom. Where room is short, it leaves less."""
+        problem, city = self.problem, self.problem.city
+        shelters = max(
+            len(open_sites(city, start.site)), problem.people.sum() / np.median(city.limit[city.allowed])
+        )
+        deviations = float(-special.ndtri(OVERFLOW / min(shelters, city.allowed.sum())))
+        if not self._excess(start, deviations, 1).any():
+            return start
+        met, rate = [], problem.margin_cost(start)[1]
+        everyone = self._totals(start).sum(axis=1, keepdims=True) + np.zeros(len(city.cost))
+        for headroom in _HEADROOMS if self.noise_variance or self.figure_variance.any() else (0.0,):
+            held = np.sort(self._when_full(everyone, rate, deviations, headroom)[0][city.allowed])[::-1]
+            if headroom and held[: city.most_shelters].sum() < everyone[0, 0]:
+                continue
+            met.append(self._within(start, deviations, headroom))
+            if self._excess(met[-1], 0.9 * deviations, headroom).max() < 1:
+                break
+        return min(met, key=self._badness)

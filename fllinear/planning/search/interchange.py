@@ -31,6 +31,11 @@ class Table:
     """For each site, a row that lies near it."""
     margin_cost: Callable[[Floats], Floats]
     """From the number of reports at each site to the cost of each margin."""
+    opening: Floats
+    stays: Bools
+    """The sites that are open whether anyone goes there or not."""
+    most: int
+    """The greatest number of open sites."""
 
     @cached_property
     def rows(self) -> Ints:
@@ -39,13 +44,42 @@ class Table:
     def sizes(self, state: Ints) -> Floats:
         return sums(self.site[self.rows, state], self.reporting, len(self.neighbour))
 
+    def is_open(self, state: Ints) -> Bools:
+        return self.stays | (np.bincount(self.site[self.rows, state], minlength=len(self.stays)) > 0)
+
     def cost(self, state: Ints) -> float:
-        return float(self.serving[self.rows, state].sum() + self.margin_cost(self.sizes(state)).sum())
+        if (is_open := self.is_open(state)).sum() > self.most:
+            return np.inf
+        margins = self.margin_cost(self.sizes(state)).sum()
+        return float(self.serving[self.rows, state].sum() + margins + self.opening[is_open].sum())
 
 
 class _Moves(NamedTuple):
     closes: Ints
     opens: Ints
+
+
+def _toll(closing: Floats, opening: Floats, home: Ints, spare: int) -> float:
+    """The price for being a shelter at which as many want to close as want to open beyond the `spare`."""
+    gain = np.zeros(len(opening))
+    np.maximum.at(gain, home, opening)
+    gain = np.append(np.sort(gain)[::-1][spare:], 0)
+    loss = np.append(np.sort(-closing), np.inf)[: len(gain)]
+    pairs = int(np.count_nonzero(gain[:-1] > np.maximum(loss[:-1], 0)))
+    if not pairs:
+        return float(gain[0])
+    return float(max(gain[pairs], loss[pairs - 1]) + min(gain[pairs - 1], loss[pairs])) / 2
+
+
+def _balanced(moves: _Moves, closing: Floats, spare: int) -> _Moves:
+    """Beyond the `spare`, a shelter opens only in one move with one that closes."""
+    closes, opens = moves.closes.copy(), moves.opens
+    waiting, leaving = np.flatnonzero(closes == _NONE)[spare:], np.flatnonzero(opens == _NONE)
+    pairs = min(len(waiting), len(leaving))
+    closes[waiting[:pairs]] = closes[leaving[:pairs]]
+    idle = leaving[pairs:][closing[closes[leaving[pairs:]]] <= 0]
+    dropped = np.concatenate([waiting[pairs:], leaving[:pairs], idle])
+    return _Moves(np.delete(closes, dropped), np.delete(opens, dropped))
 
 
 def _rate_moves(table: Table, value: Floats, is_open: Bools, fixed: Floats) -> tuple[Ints, _Moves]:
@@ -63,7 +97,7 @@ def _rate_moves(table: Table, value: Floats, is_open: Bools, fixed: Floats) -> t
 
     entry = np.flatnonzero((value < second[:, None]) & ~open_entry)
     row, site, offer = entry // value.shape[1], table.site.ravel()[entry], value.ravel()[entry]
-    closing = np.where(is_open, fixed - np.bincount(shelter, second - first, count), -np.inf)
+    closing = np.where(is_open & ~table.stays, fixed - np.bincount(shelter, second - first, count), -np.inf)
     opening = np.where(is_open, -np.inf, np.bincount(site, np.maximum(first[row] - offer, 0), count) - fixed)
     relief = second[row] - np.maximum(offer, first[row])
     by_row = csr_array(
@@ -73,7 +107,10 @@ def _rate_moves(table: Table, value: Floats, is_open: Bools, fixed: Floats) -> t
     swaps = (members @ by_row).tocoo()
 
     everyone, nobody, home = np.arange(count), np.full(count, _NONE), shelter[table.neighbour]
-    profit = np.concatenate([closing, opening, closing[swaps.row] + opening[swaps.col] + swaps.data])
+    spare = table.most - int(is_open.sum())
+    toll = _toll(closing, opening, home, spare) if table.most < count else 0.0
+    swapping = closing[swaps.row] + opening[swaps.col] + swaps.data
+    profit = np.concatenate([closing + toll, opening - toll, swapping])
     closes = np.concatenate([everyone, nobody, swaps.row])
     opens = np.concatenate([nobody, everyone, swaps.col])
     owner = np.concatenate([everyone, home, swaps.row])
@@ -91,7 +128,7 @@ def _rate_moves(table: Table, value: Floats, is_open: Bools, fixed: Floats) -> t
     a, b = shelter[clash], fallback[clash]
     yields = np.zeros(count, dtype=bool)
     yields[np.where(rank[a] > rank[b], a, b)] = True
-    return best, _Moves(closes[~yields[owner]], opens[~yields[owner]])
+    return best, _balanced(_Moves(closes[~yields[owner]], opens[~yields[owner]]), closing, spare)
 
 
 def _apply(table: Table, value: Floats, is_open: Bools, best: Ints, moves: _Moves) -> Ints:
@@ -105,15 +142,14 @@ def _apply(table: Table, value: Floats, is_open: Bools, best: Ints, moves: _Move
 def _tangents(table: Table, state: Ints, trial: Floats | float) -> tuple[Floats, Bools, Floats]:
     """Every entry's cost, which sites are open, and each site's fixed cost."""
     shelter = table.site[table.rows, state]
-    is_open = np.bincount(shelter, minlength=len(table.neighbour)) > 0
-    sizes = table.sizes(state)
+    is_open, sizes = table.is_open(state), table.sizes(state)
     sizes = np.maximum(np.where(is_open, sizes, trial * sizes[shelter[table.neighbour]]), 1)
     here = table.margin_cost(sizes)
     slope = np.clip(table.margin_cost(sizes + 1) - here, 0, here / sizes)
     value = slope[table.site]
     value *= table.reporting[:, None]
     value += table.serving
-    return value, is_open, here - slope * sizes
+    return value, is_open, here - slope * sizes + table.opening
 
 
 def descend(table: Table, state: Ints, steps: int) -> tuple[Ints, float]:
@@ -146,6 +182,9 @@ def shake(table: Table, state: Ints, rng: np.random.Generator) -> Ints:
     distortion = np.exp(rng.normal(0, 0.4) + rng.normal(0, rng.uniform(0.2, 0.8), count))
     for _ in range(2):
         value, is_open, fixed = _tangents(table, state, rng.uniform(0.3, 1.3, count))
+        if table.most < count:  # Where shelters are rationed, they differ by what they are worth.
+            fixed = fixed + np.median(value[table.rows, state]) * len(state) / (4 * table.most)
         best, moves = _rate_moves(table, value, is_open, fixed * distortion)
-        state = _apply(table, value, is_open, best, moves)
+        trial = _apply(table, value, is_open, best, moves)
+        state = trial if table.is_open(trial).sum() <= table.most else state
     return state

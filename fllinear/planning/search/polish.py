@@ -1,56 +1,64 @@
 """Finish a tiny plan by exact trials, because there one whole place is a visible share of the cost."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.base import Assignment
-from fllinear.planning.design import Brief, Design
+from fllinear.metric.base import NOWHERE, Assignment
+from fllinear.planning.plan import open_sites
+from fllinear.planning.search.problem import Problem
 
 _MOST_LOCATIONS = 40
 _MOST_SITES = 40
+_STARTS = 3
 _TRIALS = 16
 
 
-def _neighbours(design: Design, serving: Floats) -> Iterator[Ints]:
+def _neighbours(site: Ints, shelters: Ints, serving: Floats) -> Iterator[Ints]:
     """Move one location or one shelter's people, or close a shelter."""
-    site = design.assignment.site
     for location, other in np.argwhere(np.isfinite(serving)):
-        if other in design.shelters or other == serving[location].argmin():
+        if other in shelters or other == serving[location].argmin():
             yield np.where(np.arange(len(site)) == location, other, site)
-    for shelter in design.shelters:
+    for shelter in shelters:
         yield from (np.where(site == shelter, other, site) for other in range(serving.shape[1]))
-        if len(others := design.shelters[design.shelters != shelter]):
+        if len(others := shelters[shelters != shelter]):
             yield np.where(site == shelter, others[serving[:, others].argmin(axis=1)], site)
 
 
-def polish(brief: Brief, designs: list[Design]) -> Design:
-    """The best that exact trials make of the first few designs, which come cheapest first."""
-    city = brief.city
-    if len(city) > _MOST_LOCATIONS or len(city.cost) > _MOST_SITES:
-        return designs[0]
+def polish(
+    problem: Problem, starts: list[Assignment], exact_cost: Callable[[Assignment], float]
+) -> Assignment:
+    """The best that exact trials make of the first few starts, which come cheapest first."""
+    city = problem.city
+    if len(city) > _MOST_LOCATIONS or len(city.cost) > _MOST_SITES or NOWHERE in starts[0].site:
+        return starts[0]
     rows, count = np.arange(len(city)), len(city.cost)
     distance = city.metric.distance(np.repeat(rows, count), np.tile(np.arange(count), len(rows))).reshape(
         -1, count
     )
     usable = city.allowed & (distance <= city.max_distance) & np.isfinite(distance)
     usable[city.anchors.location] = np.arange(count) == city.anchors.site[:, None]
-    serving = np.where(usable, brief.crowd[:, None] * (city.cost + np.where(usable, distance, 0)), np.inf)
-    tried: dict[bytes, Design] = {}
+    serving = np.where(usable, problem.people[:, None] * (city.cost + np.where(usable, distance, 0)), np.inf)
+    tried: dict[bytes, float] = {}
 
-    def exact(site: Ints) -> Design:
+    def exact(site: Ints) -> float:
         if (key := site.tobytes()) not in tried:
-            tried[key] = brief.with_exact_margins(Assignment(site, distance[rows, site]))
+            tried[key] = exact_cost(Assignment(site, distance[rows, site]))
         return tried[key]
 
-    def improved(design: Design) -> Design:
-        _, rate = brief.smooth_margin_cost(design.assignment)
-        trials = np.unique(np.array([design.assignment.site, *_neighbours(design, serving)]), axis=0)
-        sizes = np.array([np.bincount(trial, brief.reporting, count) for trial in trials])
-        guess = serving[rows, trials].sum(axis=1) + brief.curve.cost(city.cost, sizes, rate).sum(axis=1)
+    def improved(site: Ints) -> Ints:
+        _, rate = problem.margin_cost(Assignment(site, distance[rows, site]))
+        trials = np.unique(np.array([site, *_neighbours(site, open_sites(city, site), serving)]), axis=0)
+        sizes = np.array([np.bincount(trial, problem.draws, count) for trial in trials])
+        is_open = (trials[:, :, None] == np.arange(count)).any(axis=1) | city.pinned
+        guess = serving[rows, trials].sum(axis=1) + problem.margins.cost(city.cost, sizes, rate).sum(axis=1)
+        guess += np.where(
+            is_open.sum(axis=1) > (city.most_shelters or count), np.inf, is_open @ city.opening_cost
+        )
         likely = np.argsort(guess, kind="stable")[: min(_TRIALS, np.isfinite(guess).sum())]
-        best = min([design, *map(exact, trials[likely])], key=brief.expected_cost)
-        return design if best is design else improved(best)
+        best = min([site, *trials[likely]], key=exact)
+        return site if best is site else improved(best)
 
-    return min(map(improved, designs[:3]), key=brief.expected_cost)
+    best = min((improved(start.site) for start in starts[:_STARTS]), key=exact)
+    return Assignment(best, distance[rows, best])

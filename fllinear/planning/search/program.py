@@ -1,130 +1,133 @@
-"""Assign whole locations to sites of limited size, with SciPy's HiGHS."""
+"""Part of a plan, or all of it, as a linear or an integer program."""
 
-from dataclasses import dataclass
+import math
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Floats, Ints, sums
 from fllinear.city import City
-from fllinear.metric.base import Assignment, Pairs
+from fllinear.metric.base import NOWHERE, Assignment, Pairs
+from fllinear.planning.plan import open_sites
+from fllinear.planning.search.highs import Highs
+from fllinear.planning.search.linear import Linear
+from fllinear.planning.search.problem import Clock
 
-_ROOMY = 20_000  # Up to this many pairs, every location may go to every site.
-_MOST_PAIRS = 500_000
-_LEAST_NEAR = 6
-
-
-def near_counts(city: City) -> list[int]:
-    """How many near sites to offer each location: a first try, then wider ones if that leaves an excess."""
-    sites = int(city.allowed.sum())
-    counts = [min(sites, max(_LEAST_NEAR, _ROOMY // len(city)))]
-    while counts[-1] < (wider := min(sites, 4 * counts[-1], _MOST_PAIRS // len(city))):
-        counts.append(wider)
-    return counts
+_NO_SITES = np.zeros(0, dtype=np.int64)
 
 
-def near_pairs(city: City, count: int) -> Pairs:
-    """Each location's cheapest site and `count` near ones, location by location."""
-    site, distance = city.metric.nearby(np.flatnonzero(city.allowed), count)
-    usable = (site != city.cheapest.site[:, None]) & (distance <= city.max_distance) & np.isfinite(distance)
-    usable[city.anchors.location] = False
-    location, column = np.nonzero(np.column_stack([np.ones(len(city), dtype=bool), usable]))
-    site, distance = (
-        np.column_stack([city.cheapest.site, site]),
-        np.column_stack([city.cheapest.distance, distance]),
-    )
-    return Pairs(location, site[location, column], distance[location, column])
-
-
-@dataclass(frozen=True, eq=False)
 class Program:
-    """Each location takes one of its pairs, which puts `load` on the site. What passes `room` is excess."""
+    """The locations of `pairs` each take one, and the others stay as they are in `now`.
 
-    pairs: Pairs
-    load: Floats
-    room: Floats
+    Only the `free` sites open or close; all others in the pairs are open. With `whole`, no location is split.
+    """
 
-    def solve(
-        self, cost: Floats, *, fine: float = 0.0, most_excess: float = np.inf, whole: bool, **options: Any
-    ) -> tuple[Assignment, float] | None:
-        """The least cost plus `fine` for each place of excess, with its gap. None if none was found.
+    def __init__(
+        self, linear: Linear, now: Assignment, pairs: Pairs, free: Ints = _NO_SITES, *, whole: bool = False
+    ) -> None:
+        self.linear, self.now, self.pairs, self.free = linear, now, pairs, free
+        city, problem, highs = linear.city, linear.problem, Highs()
+        self.highs = highs
+        self.locations, row = np.unique(pairs.location, return_inverse=True)
+        self.takes = highs.columns(len(row), whole=whole)
+        self.opens = highs.columns(len(free), whole=True)
+        once = highs.rows(np.ones(len(self.locations)), 1.0)
+        highs.enter(once[row], self.takes, 1.0)
+        # Only those who are left out now may be, unless others can be reached in their place.
+        may_stray = np.isfinite(problem.astray[self.locations]) & (
+            (now.site[self.locations] == NOWHERE) | (len(free) > 0 and (now.site == NOWHERE).any())
+        )
+        self.strays = self.locations[may_stray]
+        self.left_out = highs.columns(len(self.strays))
+        highs.enter(once[may_stray], self.left_out, 1.0)
 
-        Unless `whole`, solves the linear program and gives each split location to its largest part.
-        """
-        from scipy.optimize import Bounds, LinearConstraint, milp  # Slow to import; only limits need it.
+        column = np.full(len(city.cost), NOWHERE)
+        column[free] = self.opens
+        linked = np.flatnonzero(column[pairs.site] != NOWHERE)
+        links = highs.rows(np.zeros(len(linked)))
+        highs.enter(links, self.takes[linked], 1.0)
+        highs.enter(links, column[pairs.site[linked]], -1.0)
+        if city.counts_shelters and len(free):
+            staying = np.setdiff1d(np.union1d(open_sites(city, now.site), pairs.site), free)
+            highs.enter(highs.rows(np.array([(city.most_shelters or 0) - len(staying)])), self.opens, 1.0)
 
+        others = now.put(self.locations, Assignment.empty(len(self.locations)))
+        self.limited = np.unique(pairs.site[np.isfinite(linear.room[pairs.site])])
+        self.room = np.maximum(linear.room - linear.loads(others), 0)[self.limited]
+        self.load = linear.load(pairs.location, pairs.site)
+        closable, bound = column[self.limited] != NOWHERE, np.flatnonzero(np.isin(pairs.site, self.limited))
+        self.fits = highs.rows(np.where(closable, 0, self.room))
+        self.spills = highs.columns(len(self.limited), most=np.inf)
+        highs.enter(self.fits[np.searchsorted(self.limited, pairs.site[bound])], self.takes[bound], self.load[bound])
+        highs.enter(self.fits[closable], column[self.limited[closable]], -self.room[closable])
+        highs.enter(self.fits, self.spills, -1.0)
+
+        self.totals = highs.rows(np.full(2, np.inf))
+        highs.enter(self.totals[:1], self.left_out, problem.worth[self.strays])
+        highs.enter(self.totals[1:], self.spills, 1.0)
+        self.cost = np.zeros(highs.width)
+        self.cost[self.takes], self.cost[self.opens] = linear.cost(*pairs), linear.fixed[free]
+
+    def assignment(self, values: Floats) -> Assignment:
+        """A location that is split goes where most of it does."""
         location, site, distance = self.pairs
-        count, sites, locations = len(location), len(self.room), int(location[-1]) + 1
-        pair, spill = np.arange(count), np.arange(sites)
-        rows = np.concatenate(
-            [location, locations + site, locations + spill, np.full(sites, locations + sites)]
-        )
-        columns = np.concatenate([pair, pair, count + spill, count + spill])
-        values = np.concatenate([np.ones(count), self.load, -np.ones(sites), np.ones(sites)])
-        result = milp(
-            np.append(cost, np.full(sites, fine)) / (cost.mean() or 1.0),
-            constraints=LinearConstraint(
-                coo_array((values, (rows, columns))).tocsc(),
-                np.append(np.ones(locations), np.full(sites + 1, -np.inf)),
-                np.concatenate([np.ones(locations), self.room, [most_excess]]),
-            ),
-            integrality=np.append(np.full(count, whole), np.zeros(sites)),
-            bounds=Bounds(0, np.append(np.ones(count), np.full(sites, np.inf))),
-            options=options,
-        )
-        if result.x is None:
-            return None
-        order = np.lexsort((-result.x[:count], location))
+        order = np.lexsort((-values[self.takes], location))
         chosen = order[np.diff(location[order], prepend=-1) > 0]
-        return Assignment(site[chosen], distance[chosen]), float(result.mip_gap or 0.0)
+        out = self.strays[values[self.left_out] > 0.5]
+        found = self.now.put(self.locations, Assignment(site[chosen], distance[chosen]))
+        return found.put(out, Assignment.empty(len(out)))
+
+    def _start(self) -> Floats:
+        values, taken = np.zeros(self.highs.width), self.now.site[self.pairs.location] == self.pairs.site
+        values[self.takes], values[self.opens] = taken, np.isin(self.free, self.now.site)
+        values[self.left_out] = self.now.site[self.strays] == NOWHERE
+        load = sums(self.pairs.site, self.load * taken, len(self.linear.room))[self.limited]
+        values[self.spills] = np.maximum(load - self.room, 0)
+        return values
+
+    def fined(self) -> Floats:
+        cost, problem = self.cost.copy(), self.linear.problem
+        cost[self.spills], cost[self.left_out] = problem.fine, problem.astray[self.strays]
+        return cost
+
+    def best(self, clock: Clock, **options: Any) -> tuple[Assignment, float, bool]:
+        """By the order of aims, starting from `now`, whose pairs must be among those given.
+
+        Also gives a bound on the cost of what is no worse in the earlier aims, and whether those are proven.
+        """
+        values, proven, cost = self._start(), True, self.cost.copy()
+        aims = [(self.left_out, self.linear.problem.worth[self.strays])]
+        if self.linear.strict:
+            aims.append((self.spills, np.ones(len(self.spills))))
+        else:
+            cost[self.spills] = self.linear.problem.fine
+        for at, (columns, weight) in enumerate(aims):
+            if values[columns] @ weight > 1e-9:
+                aim = np.zeros(self.highs.width)
+                aim[columns] = weight
+                found = self.highs.solve(aim, seconds=clock.left / 2, start=values, **options)
+                values, proven = values if found is None else found, proven and self.highs.finished
+            self.highs.limit(self.totals[at : at + 1], np.array([values[columns] @ weight + 1e-7]))
+        found = self.highs.solve(cost, seconds=clock.left, start=values, **options)
+        if found is None:
+            return self.assignment(values), -math.inf, proven
+        return self.assignment(found), self.highs.bound, proven
 
 
-def excess_of(city: City, site: Ints, load: Floats | Ints) -> float:
-    return float(np.maximum(np.bincount(site, load, len(city.limit)) - city.limit, 0).sum())
-
-
-def best_within_limits(city: City, people: Ints, time_limit: float) -> tuple[Assignment, float]:
-    """The least excess over the limits and then the least cost, with the gap that the solver left."""
-    best, gap = city.cheapest, 0.0
-    unavoidable = max(0.0, people.sum() - city.limit[city.allowed].sum())
-    counts = near_counts(city)
-    for count in counts:
-        if (so_far := excess_of(city, best.site, people)) <= unavoidable:
-            break
-        found, found_gap = _best_among(
-            city, near_pairs(city, count), people, unavoidable, time_limit / len(counts)
-        )
-        if excess_of(city, found.site, people) < so_far:
-            best, gap = found, found_gap
-        elif best is city.cheapest:
-            gap = found_gap
-    empty = np.flatnonzero(people == 0)
-    return best.put(empty, city.cheapest.take(empty)), gap
-
-
-def _best_among(
-    city: City, pairs: Pairs, people: Ints, unavoidable: float, seconds: float
-) -> tuple[Assignment, float]:
-    load = people[pairs.location].astype(np.float64)
-    program = Program(pairs, load, city.limit)
-    cost = load * (city.cost[pairs.site] + pairs.distance)
-    precision = 0.0 if len(load) < 500 else 1e-4
-
-    def cheapest_with(excess: float, time: float) -> tuple[Assignment, float] | None:
-        return program.solve(cost, most_excess=excess, whole=True, time_limit=time, mip_rel_gap=precision)
-
-    if found := cheapest_with(unavoidable, seconds * 0.6):
-        return found
-    fine = 1000 * float(city.cost[pairs.site].max() + pairs.distance.max()) or 1.0
-    tries = [
-        program.solve(cost, fine=fine, whole=False, time_limit=seconds),
-        program.solve(0 * cost, fine=1.0, whole=True, time_limit=seconds * 0.2),
-    ]
-    tightest = min(
-        [city.cheapest, *(t[0] for t in tries if t)], key=lambda a: excess_of(city, a.site, people)
-    )
-    if found := cheapest_with(excess_of(city, tightest.site, people), seconds * 0.4):
-        return found
-    paid, floor = (float(people @ (city.cost[a.site] + a.distance)) for a in (tightest, city.cheapest))
-    return tightest, 1 - floor / paid if paid else 0.0
+def reaching_most(city: City, worth: Floats, clock: Clock, nodes: int) -> tuple[Ints, bool]:
+    """At most `most_shelters` sites that have the most people within reach, and whether that is proven."""
+    sites = np.flatnonzero(city.allowed)
+    walks = city.metric.table(sites)
+    packed = np.packbits((walks <= city.max_distance) & np.isfinite(walks), axis=1)
+    kinds, kind = np.unique(packed, axis=0, return_inverse=True)
+    row, column = np.nonzero(np.unpackbits(kinds, axis=1, count=len(sites)))
+    highs = Highs()
+    opens, left_out = highs.columns(len(sites), whole=True), highs.columns(len(kinds))
+    reached = highs.rows(np.full(len(kinds), np.inf), 1.0)
+    highs.enter(reached[row], opens[column], 1.0)
+    highs.enter(reached, left_out, 1.0)
+    highs.enter(highs.rows(np.array([city.most_shelters], dtype=np.float64)), opens, 1.0)
+    highs.enter(highs.rows(np.ones(city.pinned.sum()), 1.0), opens[city.pinned[sites]], 1.0)
+    cost = np.append(np.zeros(len(sites)), sums(kind.ravel(), worth, len(kinds)))
+    found = highs.solve(cost, seconds=clock.left, mip_rel_gap=0.0, mip_max_nodes=nodes)
+    return (_NO_SITES, False) if found is None else (sites[found[opens] > 0.5], highs.finished)

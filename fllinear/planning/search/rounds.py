@@ -1,122 +1,163 @@
 """Search for the assignment of least expected cost, on fresh tables of near sites round after round.
 
-The amount of work depends on the city's size alone, never on a clock, and the random choices have a fixed
-seed, so the same brief always gives the same assignment.
+The amount of work depends on the city's size alone, and the random choices have a fixed seed, so the same
+problem always gives the same assignment unless a deadline cuts the search short. Size limits play no part.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import cKDTree
 
 from fllinear.arrays import Floats, Ints, Progress, silent, sums
 from fllinear.city import City
 from fllinear.metric.base import NOWHERE, Assignment, between, length
 from fllinear.metric.curve import curve_order
+from fllinear.metric.matrix import Matrix
 from fllinear.metric.plane import Plane
-from fllinear.planning.design import Brief
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.interchange import Table, descend, shake
+from fllinear.planning.search.problem import Clock, Problem
 
 _BEST_SITES, _OTHER_SITES = 3, 2
 _SAMPLE_ABOVE = 5_000
 _SAMPLE_PER_SHELTER = 100
+_SEED_GROWTH = 0.6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Effort:
     rounds: int
+    """Tables of near sites."""
     steps: int
-    shakes: int
+    """Batches of moves in one descent."""
+    shakes: int = 0
+    """Further descents on each table, from a disturbed state."""
     open_columns: int
+    """The shelters that each location may move to."""
     closed_columns: int
+    """The closed sites that it may move to."""
 
-    @classmethod
-    def of(cls, city: City) -> "_Effort":
-        if not isinstance(city.metric, Plane) and max(len(city), len(city.cost)) > 15_000:
-            return cls(2, 8, 0, 6, 6)
-        if len(city) <= 100:
-            return cls(5, 20, 6, 12, 36)
-        if len(city) <= 1_500:
-            return cls(4, 12, 5, 6, 24)
-        if len(city) <= 15_000:
-            return cls(4, 10, 1, 5, 16)
-        return cls(6, 8, 0, 4, 12) if len(city) <= 200_000 else cls(3, 5, 0, 4, 10)
+
+_TINY, _SMALL, _MEDIUM, _LARGE = 100, 1_500, 15_000, 200_000  # Locations.
+_EFFORTS = {
+    _TINY: _Effort(rounds=5, steps=20, shakes=6, open_columns=12, closed_columns=36),
+    _SMALL: _Effort(rounds=4, steps=12, shakes=5, open_columns=6, closed_columns=24),
+    _MEDIUM: _Effort(rounds=4, steps=10, shakes=1, open_columns=5, closed_columns=16),
+    _LARGE: _Effort(rounds=6, steps=8, open_columns=4, closed_columns=12),
+    np.inf: _Effort(rounds=3, steps=5, open_columns=4, closed_columns=10),
+}
+_ON_MANY_STREETS = _Effort(rounds=2, steps=8, open_columns=6, closed_columns=6)
+_AFTER_A_SAMPLE = _Effort(rounds=2, steps=5, open_columns=3, closed_columns=8)
+_REFINING = _Effort(rounds=1, steps=30, open_columns=4, closed_columns=12)
+
+
+def _effort(city: City) -> _Effort:
+    if not isinstance(city.metric, Plane | Matrix) and max(len(city), len(city.cost)) > _MEDIUM:
+        return _ON_MANY_STREETS
+    return next(effort for most, effort in _EFFORTS.items() if len(city) <= most)
+
+
+def nearest_locations(city: City, sites: Ints) -> Ints:
+    """For every site, a location near it. Only those of `sites` mean anything."""
+    if isinstance(city.metric, Matrix):
+        return city.metric.nearest
+    near = np.arange(len(city.cost))
+    if not city.sites_are_locations:
+        near[:] = 0
+        near[sites] = cKDTree(city.xy, balanced_tree=False).query(city.site_xy[sites])[1]
+    return near
 
 
 @dataclass(frozen=True, eq=False)
 class _Search:
-    brief: Brief
+    problem: Problem
     pool: Ints
     """The sites worth trying."""
     near: Ints
-    """For each site of the pool, a location near it."""
+    """For each site, a location near it."""
     effort: _Effort
     rng: np.random.Generator
 
     @classmethod
-    def of(cls, brief: Brief, pool: Ints, effort: _Effort) -> "_Search":
-        city = brief.city
-        near = np.arange(len(city.cost))
-        if not city.sites_are_locations:
-            near[pool] = cKDTree(city.xy, balanced_tree=False).query(city.site_xy[pool])[1]
-        return cls(brief, pool, near, effort, np.random.default_rng(0))
+    def of(cls, problem: Problem, pool: Ints, effort: _Effort) -> "_Search":
+        return cls(problem, pool, nearest_locations(problem.city, pool), effort, np.random.default_rng(0))
 
-    def _candidates(self, now: Assignment, rate: float) -> Ints:
+    def _travel(self, group: Ints, crowd: Floats, people: Floats, pool: Ints) -> Floats:
+        """About the mean walk to each site of the pool, for the group of the location near it."""
+        city, home = self.problem.city, group[self.near[pool]]
+        if isinstance(city.metric, Matrix):
+            members = csr_array((crowd / people[group], (group, np.arange(len(group)))))
+            used, row = np.unique(home, return_inverse=True)
+            return np.asarray(np.minimum((members[used] @ city.metric.distances)[row, pool], self.problem.fine))
+        count = len(people)
+        centre = np.column_stack([np.bincount(group, crowd * axis, count) / people for axis in city.xy.T])
+        spread = np.bincount(group, crowd * between(city.xy, centre[group]), count) / people
+        return length(between(city.site_xy[pool], centre[home]), spread[home])
+
+    def candidates(self, now: Assignment, rate: float) -> Ints:
         """For each shelter, the closed sites around it that look best for all its people, and a few more."""
-        brief, city = self.brief, self.brief.city
+        problem, city = self.problem, self.problem.city
         pool = np.setdiff1d(self.pool, open_sites(city, now.site), assume_unique=True)
         if len(pool) <= self.effort.closed_columns:
             return pool
-        count, crowd = len(city.cost), brief.crowd + 1e-9
-        people = np.bincount(now.site, crowd, count) + 1e-300
-        centre = np.column_stack([np.bincount(now.site, crowd * axis, count) / people for axis in city.xy.T])
-        spread = np.bincount(now.site, crowd * between(city.xy, centre[now.site]), count) / people
-        home, price = now.site[self.near[pool]], city.cost[pool]
-        travel = length(between(city.site_xy[pool], centre[home]), spread[home])
-        margin = brief.curve.cost(price, sums(now.site, brief.reporting, count)[home], rate)
+        count, crowd = len(city.cost) + 1, problem.people + 1e-9
+        group = now.site % count  # Those who are left out are the last group.
+        people = np.bincount(group, crowd, count) + 1e-300
+        home, price = group[self.near[pool]], city.cost[pool]
+        travel = self._travel(group, crowd, people, pool)
+        fixed = problem.margins.cost(price, sums(group, problem.draws, count)[home], rate)
+        fixed += city.opening_cost[pool]
 
         def top(key: Floats, blur: float, most: int) -> Ints:
             order = np.lexsort((key * self.rng.uniform(1, blur, len(pool)), home))
             return pool[order[np.arange(len(order)) - np.searchsorted(home[order], home[order]) < most]]
 
-        for_all = top(people[home] * (price + travel) + margin, 1.03, _BEST_SITES)
+        for_all = top(people[home] * (price + travel) + fixed, 1.03, _BEST_SITES)
         # Sites where long detours start are where a shelter might be missing.
-        own = city.cheapest
-        detour = crowd * (city.cost[now.site] + now.distance - city.cost[own.site] - own.distance)
+        own, walk = city.cheapest, np.minimum(now.distance, problem.fine)
+        detour = crowd * (city.cost[now.site] + walk - city.cost[own.site] - own.distance)
         missing = sums(own.site, detour, count)[pool]
         more = max(_OTHER_SITES, self.effort.closed_columns // 2 // int((people > 1e-200).sum()))
         others = top(price + travel / 4, 2, _OTHER_SITES), top(-missing, 6, more)
         return np.unique(np.concatenate([for_all, *others]))
 
-    def round(self, now: Assignment) -> list[Assignment]:
+    def round(self, now: Assignment, closed: Ints | None = None) -> list[Assignment]:
         """The local optima on one table, the best last. `now` is the table's first column."""
-        brief, city, effort = self.brief, self.brief.city, self.effort
-        _, rate = brief.smooth_margin_cost(now)
-        shelters, closed = np.unique(now.site), self._candidates(now, rate)
-        parts = [
-            (now.site[:, None], now.distance[:, None]),
-            city.metric.nearby(shelters, effort.open_columns),
-        ]
-        if len(closed):
-            parts.append(city.metric.nearby(closed, effort.closed_columns))
+        problem, city, effort = self.problem, self.problem.city, self.effort
+        _, rate = problem.margin_cost(now)
+        shelters = open_sites(city, now.site)
+        closed = self.candidates(now, rate) if closed is None else np.setdiff1d(closed, shelters)
+        parts = [(now.site[:, None], now.distance[:, None])]
+        for sites, columns in ((shelters, effort.open_columns), (closed, effort.closed_columns)):
+            if len(sites):
+                parts.append(city.metric.nearby(sites, columns))
+        if city.counts_shelters:  # To be left out is to go to one more site, which is always open.
+            parts.append((np.full((len(city), 1), NOWHERE), np.full((len(city), 1), np.inf)))
         site, distance = (np.hstack(columns) for columns in zip(*parts, strict=True))
         barred = (site == now.site[:, None]) | (distance > city.max_distance) | np.isinf(distance)
         barred[city.anchors.location] = True
-        barred[:, 0] = False
-        distance[barred] = 0
-        serving = (city.cost[site] + distance) * brief.crowd[:, None]
+        serving = (city.cost[site] + np.where(barred, 0, distance)) * problem.people[:, None]
         serving[barred] = np.inf
+        if city.counts_shelters:
+            serving[:, -1] = np.where(now.site == NOWHERE, np.inf, problem.astray)
+        serving[:, 0] = problem.serving(now)
 
         sites = np.union1d(shelters, closed)
-        number, price = np.zeros(len(city.cost), dtype=np.int64), city.cost[sites]
-        number[sites] = np.arange(len(sites))
+        if city.counts_shelters:
+            sites = np.append(sites, NOWHERE)
+        number, real = np.zeros(len(city.cost) + 1, dtype=np.int64), sites != NOWHERE
+        number[sites], price = np.arange(len(sites)), city.cost[sites] * real
         table = Table(
             number[site],
             serving,
-            brief.reporting.astype(np.float64),
+            problem.draws,
             self.near[sites],
-            lambda sizes: brief.curve.cost(price, sizes, rate),
+            lambda sizes: problem.margins.cost(price, sizes, rate),
+            city.opening_cost[sites] * real,
+            city.pinned[sites] | ~real,
+            (city.most_shelters or len(sites)) + int(city.counts_shelters),
         )
         found = [descend(table, np.zeros(len(city), dtype=np.int64), effort.steps)]
         for _ in range(effort.shakes):
@@ -124,44 +165,74 @@ class _Search:
             found.sort(key=lambda result: -result[1])
         return [Assignment(site[table.rows, state], distance[table.rows, state]) for state, _ in found]
 
-    def rounds(self, start: Assignment, progress: Progress) -> list[Assignment]:
-        met = [start]
+    def rounds(self, start: Assignment, clock: Clock, progress: Progress) -> list[Assignment]:
+        met, took = [start], 0.0
         for done in range(self.effort.rounds):
             progress(done / self.effort.rounds)
+            if (left := clock.left) <= took:
+                break
             met = (met if self.effort.shakes else []) + self.round(met[-1])
+            took = left - clock.left if left < np.inf else 0.0
         return met
 
 
 def _pool(city: City) -> Ints:
-    if city.sites_are_locations and city.max_distance == np.inf and not city.pinned.any():
+    plain = city.max_distance == np.inf and not city.pinned.any() and not np.ptp(city.opening_cost)
+    if city.sites_are_locations and plain:
         # A site that would send its own people elsewhere is worse than that other site for everyone.
         return open_sites(city, city.cheapest.site)
     return np.flatnonzero(city.allowed)
 
 
-def _from_sample(brief: Brief, start: Assignment, pool: Ints, stride: int, progress: Progress) -> Assignment:
+def seeded(problem: Problem) -> Assignment:
+    """A start: open more and more sites, where people have long detours, until that no longer pays."""
+    city, rng = problem.city, np.random.default_rng(0)
+    most, least = city.most_shelters or len(city.cost), problem.serving(city.cheapest)
+    sites, detour = np.flatnonzero(city.pinned), problem.worth
+    met: list[tuple[float, Assignment]] = []
+    while True:
+        count = min(most - len(sites), 1 + int(_SEED_GROWTH * len(sites)), np.count_nonzero(detour > 0))
+        if count:
+            luck = rng.exponential(size=len(city)) / np.maximum(detour, 1e-300)
+            sites = np.union1d(sites, city.cheapest.site[np.argpartition(luck, count - 1)[:count]])
+        found = problem.onto(sites)
+        met = sorted([*met, (problem.cost(found), found)], key=lambda each: each[0])[:1]
+        detour = (problem.serving(found) - least) * ~np.isin(city.cheapest.site, sites)
+        # More sites cost at least their opening, and can save at most the detours.
+        floor = least.sum() + city.opening_cost[sites].sum()
+        worse = met[0][1] is not found and problem.cost(found) > 1.05 * met[0][0] and len(sites) > 3
+        if not count or len(sites) == most or floor >= met[0][0] or (worse and city.max_distance == np.inf):
+            return met[0][1]
+
+
+def refine(problem: Problem, shelters: Ints, closed: Ints) -> Assignment:
+    """One descent from these shelters, in which only the `closed` sites may open."""
+    return _Search.of(problem, np.union1d(shelters, closed), _REFINING).round(problem.onto(shelters), closed)[-1]
+
+
+def _from_sample(
+    problem: Problem, start: Assignment, pool: Ints, stride: int, clock: Clock, progress: Progress
+) -> Assignment:
     """Place the shelters for one location in `stride`, which stands for its neighbours."""
-    city, order = brief.city, curve_order(brief.city.xy)
+    city, order = problem.city, curve_order(problem.city.xy)
     starts = np.arange(0, len(city), stride)
     chosen = order[(starts + np.minimum(starts + stride, len(city))) // 2]
     sample = replace(
-        brief,
-        city=replace(city, metric=city.metric.take(chosen), evacuates=city.evacuates[chosen]),
-        reporting=np.add.reduceat(brief.reporting[order], starts),
-        crowd=np.add.reduceat(brief.crowd[order], starts),
+        problem,
+        city=replace(city, metric=city.metric.take(chosen), evacuates=city.evacuates[chosen], zones=None),
+        draws=np.add.reduceat(problem.draws[order], starts),
+        people=np.add.reduceat(problem.people[order], starts),
     )
-    best = _Search.of(sample, pool, _Effort.of(sample.city)).rounds(start.take(chosen), progress)[-1]
-    found = city.cheapest_of(open_sites(city, best.site))
-    reached = np.flatnonzero(found.site != NOWHERE)
-    return city.anchored(start.put(reached, found.take(reached)))
+    best = _Search.of(sample, pool, _effort(sample.city)).rounds(start.take(chosen), clock, progress)[-1]
+    return problem.onto(open_sites(city, best.site), start)
 
 
-def search(brief: Brief, start: Assignment, progress: Progress = silent) -> list[Assignment]:
-    """The start, and local optima that were met from it."""
-    city, pool, effort = brief.city, _pool(brief.city), _Effort.of(brief.city)
+def search(problem: Problem, start: Assignment, clock: Clock, progress: Progress = silent) -> list[Assignment]:
+    """The start, and local optima that were met from it. The last is the best."""
+    city, pool = problem.city, _pool(problem.city)
     stride = len(city) // (_SAMPLE_PER_SHELTER * len(open_sites(city, start.site)))
     if len(city) <= _SAMPLE_ABOVE or stride < 3 or not isinstance(city.metric, Plane):
-        return [start, *_Search.of(brief, pool, effort).rounds(start, progress)]
-    rough = _from_sample(brief, start, pool, stride, lambda done: progress(done / 2))
-    finish = _Search.of(brief, pool, _Effort(2 if len(city) <= 200_000 else 1, 5, 0, 3, 8))
-    return [start, *finish.rounds(rough, lambda done: progress((1 + done) / 2))]
+        return [start, *_Search.of(problem, pool, _effort(city)).rounds(start, clock, progress)]
+    rough = _from_sample(problem, start, pool, stride, clock.share(0.6), lambda done: progress(done / 2))
+    finish = _Search.of(problem, pool, _AFTER_A_SAMPLE if len(city) <= _LARGE else replace(_AFTER_A_SAMPLE, rounds=1))
+    return [start, *finish.rounds(rough, clock, lambda done: progress((1 + done) / 2))]

@@ -1,0 +1,54 @@
+"""The one search, from a start to the best plan found."""
+
+import numpy as np
+
+from fllinear.arrays import Progress, silent
+from fllinear.metric.base import NOWHERE, Assignment
+from fllinear.metric.zones import can_tabulate
+from fllinear.planning.search.improving import Best, improve
+from fllinear.planning.search.linear import Linear
+from fllinear.planning.search.problem import Clock, Problem
+from fllinear.planning.search.program import reaching_most
+from fllinear.planning.search.rounds import search, seeded
+
+_COVERING_CELLS = 1_000_000
+_COVERING_NODES = 500
+_RELAXED_UP_TO = 30_000  # Locations. A larger city has its sites priced once, for a bound.
+_ROUNDS, _STEPS, _TRIALS = 14, 100, 40
+
+
+def unlimited_best(problem: Problem, clock: Clock, progress: Progress = silent) -> tuple[list[Assignment], bool]:
+    """Good plans if sites had no size limits, the best last, and whether no plan can reach more people."""
+    city = problem.city
+    met = search(problem, seeded(problem), clock, progress)
+    met = sorted(met, key=problem.cost, reverse=True) if len(met) < 4 else met
+    sites = np.flatnonzero(city.allowed)
+    if (met[-1].site != NOWHERE).all():
+        return met, True
+    if len(city) * len(sites) > _COVERING_CELLS or not can_tabulate(city.metric, sites):
+        return met, False
+
+    def left_out(assignment: Assignment) -> float:
+        return round(float(problem.worth[assignment.site == NOWHERE].sum()), 6)
+
+    covering, proven = reaching_most(city, problem.worth, clock, _COVERING_NODES)
+    if len(covering) and left_out(start := problem.onto(covering)) < left_out(met[-1]):
+        met = search(problem, start, clock)
+    fewest = min(map(left_out, met))
+    return [each for each in met if left_out(each) == fewest], proven
+
+
+def solve(problem: Problem, clock: Clock) -> Best:
+    """The best plan with no margins that is found by the deadline."""
+    city = problem.city
+    linear = Linear(problem, city.opening_cost, city.limit)
+    large = len(city) > _RELAXED_UP_TO
+    start, reaches_most = city.cheapest, True
+    if city.chooses_sites:
+        met, reaches_most = unlimited_best(problem, clock.share(0.8 if large else 0.3))
+        start = met[-1]
+    best = Best(linear, start)
+    if city.chooses_sites or linear.measure(start).excess:
+        best.proven = reaches_most and not linear.limited
+        improve(best, clock, rounds=0 if large else _ROUNDS, steps=_STEPS, trials=_TRIALS)
+    return best
