@@ -2,13 +2,22 @@
 
 import streamlit as st
 
+from fllinear.ui.curve import show_curve
 from fllinear.ui.downloads import cleared, download_buttons
-from fllinear.ui.figures import show_figures
-from fllinear.ui.settings import advanced_settings, cost_settings, limit_settings, method_settings
+from fllinear.ui.figures import show_figures, show_price_of_zones
+from fllinear.ui.settings import (
+    cost_settings,
+    limit_settings,
+    method_settings,
+    people_settings,
+    seed_setting,
+    shelter_settings,
+)
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.sites import cost_of_last_change, map_and_choice, undo_button
 from fllinear.ui.tables import show_table
-from fllinear.ui.widgets import errors_here, show_notes, working
+from fllinear.ui.verdict import show_verdict
+from fllinear.ui.widgets import errors_here, fold, show_notes, working
 from fllinear.workflow.handover.tables import assignment_table, shelter_table
 from fllinear.workflow.wording import words
 
@@ -21,15 +30,19 @@ DOWNLOADS = {
 
 work = open_page("Plan")
 need_people(work)
-settings, result = st.columns([3, 7], gap="medium")
+settings, result = st.columns([1, 3], gap="medium")
 with settings:
     method_settings(work)
+    shelter_settings(work)
+    with (people := fold("Turnout and neighbours")):
+        people_settings(work)
     with st.expander("Costs"):
         cost_settings(work)
     with st.expander("Sites, streets and limits"):
         limit_settings(work)
-    with st.expander("Advanced"):
-        advanced_settings(work)
+    if work.counts is not None:
+        with st.expander("Advanced"):
+            seed_setting(work)
     undo_button(work)
     link("compare", "Next: compare plans")
 
@@ -37,14 +50,16 @@ with result, errors_here():
     with working("Planning") as progress:
         scenario = work.scenario(progress=progress)
     plan, unit = scenario.plan, work.geography.unit
+    show_verdict(work, scenario, notes=False)
     show_figures(work, scenario)
-    show_notes(scenario.notes)
     with st.container():
         cost_of_last_change(work, scenario)
     map_and_choice(work, scenario)
-    st.markdown(words.capacity_promise(scenario))
+    show_notes(scenario.remarks)
+    st.markdown(f"{words.capacity_promise(scenario)} {words.quality(scenario)}")
     if plan.delta is not None and work.settings.delta is None:
         st.caption(f"The best merging distance δ is {words.figure(plan.delta)} {unit}.")
+    curve = fold("How many shelters? Spending and walks for each number")
 
     if len(plan.unreached):
         st.subheader("Locations that reach no site", anchor=False)
@@ -58,3 +73,11 @@ with result, errors_here():
     )
     st.caption("A shelter's capacity is its estimate of people, plus a margin of places against the noise.")
     download_buttons(work, scenario, DOWNLOADS, cleared(work, scenario))
+
+    # These make further plans, so they come last, and only when they are open.
+    if curve.open:
+        with curve:
+            show_curve(work)
+    if people.open:
+        with people:
+            show_price_of_zones(work)

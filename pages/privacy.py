@@ -1,25 +1,35 @@
-"""Choose ε, test the promise on capacity, and see the privacy spent."""
+"""Choose ε and who adds the noise, test the promise on capacity, and see the privacy spent."""
 
 import streamlit as st
 
-from fllinear.ui.privacy import ledger, prices, stress
-from fllinear.ui.settings import crowd_setting, epsilon_setting
+from fllinear.ui.ledger import show_ledger
+from fllinear.ui.privacy import prices, stress
+from fllinear.ui.settings import crowd_setting, epsilon_setting, noise_setting
 from fllinear.ui.shell import link, open_page
+from fllinear.ui.verdict import show_verdict
 from fllinear.ui.widgets import errors_here, working
 from fllinear.workflow.wording import words
 from fllinear.workflow.work.comparing import by_method
 
 work = open_page("Privacy")
+scenario = None
+with st.container(), errors_here():
+    if work.counts is not None or work.held:
+        with working("Planning") as progress:
+            scenario = by_method(work, work.private_method, progress)
+        show_verdict(work, scenario, notes=False)
+
 left, right = st.columns([3, 7], gap="medium")
 with left:
     st.markdown(
         "More noise hides people better, and needs larger margins. The privacy level ε sets how much."
     )
     epsilon_setting(work)
+    noise_setting(work)
     if work.counts is None:
         crowd_setting(work)
     st.subheader("Privacy spent", anchor=False)
-    ledger(work)
+    show_ledger(work)
     link("export", "Next: export a plan")
 
 with right:
@@ -27,9 +37,7 @@ with right:
     with st.container(), errors_here():
         prices(work)
     st.subheader("Will the shelters be large enough?", anchor=False)
+    if scenario is not None:
+        st.markdown(f"{words.capacity_promise(scenario)} {words.quality(scenario)}")
     with errors_here():
-        if work.counts is not None or work.held:
-            with working("Planning") as progress:
-                scenario = by_method(work, work.private_method, progress)
-            st.markdown(words.capacity_promise(scenario))
         stress(work)

@@ -2,9 +2,12 @@
 
 import streamlit as st
 
+from fllinear.ui.figures import show_noise_kinds, show_price_of_zones
 from fllinear.ui.maps import side_by_side
 from fllinear.ui.shell import link, need_people, open_page
+from fllinear.ui.verdict import show_verdict
 from fllinear.ui.widgets import show_notes, working
+from fllinear.workflow.wording import words
 from fllinear.workflow.work.comparing import by_method, price_of_privacy
 
 work = open_page("Plan evacuation shelters without counting heads")
@@ -14,11 +17,19 @@ st.markdown(
 )
 need_people(work)
 with working("Planning") as progress:
-    private, optimal = (by_method(work, method, progress) for method in (work.private_method, "optimal"))
-st.info(price_of_privacy(work, private, optimal))
+    private = by_method(work, work.private_method, progress)
+show_verdict(work, private, notes=False)
+with working("Finding the optimal plan") as progress:
+    optimal = by_method(work, "optimal", progress)
+st.markdown(price_of_privacy(work, private, optimal))
 with st.container(horizontal=True):
     link("data", "Next: load your own locations")
     link("plan", "Or adjust this plan")
 best = "Optimal plan, estimated from the reports" if optimal.estimated else "Optimal plan, from true counts"
-side_by_side(work, [(f"Private plan ({private.plan.method})", private), (best, optimal)], height=480)
-show_notes(private.notes)
+side_by_side(work, [(f"Private plan ({private.plan.method})", private), (best, optimal)], height=440)
+st.caption(f"**Settings.** {words.chief_settings(private)}")
+if quality := words.quality(optimal):
+    st.caption(f"**The optimal plan.** {quality}")
+show_notes(private.remarks)
+show_noise_kinds(work)
+show_price_of_zones(work)

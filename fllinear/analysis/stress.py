@@ -1,12 +1,15 @@
 """Redraw the noise many times, plan again each time, and count the plans that leave someone out."""
 
+import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from fllinear.arrays import Ints, Progress, silent
+from fllinear.arrays import Bools, Ints, Progress, silent
 from fllinear.planning.methods.private import Planner
+from fllinear.planning.plan import coming, totals
 from fllinear.privacy.noise import generator, simulated_noise
 from fllinear.privacy.reports import Reports
 
@@ -18,6 +21,8 @@ class Stress:
     spare: Ints
     """The free places in the tightest shelter that anyone goes to. Below 0, it is short."""
     shortfall: Ints
+    over_limit: Bools
+    """Whether some shelter needs more places than its site holds."""
 
     @property
     def share(self) -> float:
@@ -34,20 +39,33 @@ class Stress:
 
 
 def stress_test(
-    planner: Planner, people: Ints, epsilon: float, *, draws: int, seed: int = 0, progress: Progress = silent
+    planner: Planner,
+    people: Ints,
+    epsilon: float,
+    *,
+    draws: int,
+    zones: Ints | None = None,
+    seed: int = 0,
+    seconds: float = math.inf,
+    progress: Progress = silent,
 ) -> Stress:
-    """Every draw goes through the whole method, so an assignment that follows the reports is tested too."""
-    rng, city = generator(seed), planner.city
-    true, count = people[city.served], len(city.cost)
-    spare, shortfall = np.zeros(draws, dtype=np.int64), np.zeros(draws, dtype=np.int64)
-    for draw in range(draws):
-        progress(draw / draws)
-        reports = Reports(people + simulated_noise(rng, epsilon, len(people)), epsilon, simulated=True)
-        design, _ = planner.design(reports)
-        come, estimate = (
-            np.bincount(design.assignment.site, each, count)[design.shelters]
-            for each in (true, reports.values[city.served])
-        )
-        free = (np.maximum(estimate + np.ceil(design.margin), 0) - come)[come > 0]
-        spare[draw], shortfall[draw] = free.min() if len(free) else 0, -free[free < 0].sum()
-    return Stress(spare, shortfall)
+    """Every draw goes through the whole method, so an assignment that follows the reports is tested too.
+
+    With `zones`, the noise is on their totals. After `seconds` the test ends with the draws that it has made.
+    """
+    rng, start = generator(seed), time.monotonic()
+    true = people if zones is None else totals(zones, people, np.unique(zones))
+    outcomes: list[tuple[int, int, bool]] = []
+    while len(outcomes) < draws:
+        noisy = true + simulated_noise(rng, epsilon, len(true))
+        plan = planner.plan(Reports(noisy, epsilon, simulated=True, zones=zones))
+        come = coming(plan.total(people), plan.city.turnout)
+        free = (plan.capacity - come)[come > 0]
+        spare = int(free.min()) if len(free) else 0
+        outcomes.append((spare, int(-free[free < 0].sum()), bool(plan.excess.any())))
+        done = max(len(outcomes) / draws, (time.monotonic() - start) / seconds)
+        if done >= 1:
+            break
+        progress(done)
+    spares, shortfall, over = np.array(outcomes, dtype=np.int64).T
+    return Stress(spares, shortfall, over > 0)

@@ -11,13 +11,22 @@ from fllinear.analysis.stress import Stress
 from fllinear.analysis.tradeoff import Tradeoff
 from fllinear.draw.layers import COLOURS, TROUBLE
 
-_PARTS = {"places": "Places for people", "travel": "Travel", "margin": "Safety margin"}
+_PARTS = {
+    "opening": ("Opening shelters", COLOURS[3]),
+    "places": ("Places for people", COLOURS[0]),
+    "margin": ("Safety margin", COLOURS[2]),
+    "travel": ("Travel, which nobody pays", "#B8BEC6"),
+}
+_GREY = "#8A8F98"
+PICK = "pick"
+"""The name of the selection in `curve_chart`."""
 
 
 def cost_chart(table: Mapping[str, Any]) -> Any:
-    """A bar for each plan of a comparison, split into places, travel and margin."""
-    rows = pd.DataFrame(table).rename(columns=_PARTS).melt("plan", list(_PARTS.values()), "part", "cost")
-    scale = alt.Scale(domain=list(_PARTS.values()), range=[COLOURS[0], COLOURS[4], COLOURS[2]])
+    """A bar for each plan of a comparison, with the money spent first and the value of travel last."""
+    names = {part: name for part, (name, _) in _PARTS.items() if part != "opening" or table[part].any()}
+    rows = pd.DataFrame(table).rename(columns=names).melt("plan", list(names.values()), "part", "cost")
+    scale = alt.Scale(domain=list(names.values()), range=[_PARTS[part][1] for part in names])
     return (
         alt.Chart(rows.reset_index(), height=alt.Step(34))
         .mark_bar()
@@ -31,28 +40,76 @@ def cost_chart(table: Mapping[str, Any]) -> Any:
     )
 
 
-def tradeoff_chart(found: Tradeoff, epsilon: float, extra: float) -> Any:
-    """The expected cost against ε, with rules at the ε in use and at the accepted `extra` share."""
-    rows = pd.DataFrame({"epsilon": found.epsilons, "cost": found.costs})
-    rows["extra"] = rows.cost / found.optimal - 1
+def curve_chart(rows: Any, lines: Mapping[str, str], title: str, shape: str) -> Any:
+    """Some columns of a DataFrame against its `shelters`. A click selects a row's `allowed`.
+
+    `lines` names the columns to draw, and `shape` is the format of their values. Rows are marked by the
+    columns `workable` and `present`.
+    """
+    rows = rows.rename(columns=lines).melt(
+        ["allowed", "shelters", "workable", "present"], list(lines.values()), "line", "value"
+    )
+    rows["state"] = np.where(rows.workable, "Workable", "Not workable")
+    x = alt.X("shelters:Q", title="Shelters").axis(format="d", tickMinStep=1).scale(zero=False, padding=8)
+    y = alt.Y("value:Q", title=None).axis(format=shape).scale(zero=False, padding=8)
+    states = alt.Scale(domain=["Workable", "Not workable"], range=[COLOURS[0], TROUBLE])
+    signs = alt.Scale(domain=["Workable", "Not workable"], range=["circle", "diamond"])
+    legend = alt.Legend(title=None, orient="bottom")
+    tips = [
+        alt.Tooltip("shelters:Q", title="Shelters"),
+        alt.Tooltip("line:N", title="Figure"),
+        alt.Tooltip("value:Q", title="Value", format=shape),
+    ]
+    base = alt.Chart(rows)
+    points = base.mark_point(filled=True, size=110, opacity=1, cursor="pointer").encode(
+        x,
+        y,
+        alt.Color("state:N", scale=states, legend=legend),
+        alt.Shape("state:N", scale=signs, legend=legend),
+        tooltip=tips,
+    )
+    return alt.layer(
+        base.mark_line(color=_GREY).encode(x, y, detail="line:N"),
+        base.mark_rule(color=_GREY, strokeDash=[4, 3]).encode(x).transform_filter("datum.present"),
+        points.add_params(alt.selection_point(name=PICK, fields=["allowed"], toggle=False)),
+    ).properties(height=270, title=alt.Title(title, fontSize=13))
+
+
+def tradeoff_chart(kinds: Mapping[str, Tradeoff], epsilon: float, extra: float) -> Any:
+    """The expected cost over the optimal plan's against ε, with a line for each kind of noise, by its name.
+
+    Rules mark the ε in use and the accepted `extra` share.
+    """
+    rows = pd.concat(
+        pd.DataFrame(
+            {"line": name, "epsilon": found.epsilons, "cost": found.costs, "fits": found.fits}
+        ).assign(ratio=np.divide(found.costs, found.optimal))
+        for name, found in kinds.items()
+    )
+    rows["room"] = np.where(rows.fits, "Fits", "Does not fit")
     ticks = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5]
     x = alt.X("epsilon:Q", title="Privacy level ε (further left is more private)")
     x = x.scale(type="log", nice=False).axis(values=ticks, format="~g")
-    y = alt.Y("cost:Q", title="Expected cost")
+    y = alt.Y("ratio:Q", title="Expected cost, × optimal").scale(type="log", nice=False, padding=12)
+    y = y.axis(values=[1, 1.1, 1.25, 1.5, 2, 3, 5, 10, 20, 50, 100, 1000], format="~g")
     tips = [
+        alt.Tooltip("line:N", title="Kind"),
         alt.Tooltip("epsilon:Q", title="Privacy level ε"),
         alt.Tooltip("cost:Q", title="Expected cost", format=",.0f"),
-        alt.Tooltip("extra:Q", title="Above the optimal plan", format=".1%"),
+        alt.Tooltip("ratio:Q", title="× optimal", format=".2f"),
     ]
-    lines = {"Private plan": COLOURS[0], "Optimal plan": COLOURS[1], "Most you would pay": COLOURS[2]}
-    lines["The ε in use"] = "#8A8F98"
+    lines = dict(zip(kinds, (COLOURS[0], COLOURS[1], COLOURS[3]), strict=False))
+    lines |= {"Most you would pay": COLOURS[2], "The ε in use": _GREY}
     scale = alt.Scale(domain=list(lines), range=list(lines.values()))
-    colour = alt.Color("line:N", scale=scale, legend=alt.Legend(title=None, orient="top", columns=2))
-    levels = pd.DataFrame({"cost": [found.optimal, found.optimal * (1 + extra)], "line": list(lines)[1:3]})
+    colour = alt.Color("line:N", scale=scale, legend=alt.Legend(title=None, orient="top", columns=3))
+    signs = alt.Scale(domain=["Fits", "Does not fit"], range=["circle", "cross"])
+    shape = alt.Shape("room:N", scale=signs, legend=alt.Legend(title=None, orient="top", columns=1))
+    most = pd.DataFrame({"ratio": [1 + extra], "line": ["Most you would pay"]})
     now = pd.DataFrame({"epsilon": [epsilon], "line": ["The ε in use"]})
     return alt.layer(
-        alt.Chart(rows.assign(line="Private plan")).mark_line(point=True).encode(x, y, colour, tooltip=tips),
-        alt.Chart(levels).mark_rule(strokeDash=[6, 4], size=2).encode(y, colour),
+        alt.Chart(rows).mark_line().encode(x, y, colour),
+        alt.Chart(rows).mark_point(filled=True, size=70, opacity=1).encode(x, y, colour, shape, tooltip=tips),
+        alt.Chart(most).mark_rule(strokeDash=[6, 4], size=2).encode(y, colour),
         alt.Chart(now).mark_rule(size=2).encode(x, colour),
     ).properties(height=380)
 

@@ -1,110 +1,121 @@
 """The parts of the Privacy page."""
 
-import math
-from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from fllinear.analysis.stress import stress_test
-from fllinear.analysis.tradeoff import EPSILONS
+from fllinear.analysis.stress import Stress
+from fllinear.analysis.tradeoff import EPSILONS, Tradeoff
 from fllinear.draw.charts import promise_chart, stress_chart, tradeoff_chart
-from fllinear.ui.widgets import kept, number, working
+from fllinear.ui.figures import UNASKED_UP_TO
+from fllinear.ui.widgets import guarded, kept, number, working
 from fllinear.workflow.wording import words
-from fllinear.workflow.work.comparing import privacy_prices
-from fllinear.workflow.work.scenario import planner_of
-from fllinear.workflow.work.settings import check_amount
+from fllinear.workflow.work.settings import NOISE_KINDS
+from fllinear.workflow.work.trials import DRAWS, privacy_prices, stress_of, trial_settings
 from fllinear.workflow.work.workspace import Workspace
 
-_UNASKED_UP_TO = 5000
-_DRAWS = 2000
+
+def _price_key(work: Workspace, kind: str) -> object:
+    return "prices", trial_settings(work, epsilon=1.0, noise_per=kind), *work.held.values()
 
 
 def prices(work: Workspace) -> None:
-    settings = replace(work.settings, method=work.private_method, seed=None)
-    key = "prices", replace(settings, epsilon=1.0).for_plan(), *work.held.values()
-    if not (
-        work.has(key) or len(work.geography.locations) <= _UNASKED_UP_TO or st.button("Work out the prices")
-    ):
-        st.caption(f"This makes {len(EPSILONS)} plans, which takes a while for a city of this size.")
-        return
-    with working(f"Planning at {len(EPSILONS)} levels of privacy") as progress:
-        found = work.remember(key, lambda: privacy_prices(work, progress))
-    if found.optimal <= 0:
-        st.info(
-            "The optimal plan costs nothing here, so there is no price to compare. Check the costs and the "
-            "people."
-        )
+    """The advice on ε. Each kind of noise shows as soon as it is worked out, the one in use first."""
+    in_use = work.settings.noise_per
+    small = len(work.geography.locations) <= UNASKED_UP_TO
+    if not (small or work.has(_price_key(work, in_use)) or st.button("Work out the prices")):
+        plans = len(EPSILONS) * len(NOISE_KINDS)
+        st.caption(f"This makes {plans} plans, which takes a while for a city of this size.")
         return
     percent, store = kept("extra cost", 25.0)
-    number(
-        "The most you would pay above the optimal plan (%)",
-        percent,
-        store,
-        min_value=0.0,
-        step=5.0,
-        width=360,
-    )
-    if (best := found.strongest(percent / 100)) is None:
-        least = 100 * (min(found.costs) / found.optimal - 1)
-        st.info(
-            f"No privacy level up to ε = {found.epsilons[-1]:g} is that cheap. The cheapest costs "
-            f"{words.figure(least)}% more."
-        )
-    else:
-        st.success(
-            f"The strongest privacy for at most {percent:g}% more is **ε = {best:g}**. "
-            f"{words.epsilon_meaning(best)}"
-        )
-    st.altair_chart(tradeoff_chart(found, settings.epsilon, percent / 100))
-    basis = "your public figure of people, or else the mean of the reports"
+    label = "The most you would pay above the optimal plan (%)"
+    number(label, percent, store, min_value=0.0, step=5.0, width=360)
+    places = {kind: st.container() for kind in NOISE_KINDS}
+    found = {}
+    for kind in sorted(NOISE_KINDS, key=lambda kind: kind != in_use):
+        with places[kind]:
+            with working(
+                f"{words.NOISE_PER[kind]}: planning at {len(EPSILONS)} levels of privacy"
+            ) as progress:
+                found[kind] = work.remember(
+                    _price_key(work, kind), partial(privacy_prices, work, kind, progress)
+                )
+            if found[kind].optimal <= 0:
+                st.info(
+                    "The optimal plan costs nothing here, so there is no price to compare. Check the costs."
+                )
+                return
+            _advice(work, kind, found[kind], percent)
+    kinds = {words.NOISE_PER[kind]: found[kind] for kind in NOISE_KINDS}
+    st.altair_chart(tradeoff_chart(kinds, work.settings.epsilon, percent / 100))
+    basis = "your public figure of people, or else the reports"
     if work.counts is not None:
-        basis = "the true counts, so keep it to yourself and choose a round ε"
-    st.caption(f"For the {settings.method} method. It spends no privacy. It rests on {basis}.")
+        basis = "the true counts, so keep it to yourself"
+    st.caption(
+        f"These are simulations of the {work.private_method} method, and spend no privacy. The advice rests "
+        f"on {basis}. A plan fits if it reaches all whom the optimal plan reaches, within the sites' limits."
+    )
+
+
+def _advice(work: Workspace, kind: str, found: Tradeoff, percent: float) -> None:
+    name, best = f"**{words.NOISE_PER[kind]}.**", found.strongest(percent / 100)
+    fitting = [cost for cost, fits in zip(found.costs, found.fits, strict=True) if fits]
+    if not fitting:
+        st.markdown(
+            f"{name} No plan fits at any privacy level up to ε = {found.epsilons[-1]:g}. Add sites or room."
+        )
+        return
+    if best is None:
+        least = words.percent(min(fitting) / found.optimal - 1)
+        st.markdown(
+            f"{name} No privacy level up to ε = {found.epsilons[-1]:g} costs so little. The least is {least} "
+            "more."
+        )
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"{name} The strongest privacy for at most {percent:g}% more is **ε = {best:g}**.")
+        if work.counts is None and (work.held or work.collection):
+            return  # The reports at hand have fixed both.
+        st.button(
+            f"Use ε = {best:g} per {kind}",
+            disabled=(work.settings.epsilon, work.settings.noise_per) == (best, kind),
+            on_click=guarded(lambda: work.change(epsilon=best, noise_per=kind)),
+        )
 
 
 def stress(work: Workspace) -> None:
-    if (counts := work.counts) is None:
+    if work.counts is None:
         st.caption("A stress test redraws the noise over true counts, so it needs Study mode.")
         return
-    settings = replace(work.settings, method=work.private_method).for_plan()
-    key = "stress", settings
-    if not (work.has(key) or st.button(f"Stress test: redraw the noise {_DRAWS:,} times")):
+    keys = {kind: ("stress", trial_settings(work, noise_per=kind)) for kind in NOISE_KINDS}
+    if not (
+        all(map(work.has, keys.values())) or st.button(f"Stress test: redraw the noise up to {DRAWS:,} times")
+    ):
         return
-    with working("Planning again for each draw") as progress:
-        planner = planner_of(work.setup(), settings)
-        found = work.remember(
-            key,
-            lambda: stress_test(planner, counts.people, settings.epsilon, draws=_DRAWS, progress=progress),
-        )
-    low, high = found.interval
-    st.markdown(
-        f"In **{(found.shortfall > 0).sum():,} of {_DRAWS:,}** simulated draws some shelter was short: "
-        f"{found.share:.2%}, or with sampling error {low:.2%} to {high:.2%}. The promise is at most "
-        f"{words.figure(100 * settings.alpha)}%. In the worst draw, {found.shortfall.max():,} people had no "
-        "place."
-    )
+    found = {}
+    for kind, key in keys.items():
+        with working(f"{words.NOISE_PER[kind]}: planning again for each draw") as progress:
+            found[kind] = work.remember(key, partial(stress_of, work, kind, progress))
+        st.markdown(f"**{words.NOISE_PER[kind]}.** {_outcome(work, found[kind])}")
+    shown = found[work.settings.noise_per]
     left, right = st.columns([2, 1])
-    left.altair_chart(stress_chart(found))
-    right.altair_chart(promise_chart(found, settings.alpha))
-
-
-def ledger(work: Workspace) -> None:
-    def set_budget(budget: float | None) -> None:
-        check_amount(budget or 0, "The budget")
-        work.budget = math.inf if budget is None else budget
-
-    st.markdown(
-        f"Exports have spent **ε = {work.ledger.spent(work.keys):g}** of these people's privacy. All plans "
-        "from the same reports cost their ε once. An export from a new draw of noise, such as at another ε, "
-        "adds to it."
+    left.altair_chart(stress_chart(shown))
+    right.altair_chart(promise_chart(shown, work.settings.alpha))
+    st.caption(
+        f"The charts show noise per {work.settings.noise_per}. In these draws every location answers, and "
+        f"the accepted risk is {words.percent(work.settings.alpha)}. A test that takes long stops with fewer "
+        "draws."
     )
-    number(
-        "Privacy budget: the most ε to spend",
-        None if work.budget == math.inf else work.budget,
-        set_budget,
-        blank="No limit",
-        step=0.1,
-        width=360,
-        help="An export that would pass it is refused.",
+
+
+def _outcome(work: Workspace, found: Stress) -> str:
+    low, high = found.interval
+    said = (
+        f"In **{(found.shortfall > 0).sum():,} of {len(found.shortfall):,}** simulated draws some shelter "
+        f"was short: {found.share:.2%}, or with sampling error {low:.2%} to {high:.2%}."
     )
-    st.caption("The ledger is kept in the project file. Save the project after you export.")
+    if worst := int(found.shortfall.max()):
+        said += f" In the worst draw, {words.counted(worst, 'person', 'people')} found a shelter full."
+    if work.setup().city.has_limits:
+        said += f" In {found.over_limit.sum():,}, some shelter needed more places than its site holds."
+    return said

@@ -5,6 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from fllinear.draw.text import for_markdown
+from fllinear.errors import InputError, listed
 from fllinear.ui.widgets import bound, choice, number
 from fllinear.workflow.wording import words
 from fllinear.workflow.work.settings import METHODS, Settings, check_amount
@@ -15,15 +17,27 @@ def _field(work: Workspace, name: str) -> tuple[Any, Callable[[Any], None]]:
     return getattr(work.settings, name), lambda value: work.change(**{name: value})
 
 
-def epsilon_setting(work: Workspace) -> None:
+def epsilon_setting(work: Workspace, *, explained: bool = True) -> None:
+    """Unless it is `explained` below the field, its meaning is in the field's help."""
     label, (epsilon, store) = "Privacy level ε", _field(work, "epsilon")
     if work.counts is not None or not (work.held or work.collection):
-        explanation = "Smaller is more private, and needs larger margins. The Privacy page shows the price."
+        explanation = f"Smaller is more private, and needs larger margins. {words.epsilon_meaning(epsilon)}"
         number(label, epsilon, store, step=0.1, help=explanation)
     else:
         levels = {each: f"{each:g}" for each in sorted({epsilon, *work.held})}
         choice(label, epsilon, levels, store, key="held ε", help="It was fixed when the reports were made.")
-    st.caption(words.epsilon_meaning(epsilon))
+    if explained:
+        st.caption(words.epsilon_meaning(epsilon))
+
+
+def noise_setting(work: Workspace) -> None:
+    kind, store = _field(work, "noise_per")
+    fixed = work.counts is None and bool(work.held or work.collection)
+    explanation = (
+        "It was fixed when the reports were made." if fixed else "Noise on totals needs smaller margins."
+    )
+    choice("Who adds the noise", kind, words.NOISE_ADDERS, store, disabled=fixed, help=explanation)
+    st.caption(f"{words.trusted(kind)} A changed plan {words.NOISE_CHANGES[kind]}.")
 
 
 def method_settings(work: Workspace) -> None:
@@ -32,11 +46,16 @@ def method_settings(work: Workspace) -> None:
     choice("Method", method, {name: name.capitalize() for name in offered}, store)
     st.caption(words.METHOD_HELP[method])
     if method == "optimal":
+        explanation = "The search stops then, with the best plan found and a bound on how good it is."
+        number("Seconds for the optimal plan", *_field(work, "time_limit"), step=5.0, help=explanation)
         return
-    epsilon_setting(work)
-    explanation = "The chance you accept that the noise leaves any shelter too small. Less risk costs more."
-    number("Accepted risk α", *_field(work, "alpha"), step=0.01, help=explanation)
-    st.caption(f"The chance that some shelter is too small is at most {words.chance(work.settings.alpha)}.")
+    noise_setting(work)
+    left, right = st.columns(2)
+    with left:
+        epsilon_setting(work, explained=False)
+    with right:
+        explanation = "The chance you accept that some shelter is too small. Less risk needs larger margins."
+        number("Accepted risk α", *_field(work, "alpha"), step=0.01, help=explanation)
     if method == "reconnection":
         number(
             f"Merging distance δ ({work.geography.unit})",
@@ -45,8 +64,19 @@ def method_settings(work: Workspace) -> None:
             step=0.05 if work.geography.planar else 50.0,
             help="Shelters closer than twice this merge into one. That saves margins, and lengthens walks.",
         )
-    if any(not reports.answered.all() for reports in work.held.values()):
+    if work.counts is None or work.settings.set_aside:
         assumed_setting(work)
+    _checked_reports(work)
+
+
+def _checked_reports(work: Workspace) -> None:
+    aside, confirmed = work.settings.set_aside, work.settings.confirmed
+    if aside or confirmed:
+        said = [
+            f"{what}: {listed(ids)}." for what, ids in (("Set aside", aside), ("Confirmed", confirmed)) if ids
+        ]
+        st.caption(for_markdown(" ".join(said)))
+        st.button("Look at these reports again", on_click=lambda: work.change(set_aside=(), confirmed=()))
 
 
 def assumed_setting(work: Workspace) -> None:
@@ -54,8 +84,63 @@ def assumed_setting(work: Workspace) -> None:
         "People to assume where no report came",
         *_field(work, "assumed_people"),
         blank="Not stated" if work.geography.locations.expected is None else "The data's public figures",
-        help="A public figure for each such location, for example from the census. Rather high than low.",
+        help="A public figure for each such location, for example from the census. The margins allow for "
+        "counts that vary around it.",
     )
+    number(
+        "The most people at such a location",
+        *_field(work, "most_people"),
+        blank="Not known",
+        help="A hard maximum. Each location with no report then gets that many places, which is dearer, and "
+        "the promise needs no other assumption.",
+    )
+
+
+def shelter_settings(work: Workspace) -> None:
+    """How many shelters there are, and for whom."""
+    settings, sites = work.settings, work.geography.candidates
+    left, right = st.columns(2)
+    with left:
+        number(
+            "Opening cost",
+            *_field(work, "opening_cost"),
+            blank="None" if sites.opening_cost is None else "From the data",
+            step=0.5 if work.geography.planar else 1000.0,
+            format="%.12g",
+            help="To open and staff one shelter, whatever its size. A higher cost gives fewer shelters.",
+        )
+    with right:
+        explanation = (
+            "As many as you can staff. If they are too few to reach everyone, the plan reaches the most."
+        )
+        number("Most shelters", *_field(work, "most_shelters"), blank="No limit", step=1, help=explanation)
+    if settings.opening_assumed:
+        st.caption(
+            "The opening cost is **an assumption**, made so that the plan has a few shelters. Give your own."
+        )
+
+
+def people_settings(work: Workspace) -> None:
+    def store_turnout(percent: float) -> None:
+        if not 0 < percent <= 100:
+            raise InputError(f"The turnout is {percent:g}%. Give a percentage above 0 and at most 100.")
+        work.change(turnout=float(f"{percent / 100:.12g}"))
+
+    explanation = (
+        "The share of people who come to a public shelter. It is your assumption: no count can tell it."
+    )
+    number("Turnout (%)", round(100 * work.settings.turnout, 9), store_turnout, step=5.0, help=explanation)
+    rules = {
+        "given": "The data's zones",
+        "neighbours": "Neighbours",
+        "none": "Nobody: each location by itself",
+    }
+    if work.geography.locations.zone is None:
+        del rules["given"]
+    rule, store = _field(work, "zones")
+    explanation = "Whole streets and blocks that go to one shelter are easier to tell residents about."
+    choice("Who stays together", rule if rule in rules else "none", rules, store, help=explanation)
+    crowd_setting(work)
 
 
 def cost_settings(work: Workspace) -> None:
@@ -73,7 +158,10 @@ def cost_settings(work: Workspace) -> None:
         settings.rate(geography.planar) * (1 if geography.planar else 1000),
         _field(work, "travel_cost")[1],
         step=1.0 if geography.planar else 10.0,
-        help="What it is worth to spare one person that distance. A higher figure opens more shelters.",
+        help=(
+            "What it is worth to spare one person that distance. Nobody pays it. A higher figure opens more "
+            "shelters."
+        ),
     )
 
 
@@ -81,7 +169,7 @@ def limit_settings(work: Workspace) -> None:
     geography, settings = work.geography, work.settings
     switches = {
         "use_sites": ("Shelters only at candidate sites", geography.sites is not None),
-        "use_streets": ("Walk along streets", geography.streets is not None),
+        "use_streets": ("Walk along streets", geography.streets is not None and geography.distances is None),
         "use_hazard": ("No shelter in the hazard zone", hazard := geography.hazard is not None),
         "only_hazard_evacuates": ("Only the hazard zone evacuates", hazard := hazard and settings.use_hazard),
         "hazard_closes_streets": (
@@ -140,8 +228,7 @@ def crowd_setting(work: Workspace) -> None:
     )
 
 
-def advanced_settings(work: Workspace) -> None:
-    crowd_setting(work)
+def seed_setting(work: Workspace) -> None:
     if work.counts is not None:
         explanation = "Makes the noise repeatable, for trials. Such a plan is not private, and is marked."
         number(
@@ -151,5 +238,3 @@ def advanced_settings(work: Workspace) -> None:
             step=1,
             help=explanation,
         )
-        explanation = "Under size limits, the optimal plan is the best one found in this time."
-        number("Seconds for the optimal plan", *_field(work, "time_limit"), step=5.0, help=explanation)

@@ -12,6 +12,7 @@ from fllinear.draw.text import for_markdown
 from fllinear.errors import InputError
 
 _PATIENCE = 0.4  # Seconds before a progress bar shows, and between its steps.
+_SHORT_LIST = 3
 
 
 def show_error(error: InputError) -> None:
@@ -28,9 +29,23 @@ def errors_here() -> Iterator[None]:
 
 
 def show_notes(notes: Iterable[str]) -> None:
-    with st.container():
-        if lines := [for_markdown(note) for note in notes]:
-            st.warning("\n\n".join(lines))
+    """A short list. What does not fit it is folded, not left out."""
+    lines = [f"- {for_markdown(note)}" for note in dict.fromkeys(notes)]
+    with st.container(gap=None):
+        if lines:
+            st.caption("\n".join(lines[:_SHORT_LIST]))
+        if more := lines[_SHORT_LIST:]:
+            with st.expander(
+                "1 more note" if len(more) == 1 else f"{len(more):,} more notes", type="compact"
+            ):
+                st.caption("\n".join(more))
+
+
+def fold(label: str, *, expanded: bool = False) -> Any:
+    """An expander that stays as it was left, and whose `.open` tells if its content need be worked out."""
+    is_open, store = kept(f"fold {label}", expanded)
+    key = f"{st.session_state.page}: fold {label}"
+    return st.expander(label, expanded=is_open, key=key, on_change=lambda: store(st.session_state[key]))
 
 
 def guarded(action: Callable[[], object]) -> Callable[[], None]:

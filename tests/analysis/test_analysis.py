@@ -6,8 +6,9 @@ import fllinear as fl
 from fllinear.analysis.stress import stress_test
 from fllinear.planning.methods.private import Planner
 from fllinear.workflow.intake.sources import sample
-from fllinear.workflow.work.comparing import bill, by_method, privacy_prices
+from fllinear.workflow.work.comparing import bill, by_method
 from fllinear.workflow.work.settings import Edit, Settings
+from fllinear.workflow.work.trials import privacy_prices
 from fllinear.workflow.work.workspace import Workspace
 
 

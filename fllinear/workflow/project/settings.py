@@ -92,8 +92,18 @@ def _edit_tree(edit: Edit) -> Tree:
         "name": edit.name,
         "cost": edit.cost,
         "limit": edit.limit,
+        "opening_cost": edit.opening_cost,
     }
 
 
 def _edit_from(tree: Tree) -> Edit:
-    return Edit(tree["action"], tree["site"], tree["x"], tree["y"], tree["name"], tree["cost"], tree["limit"])
+    return Edit(
+        tree["action"],
+        tree["site"],
+        tree["x"],
+        tree["y"],
+        tree["name"],
+        tree["cost"],
+        tree["limit"],
+        tree.get("opening_cost"),
+    )

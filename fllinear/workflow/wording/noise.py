@@ -8,9 +8,9 @@ NOISE_ADDERS = {
 }
 NOISE_TRUST = {"location": "Nobody", "zone": "The register's holder", "shelter": "The register's holder"}
 NOISE_CHANGES = {
-    "location": "Is free",
-    "zone": "Is free while the zones stay",
-    "shelter": "Spends ε again if catchments change",
+    "location": "is free",
+    "zone": "is free while the zones stay",
+    "shelter": "spends ε again if catchments change",
 }
 
 

@@ -19,20 +19,7 @@ def edited(sites: Places, settings: Settings) -> tuple[Places, list[str]]:
         sites, status=np.zeros(len(sites), dtype=np.int64) if sites.status is None else sites.status.copy()
     )
     if added := [edit for edit in settings.edits if edit.action == "add"]:
-        lifted = settings.limit_rule == "none"
-        more = {
-            "ids": np.array([edit.site for edit in added], dtype=object),
-            "names": np.array([edit.name for edit in added], dtype=object),
-            "xy": [[edit.x, edit.y] for edit in added],
-            "cost": [edit.cost for edit in added],
-            "limit": [np.inf if edit.limit is None or lifted else edit.limit for edit in added],
-            "status": [MAY_OPEN] * len(added),
-        }
-        had = {"names": np.full(len(sites), "", dtype=object), **sites.columns()}
-        if sites.outline is not None:
-            more["outline"] = shapely.points(more["xy"])
-        joined: dict[str, Any] = {name: np.concatenate([had[name], more[name]]) for name in more}
-        sites = replace(sites, area=None, expected=None, **joined)
+        sites = _with_added(sites, added, lifted=settings.limit_rule == "none")
     assert sites.status is not None
     unknown = []
     for edit in settings.edits:
@@ -41,6 +28,30 @@ def edited(sites: Places, settings: Settings) -> tuple[Places, list[str]]:
         elif edit.action in _STATUS:
             sites.status[sites.index[edit.site]] = _STATUS[edit.action]
     return sites, unknown
+
+
+def _with_added(sites: Places, added: list[Edit], *, lifted: bool) -> Places:
+    """The sites are already priced and limited. Columns that describe only locations are dropped."""
+    assert sites.opening_cost is not None
+    usual = float(np.median(sites.opening_cost))
+    blank = np.full(len(added), "", dtype=object)
+    more: dict[str, Any] = {
+        "ids": np.array([edit.site for edit in added], dtype=object),
+        "names": np.array([edit.name for edit in added], dtype=object),
+        "xy": [[edit.x, edit.y] for edit in added],
+        "cost": [edit.cost for edit in added],
+        "opening_cost": [usual if edit.opening_cost is None else edit.opening_cost for edit in added],
+        "limit": [np.inf if edit.limit is None or lifted else edit.limit for edit in added],
+        "status": [MAY_OPEN] * len(added),
+    }
+    had = {"names": np.full(len(sites), "", dtype=object), **sites.columns()}
+    more |= {name: blank for name in ("address", "district") if name in had}
+    if sites.outline is not None:
+        more["outline"] = shapely.points(more["xy"])
+    columns: dict[str, Any] = dict.fromkeys(had)
+    columns |= {name: np.concatenate([had[name], more[name]]) for name in more}
+    extra = {header: np.concatenate([column, blank]) for header, column in sites.extra.items()}
+    return replace(sites, extra=extra, **columns)
 
 
 def moved_edits(edits: tuple[Edit, ...], before: Geography, after: Geography) -> tuple[Edit, ...]:

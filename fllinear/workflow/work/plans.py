@@ -1,37 +1,143 @@
-"""From a workspace's settings to a plan: which totals are drawn, and which method gets them."""
+"""From a workspace's settings to a plan: which totals are drawn, and which method gets them.
 
+Zones and catchments are fixed before their totals are drawn. They follow from public figures, or from an
+earlier draw that the plan's reports carry with them, so that an export pays for it.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fllinear.analysis.estimate import estimated_optimum, reported_people
-from fllinear.arrays import Ints, Progress, silent
+from fllinear.analysis.estimate import estimated_optimum
+from fllinear.arrays import Floats, Ints, Progress, silent
+from fllinear.errors import InputError
 from fllinear.planning.methods.optimal import optimal_plan
-from fllinear.planning.methods.private import assumed_figures
-from fllinear.workflow.work.scenario import Scenario, assumed_people, planner_of
+from fllinear.planning.methods.private import Planner
+from fllinear.privacy.noise import variance
+from fllinear.privacy.reports import Reports, randomize
+from fllinear.workflow.work.scenario import Scenario, planner_of, stated_people
 from fllinear.workflow.work.settings import Settings
 
 if TYPE_CHECKING:
     from fllinear.workflow.work.workspace import Workspace
 
+Draw = Callable[[Ints | None, float], Reports]
+"""Gives the noisy totals for some zones, or for each location, at some ε."""
+
+_EARLIER_SHARE = 0.2  # Of ε, for learning where people are when no public figure tells.
+_FEWEST_PEOPLE = 0.1  # At a location, so that noise never makes a catchment look empty.
+
 
 def planned(work: "Workspace", settings: Settings, progress: Progress = silent) -> Scenario:
     """A new scenario. `Workspace.scenario` keeps it."""
     setup = work.setup(settings)
-    if settings.method == "optimal" and work.counts is not None:
+    if settings.method == "optimal":
+        return _optimal(work, settings, progress)
+    reports = reports_for(work, settings, progress)
+    plan = planner_for(work, settings, reports).plan(reports, progress)
+    return Scenario(setup, settings, plan, reports, work.modelled)
+
+
+def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scenario:
+    setup = work.setup(settings)
+    if work.counts is not None:
         plan = optimal_plan(setup.city, work.counts.people, time_limit=settings.time_limit)
         return Scenario(setup, settings, plan, modelled=work.modelled)
-    reports = work.reports(settings, progress)
-    if settings.method != "optimal":
-        plan = planner_of(setup, settings.for_plan()).plan(reports, progress)
-        return Scenario(setup, settings, plan, reports, work.modelled)
-    assumed = assumed_figures(setup.city, reports, assumed_people(work.geography, settings))
-    people = reported_people(reports, assumed)
-    unlimited = replace(setup.city, limit=np.full(len(setup.city.cost), np.inf))
-    return Scenario(setup, settings, estimated_optimum(unlimited, people), reports, work.modelled)
+    private = work.scenario(replace(settings, method=work.private_method), progress)
+    plan = estimated_optimum(
+        replace(setup.city, limit=np.full(len(setup.city.cost), np.inf)), private.reported
+    )
+    return Scenario(setup, settings, plan, private.usable, work.modelled)
+
+
+def reports_for(work: "Workspace", settings: Settings, progress: Progress = silent) -> Reports:
+    """The reports that a private plan with these settings is made from."""
+    if work.counts is None or settings.noise_per == "location":
+        return work.reports(settings, progress)
+    return _drawn(
+        work, settings, lambda zones, epsilon: work.reports(settings, progress, zones=zones, epsilon=epsilon)
+    )
+
+
+def rehearsed_reports(work: "Workspace", settings: Settings, people: Floats | Ints) -> Reports:
+    """What these people might report. The noise is seeded, so nothing is spent and nothing may be published.
+
+    Fractions of people are carried on to the next location, so that every sum stays what it was.
+    """
+    whole = np.diff(np.rint(np.maximum.accumulate(np.maximum(np.cumsum(people), 0))), prepend=0)
+    seeds = iter(range(2))
+    return _drawn(
+        work, settings, lambda zones, epsilon: randomize(whole, epsilon, zones=zones, seed=next(seeds))
+    )
+
+
+def planner_for(work: "Workspace", settings: Settings, reports: Reports) -> Planner:
+    figure = None if reports.earlier is None else smoothed(reports.earlier)
+    return planner_of(work.setup(settings), settings, figure)
 
 
 def zones_for(work: "Workspace", settings: Settings) -> Ints | None:
     """The label of each location's zone, to draw totals by. None is a report for each location."""
-    return None
+    if settings.noise_per == "location":
+        return None
+    if settings.noise_per == "zone":
+        return _small_zones(work, settings)
+    if (figure := stated_people(work.geography, settings)) is not None:
+        return _catchments(work, settings, settings.epsilon, figure, settings.people_per_location)
+    if work.counts is None:
+        raise InputError(
+            "The shelters' catchments are fixed before their totals are drawn, which takes a public figure "
+            "of people. State the people per location, or choose noise per zone."
+        )
+    return reports_for(work, settings).zones
+
+
+def _drawn(work: "Workspace", settings: Settings, draw: Draw) -> Reports:
+    if settings.noise_per != "shelter" or stated_people(work.geography, settings) is not None:
+        return draw(zones_for(work, settings), settings.epsilon)
+    first, rest = (float(f"{settings.epsilon * part:.12g}") for part in (_EARLIER_SHARE, 1 - _EARLIER_SHARE))
+    earlier = draw(_small_zones(work, settings), first)
+    figure = smoothed(earlier)
+    return replace(draw(_catchments(work, settings, rest, figure, figure.tobytes()), rest), earlier=earlier)
+
+
+def _small_zones(work: "Workspace", settings: Settings) -> Ints:
+    """The zones that stay together, or else neighbourhoods."""
+    zones = work.setup(settings).city.kept_zones
+    if zones is None:
+        zones = work.setup(replace(settings, zones="neighbours")).city.kept_zones
+    assert zones is not None
+    return zones
+
+
+def _catchments(
+    work: "Workspace", settings: Settings, epsilon: float, figure: Floats | float, figure_key: object
+) -> Ints:
+    city = work.setup(settings).city
+    return work.remember(
+        ("catchments", settings.for_city(), epsilon, settings.alpha, figure_key),
+        lambda: (
+            Planner(city, alpha=settings.alpha, people_per_location=figure)
+            .plan(Reports(np.zeros(len(city)), epsilon))
+            .shelter_of
+        ),
+    )
+
+
+def smoothed(reports: Reports) -> Floats:
+    """People at each location by noisy totals, drawn towards the town's mean as far as noise explains them.
+
+    >>> smoothed(Reports([400, 0], epsilon=1.0, zones=[0, 0, 1, 1])).round().tolist()
+    [200.0, 200.0, 0.0, 0.0]
+    >>> smoothed(Reports([30, 10], epsilon=0.01, zones=[0, 0, 1, 1])).tolist()
+    [10.0, 10.0, 10.0, 10.0]
+    """
+    heard = np.bincount(reports.report_of, 1 - reports.missing, len(reports))
+    mean = reports.values.sum() / heard.sum()
+    noise = variance(min(reports.epsilon, 100)) * reports.draws
+    off = reports.values - mean * heard
+    spread = max(0.0, float(off @ off - noise.sum()) / float(heard @ heard))
+    weight = np.divide(spread * heard, spread * heard**2 + noise, out=np.zeros(len(off)), where=heard > 0)
+    return np.asarray(np.maximum(mean + weight * off, _FEWEST_PEOPLE)[reports.report_of])

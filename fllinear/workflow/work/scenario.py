@@ -1,18 +1,23 @@
 """A finished plan with all that is needed to show and export it. A private one holds no true count."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fllinear.analysis.estimate import reported_people
-from fllinear.arrays import Floats
-from fllinear.errors import listed
+from fllinear.arrays import Bools, Floats, Ints
+from fllinear.errors import InputError, listed
 from fllinear.geography import Geography
 from fllinear.planning.methods.private import Planner
 from fllinear.planning.plan import Plan
 from fllinear.privacy.reports import Reports
 from fllinear.workflow.work.settings import Settings
 from fllinear.workflow.work.setup import Setup
+from fllinear.workflow.work.street_notes import walk_notes
+
+_MOST_NAMED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,27 +32,91 @@ class Scenario:
 
     @property
     def estimated(self) -> bool:
-        """Whether this is the optimal plan as reports suggest it, which keeps no promise."""
+        """Whether this plan is sized by reports with no margins, as a yardstick that keeps no promise."""
         return self.reports is not None and not self.plan.private
 
     @property
     def title(self) -> str:
-        return "Optimal (estimate)" if self.estimated else self.plan.method.capitalize()
+        name = "Today's plan" if self.plan.method == "today" else self.plan.method.capitalize()
+        return f"{name} (estimate)" if self.estimated else name
+
+    @property
+    def noise_per(self) -> str | None:
+        """What one noisy figure covers, or None in a plan from true counts."""
+        if self.reports is None:
+            return None
+        if self.reports.zones is None:
+            return "location"
+        if self.settings.noise_per != "location":
+            return self.settings.noise_per
+        return "shelter" if self.plan.noise_per == "shelter" else "zone"
 
     @property
     def notes(self) -> tuple[str, ...]:
-        plan = self.plan
-        over = np.flatnonzero(plan.excess)[np.argsort(-plan.excess[plan.excess > 0], kind="stable")]
-        names = self.setup.used.candidates.labels[plan.shelters[over]]
-        named = listed(
-            f"{name} (by {excess:,})" for name, excess in zip(names, plan.excess[over], strict=True)
+        """All that a reader of the plan must be told."""
+        return (*self._about_reports(), *self.remarks)
+
+    @cached_property
+    def remarks(self) -> tuple[str, ...]:
+        """The notes that the verdict does not stand for."""
+        plan, said = self.plan, set[str]()
+        own = [note for note in plan.notes if note not in said]
+        if plan.excess.any():
+            over = np.argsort(-plan.excess, kind="stable")[: np.count_nonzero(plan.excess)]
+            names = self.setup.used.candidates.labels[plan.shelters[over]]
+            named = (f"{name} (by {excess:,})" for name, excess in zip(names, plan.excess[over], strict=True))
+            own.append(f"Over their limit: {listed(named)}.")
+        return (*own, *self.setup.notes, *walk_notes(self.setup.used, plan))
+
+    def _about_reports(self) -> Iterator[str]:
+        ids = self.setup.geography.locations.ids
+        if len(self.plan.impossible):
+            yield (
+                "The noise cannot explain the reports of these locations: "
+                f"{listed(ids[self.plan.impossible], most=_MOST_NAMED)}."
+            )
+        if len(self.plan.huge):
+            yield (
+                "The reports of these locations are to be confirmed or set aside: "
+                f"{listed(ids[self.plan.huge], most=_MOST_NAMED)}."
+            )
+
+    @cached_property
+    def usable(self) -> Reports:
+        """The reports without those that are impossible or set aside."""
+        assert self.reports is not None
+        dropped = np.concatenate(
+            [self.plan.impossible, rows_of(self.setup.geography, self.settings.set_aside)]
         )
-        return plan.notes + (f"Over their limit: {named}.",) * bool(named) + self.setup.notes
+        return self.reports.without(self.reports.report_of[dropped]) if len(dropped) else self.reports
+
+    @property
+    def silent(self) -> Bools:
+        """The locations that evacuate, and for which some report is missing."""
+        return np.asarray((self.usable.missing > 0) & self.plan.city.evacuates)
 
     @property
     def reported(self) -> Floats:
-        assert self.reports is not None
-        return reported_people(self.reports, assumed_people(self.setup.geography, self.settings))
+        """The people at each location, as far as reports and public figures tell."""
+        return reported_people(self.usable, assumed_people(self.setup.geography, self.settings))
+
+    def by_report(self, locations: Ints) -> list[tuple[Ints, int]]:
+        """These locations in groups that share a report, each with its value, the largest first."""
+        if self.reports is None:
+            return []
+        report, values = self.reports.report_of[locations], self.reports.values
+        groups = [(locations[report == each], int(values[each])) for each in np.unique(report)]
+        return sorted(groups, key=lambda group: -group[1])
+
+
+def rows_of(geography: Geography, ids: Sequence[str]) -> Ints:
+    """Where the locations with these ids stand."""
+    if unknown := [name for name in ids if name not in geography.locations.index]:
+        raise InputError(
+            f"No location has the id {listed(unknown)}, so its report cannot be confirmed or set aside. The "
+            f"ids are {listed(geography.locations.ids)}."
+        )
+    return np.array([geography.locations.index[name] for name in ids], dtype=np.int64)
 
 
 def stated_people(geography: Geography, settings: Settings) -> Floats | float | None:
@@ -61,6 +130,15 @@ def assumed_people(geography: Geography, settings: Settings) -> Floats | float |
     return geography.locations.expected if settings.assumed_people is None else settings.assumed_people
 
 
-def planner_of(setup: Setup, settings: Settings) -> Planner:
-    figures = stated_people(setup.geography, settings), assumed_people(setup.geography, settings)
-    return Planner(setup.city, settings.method, settings.alpha, settings.delta, *figures)
+def planner_of(setup: Setup, settings: Settings, figure: Floats | None = None) -> Planner:
+    """`figure` steers the assignment where no public one is stated."""
+    geography = setup.geography
+    stated = stated_people(geography, settings)
+    return Planner(
+        setup.city,
+        settings.method,
+        settings.alpha,
+        settings.delta if settings.method == "reconnection" else None,
+        figure if stated is None else stated,
+        assumed_people(geography, settings),
+    )

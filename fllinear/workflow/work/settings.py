@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, Literal
 
+from fllinear.city import check_most_shelters, check_turnout
 from fllinear.errors import InputError
 from fllinear.planning.margins.exact import check_alpha
 from fllinear.planning.methods.private import PRIVATE_METHODS
 from fllinear.planning.methods.reconnection import check_delta
+from fllinear.planning.plan import NOISE_KINDS as NOISE_KINDS
 from fllinear.privacy.noise import check_epsilon
 
 METHODS = (*PRIVATE_METHODS, "optimal")
@@ -16,7 +18,6 @@ COST_RULES = ("column", "same", "random")
 LIMIT_RULES = ("none", "places", "area")
 EDIT_ACTIONS = ("add", "close", "pin", "free")
 ZONE_RULES = ("given", "neighbours", "none")
-NOISE_KINDS = ("location", "zone", "shelter")
 
 _ABOUT_PLAN = (
     "method",
@@ -46,15 +47,6 @@ def _check_choice(value: object, what: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"{what} is {value!r}. Choose from {', '.join(choices)}.")
 
 
-def _check_turnout(turnout: object) -> None:
-    if isinstance(turnout, Real) and 0 < float(turnout) <= 1:
-        return
-    cure = "Give a share above 0 and at most 1, such as 0.2 for a fifth."
-    if isinstance(turnout, Real) and 1 < float(turnout) <= 100:
-        cure = f"It is a share of at most 1: for {float(turnout):g}%, give {float(turnout) / 100:g}."
-    raise InputError(f"The turnout is {turnout}. {cure}")
-
-
 @dataclass(frozen=True)
 class Edit:
     """A planner's change to the site with this id. Only "add" uses the other fields."""
@@ -66,12 +58,16 @@ class Edit:
     name: str = ""
     cost: float = 0.0
     limit: float | None = None
+    opening_cost: float | None = None
+    """Without it, the new site costs as much to open as the others do in the middle."""
 
     def __post_init__(self) -> None:
         _check_choice(self.action, "The change to a site", EDIT_ACTIONS)
         check_amount(self.cost, "The new site's cost per place")
         if self.limit is not None:
             check_amount(self.limit, "The new site's size limit")
+        if self.opening_cost is not None:
+            check_amount(self.opening_cost, "The new site's opening cost")
         if not math.isfinite(self.x + self.y):
             raise InputError("The new site has no position. Give an x and a y.")
 
@@ -139,14 +135,8 @@ class Settings:
         _check_choice(self.limit_rule, "The rule for size limits", LIMIT_RULES)
         _check_choice(self.zones, "The rule for zones", ZONE_RULES)
         _check_choice(self.noise_per, "The kind of noise", NOISE_KINDS)
-        _check_turnout(self.turnout)
-        if self.most_shelters is not None and not (
-            isinstance(self.most_shelters, Integral) and self.most_shelters >= 1
-        ):
-            raise InputError(
-                f"The greatest number of shelters is {self.most_shelters}. Give a whole number of 1 or more, "
-                "or none for no limit."
-            )
+        check_turnout(self.turnout)
+        check_most_shelters(self.most_shelters)
         check_epsilon(self.epsilon)
         check_alpha(self.alpha)
         if self.delta is not None:
@@ -206,7 +196,9 @@ class Settings:
     def for_plan(self) -> "Settings":
         """With the defaults for all that this method does not read."""
         if self.method == "optimal":
-            return replace(self.for_city(), method="optimal", time_limit=self.time_limit)
+            return replace(
+                self.for_city(), method="optimal", time_limit=self.time_limit, set_aside=self.set_aside
+            )
         unread = () if self.method == "reconnection" else ("delta",)
         return self.reset(*unread, "time_limit", "opening_assumed", "preset")
 

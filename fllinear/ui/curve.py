@@ -1,0 +1,87 @@
+"""The Plan page's chart against the number of shelters, and the two questions that it answers."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from fllinear.draw.charts import PICK, curve_chart
+from fllinear.ui.widgets import guarded, kept, number, working
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.curve import Curve, Point, shelter_curve
+from fllinear.workflow.work.settings import check_amount
+from fllinear.workflow.work.workspace import Workspace
+
+
+def show_curve(work: Workspace) -> None:
+    """It makes about a dozen plans, so a page calls it only when asked."""
+    curve = shelter_curve(work)
+    money, store = kept("money to spend", None)
+    with working("Planning with each number of shelters") as progress:
+        curve.fill(progress)
+        reach, fit = curve.fewest_that_reach(), curve.fewest_that_fit()
+        bought = None if money is None else curve.best_for(money)
+    _charts(work, curve)
+    st.caption(
+        "Click a point to plan with that many shelters. Each is a tuned plan, with figures from the noisy "
+        f"reports, so choosing one gives away no true count. Over {curve.top.shelters:,} shelters would cost "
+        "more than the walking that they save; a lower opening cost or a higher value of travel opens more."
+    )
+    who = "everyone" if not curve.top.unreached else "everyone who has a site in reach"
+    if fit is None or fit.allowed != reach.allowed:
+        _offer(work, reach, f"The fewest found that reach {who}", "reach")
+    if fit is not None:
+        room = " and have room" if work.setup().city.has_limits else ""
+        _offer(work, fit, f"The fewest found that reach {who}{room}", "fit")
+
+    def store_money(amount: float | None) -> None:
+        check_amount(amount or 0, "The money to spend")
+        store(amount)
+
+    label = "What do we get for this much?"
+    number(label, money, store_money, blank="Money to spend", step=10_000.0, format="%.12g", width=260)
+    if bought is not None:
+        _offer(work, bought, f"For {words.figure(money)}", "money")
+    elif money is not None:
+        least = min(point.spent for point in curve.points)
+        st.markdown(f"No plan was found for so little. The least that one spends is {words.figure(least)}.")
+
+
+def _offer(work: Workspace, point: Point, lead: str, key: str) -> None:
+    said = (
+        f"{lead}: **{words.counted(point.shelters, 'shelter')}**, spending {words.figure(point.spent)}, with "
+        f"a median walk of {words.figure(point.median_walk)} {work.geography.unit}."
+    )
+    if point.without_shelter:
+        said += f" About {words.counted(point.without_shelter, 'person has', 'people have')} no shelter then."
+    elif point.excess or point.unreached:
+        said += " That plan is not workable."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(said)
+        apply = guarded(lambda: work.change(most_shelters=point.allowed))
+        st.button(f"Plan with {point.shelters:,}", key=f"shelters for {key}", on_click=apply)
+
+
+def _charts(work: Workspace, curve: Curve) -> None:
+    present = curve.at(work.settings.most_shelters or curve.top.allowed)
+    rows = pd.DataFrame(curve.points)
+    rows["workable"], rows["present"] = (rows.unreached + rows.excess) == 0, rows.allowed == present.allowed
+    reached = "People in reach" if work.settings.max_distance is None else "People within the walking limit"
+    panels = {
+        "Money spent": ({"spent": "Money spent"}, ",.4~r"),
+        f"Longest and median walk ({work.geography.unit})": (
+            {"worst_walk": "Longest", "median_walk": "Median"},
+            ",.3~r",
+        ),
+        reached: ({"reached": reached}, ".1~%"),
+    }
+
+    def picked(key: str) -> None:
+        if chosen := st.session_state[key].selection.get(PICK):
+            work.change(most_shelters=int(chosen[0]["allowed"]))
+
+    for column, (title, (lines, shape)) in zip(st.columns(len(panels)), panels.items(), strict=True):
+        key = f"curve of {title} at {present.allowed}"  # A new key clears the selection.
+        column.altair_chart(
+            curve_chart(rows, lines, title, shape), key=key, on_select=guarded(partial(picked, key))
+        )
