@@ -3,6 +3,7 @@ import json
 import networkx as nx
 import pytest
 
+from data.karhula.derive import derive
 from fllinear.samples import karhula
 
 
@@ -38,3 +39,10 @@ def test_streets_join_at_shared_vertices():
     for street in features(karhula.STREETS):
         nx.add_path(graph, map(tuple, street["geometry"]["coordinates"]))
     assert nx.is_connected(graph)
+
+
+@pytest.mark.slow
+def test_the_product_derives_the_bundled_files(tmp_path):
+    derive(tmp_path)
+    for path in (karhula.BUILDINGS, karhula.SITES, karhula.STREETS):
+        assert features(tmp_path / path.name) == features(path)
