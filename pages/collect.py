@@ -1,11 +1,12 @@
-"""Ask households for noisy counts."""
+"""Ask households, or the holder of a register, for noisy counts."""
 
 import numpy as np
 import streamlit as st
 
 from fllinear.draw.layers import town_marks
-from fllinear.ui.collect import agency_step, codes_step, kit_step, start_step
+from fllinear.ui.collect import codes_step, kit_step, letter_step, reminder_step, start_step
 from fllinear.ui.maps import show_map
+from fllinear.ui.register import register_step
 from fllinear.ui.settings import assumed_setting
 from fllinear.ui.shell import link, open_page
 from fllinear.ui.widgets import errors_here
@@ -17,37 +18,37 @@ st.markdown(
     "a true count, and there is no server to run. List all buildings, not only the occupied ones: the list "
     "is public."
 )
+collection = work.collection
 steps, picture = st.columns(2, gap="medium")
 with steps:
-    if work.collection is None:
+    if collection is None:
         st.subheader("1. Start", anchor=False)
         start_step(work)
     else:
-        with st.expander(f"1. Started, at privacy level ε = {work.collection.epsilon:g}. Start another?"):
+        with st.expander(f"1. Started, at privacy level ε = {collection.epsilon:g}. Start another?"):
             start_step(work)
         st.subheader("2. Send out the kit", anchor=False)
         with errors_here():
-            kit_step(work)
+            letter_step(work, collection)
+            kit_step(work, collection)
         st.subheader("3. Load the codes", anchor=False)
         codes_step(work)
-    with st.expander("Noisy counts from an agency"):
-        agency_step(work)
+    with st.expander("Or ask an office that already holds the counts"):
+        register_step(work)
 
 with picture:
-    reports, size = work.held.get((work.collection or work.settings).epsilon), len(work.geography.locations)
-    answered = 0 if reports is None else int(reports.answered.sum())
+    reports, size = work.held.get(work.settings.epsilon), len(work.geography.locations)
+    silent = np.ones(size, dtype=bool) if reports is None else ~reports.answered[reports.report_of]
+    answered = size - int(silent.sum())
     with st.container():
         if work.counts is None:
             st.metric("Locations that answered", f"{answered:,} of {size:,} ({words.share(answered / size)})")
-        if 0 < answered < size:
+        if reports is not None and reports.missing.any():
             assumed_setting(work)
         if answered:
             link("plan", "Next: make a plan")
-    silent = (
-        None
-        if work.counts is not None
-        else np.ones(size, dtype=bool)
-        if reports is None
-        else ~reports.answered
-    )
-    show_map(town_marks(work.geography, silent, "No answer"), "collect", height=500)
+    marks = town_marks(work.geography, silent if work.counts is None else None, "No answer")
+    show_map(marks, "collect", height=500)
+    if collection is not None:
+        st.subheader("4. Remind", anchor=False)
+        reminder_step(work, collection)

@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,13 +31,16 @@ def leaves_loopback(url):
 def serving(
     command=(sys.executable, "-m", "fllinear", "app", "--no-browser", "--port"), cwd=ROOT, log=None, **env
 ):
-    """Runs a command that ends in its port option, and gives the address."""
+    """Runs a command that ends in its port option, and gives the address.
+
+    The server has a state folder of its own, so that it never meets the ledger of whoever runs it.
+    """
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    process = subprocess.Popen(
-        [*command, str(port)], cwd=cwd, env={**os.environ, **env}, stdout=log, stderr=log
-    )
+    state = tempfile.TemporaryDirectory()
+    env = {**os.environ, "FLLINEAR_STATE_DIR": state.name, **env}
+    process = subprocess.Popen([*command, str(port)], cwd=cwd, env=env, stdout=log, stderr=log)
     try:
         deadline = time.monotonic() + PATIENCE / 1000
         while not _listens(port):
@@ -47,11 +51,26 @@ def serving(
     finally:
         process.kill()
         process.wait()
+        state.cleanup()
 
 
 def _listens(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def serious_findings(page):
+    """What axe-core finds serious or critical on the page as it stands, by rule and element."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    result = Axe().run(page, options={"resultTypes": ["violations", "passes"]}).response
+    assert result["passes"], "axe-core checked nothing."
+    return [
+        f"{rule['id']}: {node['html']}"
+        for rule in result["violations"]
+        for node in rule["nodes"]
+        if node["impact"] in ("serious", "critical")
+    ]
 
 
 class Planner:
@@ -80,6 +99,11 @@ class Planner:
         )
         assert not self.page.get_by_test_id("stException").count(), self.text
         assert not self.errors
+
+    def refresh(self):
+        self.page.reload()
+        self.page.locator("h1").wait_for()
+        self.settle()
 
     @property
     def text(self):

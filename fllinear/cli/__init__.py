@@ -5,7 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from fllinear.cli import app, experiment, inspect, kit, plan, report
+from fllinear.cli import app, experiment, inspect, kit, plan, remind, report, zones
 from fllinear.cli.terminal import warn
 from fllinear.errors import InputError
 
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ),
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (app, inspect, plan, kit, report, experiment):
+    for command in (app, inspect, plan, kit, remind, zones, report, experiment):
         about = str(command.__doc__)
         sub = commands.add_parser(command.__name__.rpartition(".")[2], help=about, description=about)
         command.add_options(sub)

@@ -1,29 +1,80 @@
 """Start a collection: write the households' page, links and slips."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from fllinear.cli.reading import add_file_options, given, naming_option, read_layer
-from fllinear.cli.terminal import progress_bar, say
+from fllinear.cli.terminal import progress_bar, say, warn_if_weak
 from fllinear.cli.town import FILE_HELP, is_sample
 from fllinear.errors import InputError
+from fllinear.files.phrases import FILE_NAME, catalogue_file, catalogue_text, phrases
+from fllinear.files.reading import open_path
 from fllinear.files.saving import write_files
-from fllinear.privacy.collection import start_collection
 from fllinear.workflow.intake.loading import Cells, Columns, settled
 from fllinear.workflow.intake.sources import from_layer, sample
 from fllinear.workflow.wording.words import epsilon_meaning
-from fllinear.workflow.work.collecting import join_collection, kit_of
+from fllinear.workflow.work.collecting import join_collection, kit_of, new_collection, write_letter
 from fllinear.workflow.work.workspace import Workspace
+
+_GUESSED = ("id", "name", "address", "district")
+_LETTER = ("sender", "question", "deadline", "return_to", "page_url")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help=FILE_HELP)
     add("--epsilon", required=True, type=float, metavar="E", help="privacy level, from 0.01 to 10")
-    add("--out", required=True, type=Path, metavar="DIR")
-    add("--page-url", default="", metavar="URL", help="where household.html will be hosted")
+    add_kit_options(parser, (*_GUESSED, "households"))
+
+
+def add_kit_options(parser: argparse.ArgumentParser, columns: tuple[str, ...] = _GUESSED) -> None:
+    """Those that a kit and its reminders share."""
+    add = parser.add_argument
+    add("file", metavar="FILE", help=FILE_HELP)
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder to write to")
     add("--no-slips", action="store_true", help="leave out the printable slips, which take longest")
-    add_file_options(parser.add_argument_group("reading"), ("id", "name"))
+    add = parser.add_argument_group("what households read").add_argument
+    add("--sender", metavar="TEXT", help="who is asking")
+    add("--question", metavar="TEXT", help="your own question, for the slip and the page alike")
+    add("--deadline", metavar="TEXT", help="the date by which to answer")
+    add("--return-to", metavar="TEXT", help="where households send their codes")
+    add("--page-url", metavar="URL", help="where household.html will be hosted")
+    add("--languages", metavar="CODES", help="such as th,en; slips are in the first; by default en,th,ja,es")
+    add_catalogue_option(parser)
+    add_file_options(parser.add_argument_group("reading"), columns)
+
+
+def add_catalogue_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--catalogue", metavar="CSV", help=f"a kit's {FILE_NAME}, with corrected texts or more languages"
+    )
+
+
+def take_catalogue(work: Workspace, options: argparse.Namespace) -> None:
+    """The planner's languages and texts. An unknown language is refused before any long work."""
+    if options.catalogue:
+        work.cover = replace(work.cover, catalogue=catalogue_text(open_path(options.catalogue)[0].data))
+    if options.languages is not None:
+        work.cover = replace(work.cover, languages=tuple(options.languages.replace(",", " ").split()))
+    phrases("household", work.cover.languages, work.cover.catalogue)
+
+
+def town_of(options: argparse.Namespace) -> Workspace:
+    """The locations with their public columns."""
+    if is_sample(options.file):
+        inputs = sample(options.file)
+    else:
+        with naming_option():
+            layer = read_layer(options.file, options)
+            columns = settled(layer, Columns(**given(options, (*_GUESSED, "households"))), _GUESSED)
+            inputs = from_layer(layer, columns, Cells())
+    work = Workspace.of(inputs)
+    take_catalogue(work, options)
+    return work
+
+
+def take_letter(work: Workspace, options: argparse.Namespace) -> None:
+    write_letter(work, **given(options, _LETTER))
 
 
 def run(options: argparse.Namespace) -> None:
@@ -31,17 +82,15 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(
             f"{options.out} holds a collection, whose codes need its files. Choose another folder."
         )
-    if is_sample(options.file):
-        source = sample(options.file)
-    else:
-        with naming_option():
-            layer = read_layer(options.file, options)
-            columns = settled(layer, Columns(**given(options, ("id", "name"))), ("id", "name"))
-            source = from_layer(layer, columns, Cells())
-    work = Workspace.of(source)
-    join_collection(work, start_collection(work.geography.locations.ids, options.epsilon))
+    work = town_of(options)
+    collection = new_collection(work, options.epsilon)
+    join_collection(work, collection)
+    take_letter(work, options)
+    warn_if_weak(collection.epsilon)
     with progress_bar("Making the kit") as progress:
-        files = kit_of(work, options.page_url, not options.no_slips, progress)
+        files = kit_of(work, slips=not options.no_slips, progress=progress)
+    files[FILE_NAME] = catalogue_file(work.cover.catalogue)
     write_files(options.out, files)
-    say(epsilon_meaning(work.settings.epsilon))
+    say(epsilon_meaning(collection.epsilon))
+    say(f"There are {collection.invitations:,} invitations for {len(collection.ids):,} locations.")
     say(f"Wrote {', '.join(files)} to {options.out}. Keep collection.json: the codes are read against it.")

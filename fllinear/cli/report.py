@@ -1,28 +1,65 @@
-"""Add noise to one household's count, or to an agency's whole file."""
+"""Add noise to one household's count, or to the counts or zone totals of a whole register."""
 
 import argparse
 import getpass
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from fllinear.arrays import Ints, Objects
+from fllinear.arrays import LARGEST_COUNT, Floats, Ints, Objects
 from fllinear.cli.reading import HELP, given, naming_option
-from fllinear.cli.terminal import allow, confirm, progress_bar, say, warn
+from fllinear.cli.terminal import (
+    add_spending_options,
+    allow,
+    confirm,
+    progress_bar,
+    say,
+    share_unchanged,
+    warn,
+    warn_if_weak,
+)
 from fllinear.errors import InputError, listed
 from fllinear.files.kit.page import MOST_PEOPLE
-from fllinear.files.ledger_store import stored_ledger
-from fllinear.files.reading import ReadOptions, open_path, read_table
+from fllinear.files.ledger_store import StoredLedger
+from fllinear.files.reading import ReadOptions, open_path, read, read_table
 from fllinear.files.saving import write_files
 from fllinear.files.tables import Table, csv_bytes
 from fllinear.privacy.codes import Invitation, read_invitation
 from fllinear.privacy.collection import Collection
+from fllinear.privacy.ledger import Ledger
+from fllinear.privacy.noise import check_epsilon
+from fllinear.privacy.reports import Reports
+from fllinear.privacy.roll import Roll
 from fllinear.workflow.intake.loading import Cells, Columns, counts_of, ids_of, settled
+from fllinear.workflow.intake.values import ROUNDINGS
 from fllinear.workflow.wording.words import epsilon_meaning
-from fllinear.workflow.work.collecting import answer_codes, earlier_answers, id_keys, invitations, positions
+from fllinear.workflow.work.answering import (
+    answers,
+    by_building,
+    earlier_answers,
+    remembered_codes,
+    shared_out,
+)
+from fllinear.workflow.work.checks import checked_budget
+from fllinear.workflow.work.collecting import invitations, positions
+from fllinear.workflow.work.register import read_zones
 
 _READING = ("layer", "encoding", "decimal")
+_LONGEST_PATH = 200  # A link may be longer than a file's name can be.
+
+
+@dataclass(frozen=True, eq=False)
+class _Register:
+    ids: Objects
+    people: Ints
+    xy: Floats | None
+    """NaN where a row has no position. Positions only help the ledger to recognise the people."""
+    planar: bool
+
+    def roll(self, ledger: Ledger) -> Roll:
+        return ledger.recognise(Roll.of(self.ids, self.xy, planar=self.planar), self.people)
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -42,19 +79,28 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="make new codes in place of the remembered ones, spending ε again",
     )
-    add("--yes", action="store_true", help="do not ask before spending more privacy")
     table = parser.add_argument_group("for a file")
-    table.add_argument("--out", type=Path, metavar="CSV", help="where to write the codes or reports")
+    table.add_argument("--out", type=Path, metavar="CSV", help="where to write the codes, reports or totals")
     noise = table.add_mutually_exclusive_group().add_argument
     noise("--collection", metavar="FILE", help="a kit's collection.json, to write codes")
-    noise("--epsilon", type=float, metavar="E", help="the privacy level, to write plain noisy counts")
+    noise("--epsilon", type=float, metavar="E", help="the privacy level, to write plain noisy figures")
+    table.add_argument(
+        "--zones",
+        metavar="CSV",
+        help="the planner's table of ids and zones, to write one total for each zone",
+    )
+    add_spending_options(table)
+    table.add_argument("--blank-people", type=int, metavar="N", help="the count for blank cells")
+    table.add_argument("--round", choices=ROUNDINGS, help="how fractional counts become whole")
+    table.add_argument("--no-data", type=float, metavar="VALUE", help="a number that stands for a blank")
     for name in ("id", "part", *_READING):
         table.add_argument(f"--{name}", metavar=HELP[name][0], help=HELP[name][1])
 
 
 def run(options: argparse.Namespace) -> None:
     noise = options.collection or options.epsilon is not None
-    if not (noise or options.out or Path(options.source[:200]).is_file()):
+    for_file = options.out or options.zones or checked_budget(options.budget) is not None
+    if not (noise or for_file or Path(options.source[:_LONGEST_PATH]).is_file()):
         _household(options)
         return
     if not (noise and options.out):
@@ -63,35 +109,43 @@ def run(options: argparse.Namespace) -> None:
         )
     if options.out.resolve() == Path(options.source).resolve():
         raise InputError("The output would replace the file of counts. Give --out another name.")
-    ids, people = _counts(options)
-    table = _codes(options, ids, people) if options.collection else _reports(options, ids, people)
+    if options.zones and options.collection:
+        raise InputError("Codes are for single households, not for zones. With --zones, give --epsilon.")
+    if options.again and not options.collection:
+        raise InputError("--again is for codes. Plain reports are drawn anew when the counts or ε change.")
+    write = _codes if options.collection else _figures
+    table, reports = write(options, _register(options))
     write_files(options.out.parent, {options.out.name: csv_bytes(table)})
-    say(f"Wrote {len(ids):,} noisy counts to {options.out}. It holds no true count.")
+    figures = "totals" if options.zones else "counts"
+    say(f"Wrote {len(reports):,} noisy {figures} to {options.out}.")
+    say(share_unchanged(reports.epsilon, figures))
 
 
 def _household(options: argparse.Namespace) -> None:
-    invited = [read_invitation(options.source)]
+    invited, ledger = [read_invitation(options.source)], StoredLedger()
     warn(epsilon_meaning(invited[0].epsilon))
-    people = 0 if _remembered(invited, options) and not options.again else _asked(options.people)
-    with stored_ledger() as ledger:
-        (code,) = answer_codes(ledger, invited, np.array([people]), again=options.again)
+    warn_if_weak(invited[0].epsilon)
+    people = 0 if _remembered(ledger, invited, options) and not options.again else _asked(options.people)
+    with ledger.opened(to_write=True):
+        reports = answers(ledger, invited, np.array([people]), again=options.again)
+        (code,) = remembered_codes(ledger, invited, reports)
     warn("Send this code to the planner:")
     say(code)
 
 
 def _asked(typed: str | None) -> int:
     if typed is None:
-        question = "How many people would need a shelter? (not shown) "
+        question = "The number of people that your slip asks for (not shown): "
         typed = getpass.getpass(question) if sys.stdin.isatty() else sys.stdin.readline()
-    if not (typed.strip().isdecimal() and len(typed) < 20 and int(typed) <= MOST_PEOPLE):
+    digits = typed.strip()
+    if not (digits.isdecimal() and len(digits) <= len(str(LARGEST_COUNT)) and int(digits) <= MOST_PEOPLE):
         raise InputError(f"That is not a count. Give a whole number from 0 to {MOST_PEOPLE:,}.")
-    return int(typed)
+    return int(digits)
 
 
-def _remembered(invited: list[Invitation], options: argparse.Namespace) -> bool:
+def _remembered(ledger: Ledger, invited: list[Invitation], options: argparse.Namespace) -> bool:
     """Whether any of them has a code already. The user hears what becomes of it."""
-    with stored_ledger() as ledger:
-        count = int(earlier_answers(ledger, invited).answered.sum())
+    count = int(earlier_answers(ledger, invited).answered.sum())
     made = "A code was" if count == 1 else f"{count:,} codes were"
     if count and options.again:
         confirm(
@@ -102,38 +156,81 @@ def _remembered(invited: list[Invitation], options: argparse.Namespace) -> bool:
     return count > 0
 
 
-def _counts(options: argparse.Namespace) -> tuple[Objects, Ints]:
+def _register(options: argparse.Namespace) -> _Register:
+    uploads, reading = open_path(options.source), ReadOptions(**given(options, _READING))
     with naming_option():
-        table = read_table(open_path(options.source), ReadOptions(**given(options, _READING)))
+        table = read_table(uploads, reading)
         columns = settled(table, Columns(**given(options, ("people", "id"))), ("people", "id"))
         if not columns.people:
             raise InputError(f"Name the column of counts with --people: {listed(table.columns)}.")
+        for note in columns.notes:
+            warn(note)
         if not columns.id:
             warn(
                 "There is no id column, so the rows are numbered from 1. They must be in the planner's order."
             )
-        ids, people = ids_of(table, columns.id), counts_of(table, columns, Cells(options.part)).people
+        cells = Cells(**given(options, ("part", "blank_people", "round", "no_data")))
+        ids, people = ids_of(table, columns.id), counts_of(table, columns, cells).people
     order = np.argsort(ids.astype(str))  # The file's own order may follow its counts.
-    return ids[order], people[order]
+    try:
+        layer = read(uploads, reading)
+    except InputError:
+        layer = None
+    if layer is None or len(layer.usable) != len(ids) or not layer.usable.any():
+        return _Register(ids[order], people[order], None, planar=False)
+    xy = np.where(layer.usable[:, None], layer.xy, np.nan)
+    return _Register(ids[order], people[order], xy[order], layer.planar)
 
 
-def _codes(options: argparse.Namespace, ids: Objects, people: Ints) -> Table:
-    collection = Collection.from_json(open_path(options.collection)[0].data)
+def _codes(options: argparse.Namespace, register: _Register) -> tuple[Table, Reports]:
+    collection, ledger = Collection.from_json(open_path(options.collection)[0].data), StoredLedger()
     problem = "These ids are not in the collection: {}. Use the ids of the kit's links.csv."
-    invited = invitations(collection, positions(ids, collection.ids, problem))
-    _remembered(invited, options)
-    with stored_ledger() as ledger, progress_bar("Adding noise") as progress:
-        codes = answer_codes(ledger, invited, people, again=options.again, progress=progress)
-    return {"id": ids, "code": np.array(codes, dtype=object)}
+    locations = positions(register.ids, collection.ids, problem)
+    indices, people, rows = shared_out(collection, locations, register.people)
+    invited = invitations(collection, indices)
+    warn_if_weak(collection.epsilon)
+    asked = _remembered(ledger, invited, options) and options.again
+    # The ledger stays locked from the draw on, or another run could give the same invitations other codes.
+    with ledger.opened(to_write=True):
+        with progress_bar("Adding noise") as progress:
+            reports = answers(ledger, invited, people, again=options.again, progress=progress)
+        roll, summed = register.roll(ledger), by_building(reports, rows)
+        allow(ledger.charge(roll, summed, options.budget, collection=collection.id), options.yes or asked)
+        ledger.spend(roll, summed, options.budget, collection=collection.id)
+        codes = remembered_codes(ledger, invited, reports)
+    return {"id": register.ids[rows], "code": np.array(codes, dtype=object)}, reports
 
 
-def _reports(options: argparse.Namespace, ids: Objects, people: Ints) -> Table:
-    if options.again:
-        raise InputError("--again is for codes. Plain reports are drawn anew when the counts or ε change.")
-    keys = id_keys(ids)
-    with stored_ledger() as ledger, progress_bar("Adding noise") as progress:
-        reports = ledger.reports(keys, people, options.epsilon, progress)
-    allow(ledger.charge(keys, reports), options.yes)
-    with stored_ledger() as ledger:
-        ledger.spend(keys, reports)
-    return {"id": ids, "report": reports.values, "epsilon": np.full(len(ids), reports.epsilon)}
+def _figures(options: argparse.Namespace, register: _Register) -> tuple[Table, Reports]:
+    epsilon, ledger, zones = check_epsilon(options.epsilon), StoredLedger(keep_trials=True), None
+    if options.zones:
+        zones = read_zones(read_table(open_path(options.zones)))
+        register = _in_zones(register, zones.ids)
+    warn_if_weak(epsilon, "reports" if zones is None else "totals")
+    with ledger.opened(to_write=True), progress_bar("Adding noise") as progress:
+        roll = register.roll(ledger)
+        numbers = None if zones is None else zones.numbers
+        reports = ledger.reports(roll, register.people, epsilon, progress, numbers)
+    allow(ledger.charge(roll, reports, options.budget), options.yes)
+    ledger.spend(roll, reports, options.budget)
+    if zones is not None:
+        return zones.totals_table(reports), reports
+    return {"id": register.ids, "report": reports.values, "epsilon": np.full(len(reports), epsilon)}, reports
+
+
+def _in_zones(register: _Register, ids: Objects) -> _Register:
+    """With the planner's locations as its rows, so that the totals do not show which ones it lists."""
+    problem = (
+        "These ids are in no zone, so their people would get no shelter: {}. Ask the planner for a table "
+        "that has them, or take their rows out."
+    )
+    at = positions(register.ids, ids, problem)
+    if unlisted := [ids[row] for row in np.setdiff1d(np.arange(len(ids)), at)]:
+        warn(f"Warning: these ids have a zone but no row of counts, and count as empty: {listed(unlisted)}.")
+    people = np.zeros(len(ids), dtype=np.int64)
+    people[at] = register.people
+    xy = None
+    if register.xy is not None:
+        xy = np.full((len(ids), 2), np.nan)
+        xy[at] = register.xy
+    return _Register(ids, people, xy, register.planar)

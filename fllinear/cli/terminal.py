@@ -1,13 +1,16 @@
 """Lines, questions and progress bars in a terminal."""
 
+import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from tqdm import tqdm
 
 from fllinear.arrays import Progress
 from fllinear.errors import InputError
+from fllinear.files.kit.page import WEAK_EPSILON
 from fllinear.privacy.ledger import Charge
 
 # A name in a file must not steer the terminal.
@@ -35,6 +38,28 @@ def allow(charge: Charge | None, yes: bool) -> None:
         charge.check()
         if charge.repeats:
             confirm(charge.warning, yes)
+        elif charge.doubt:
+            warn(f"Warning: {charge.doubt}")
+
+
+def share_unchanged(epsilon: float, figures: str) -> str:
+    """
+    >>> share_unchanged(1.0, "reports")
+    'At ε = 1, about 46% of the reports equal the true figure.'
+    """
+    return f"At ε = {epsilon:g}, about {math.tanh(epsilon / 2):.0%} of the {figures} equal the true figure."
+
+
+def warn_if_weak(epsilon: float, figures: str = "reports") -> None:
+    """Every command that adds noise, or has it added, calls this."""
+    if epsilon >= WEAK_EPSILON:
+        warn(f"Warning: weak privacy. {share_unchanged(epsilon, figures)} An ε of 1 or less hides much more.")
+
+
+def add_spending_options(group: Any) -> None:
+    add = group.add_argument
+    add("--budget", type=float, metavar="E", help="the most ε to spend on these people; it is remembered")
+    add("--yes", action="store_true", help="do not ask before spending more privacy on the same people")
 
 
 @contextmanager

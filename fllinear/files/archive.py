@@ -3,8 +3,10 @@
 import hashlib
 import io
 import json
+import re
 import zipfile
 import zlib
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -51,6 +53,16 @@ def pack(kind: str, version: int, tree: dict[str, Any]) -> bytes:
         {"format": kind, "version": version, **tree}, default=stored, indent=1, allow_nan=False
     )
     return zipped({_INDEX: index.encode(), **members})
+
+
+def kind_of(path: Path) -> str:
+    """The kind of archive in a file, or nothing if it is not one of ours."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open(_INDEX) as index:
+            found = re.match(rb'\{\s*"format": "([^"]*)"', index.read(200))
+    except DAMAGE:
+        return ""
+    return "" if found is None else found[1].decode(errors="replace")
 
 
 def unpack(kind: str, version: int, data: bytes) -> dict[str, Any]:

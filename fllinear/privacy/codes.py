@@ -28,7 +28,7 @@ ANSWER_PATTERN = pattern(ANSWER_MARKER, ANSWER_LENGTH)
 
 @dataclass(frozen=True)
 class Invitation:
-    """Which collection asks (`tag`), at which ε (in `steps`), about which location (`index`, from 0)."""
+    """Which collection asks (`tag`), at which ε (in `steps`), and whom (`index`, from 0)."""
 
     tag: int
     steps: int
@@ -45,9 +45,11 @@ class Invitation:
 
 
 def invitation(collection: Collection, index: int) -> str:
-    """The code that invites the location at this position of `collection.ids`."""
-    if not 0 <= index < len(collection.ids):
-        raise InputError(f"There is no location {index}. Give an index from 0 to {len(collection.ids) - 1}.")
+    """The invitation at this position. With one household at each location, that is the location's."""
+    if not 0 <= index < collection.invitations:
+        raise InputError(
+            f"There is no location {index}. Give an index from 0 to {collection.invitations - 1}."
+        )
     return Invitation(collection.tag, collection.steps, operator.index(index)).code
 
 

@@ -1,81 +1,50 @@
 """Which reports were drawn over which people, and how much privacy exports have spent on them.
 
-Privacy is counted for each location, known by where it is. So a file that was sorted, cut down or saved in
-another format is still recognised as the same people.
+Privacy is counted for each location. A draw is known by its locations, their zones, the counts and ε.
 """
 
-import hashlib
 import math
 import secrets
-from dataclasses import dataclass, field, replace
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fllinear.arrays import Floats, Ints, Objects, Progress, silent
+from fllinear.arrays import Ints, Progress, silent
 from fllinear.errors import BudgetError
+from fllinear.privacy.draws import Draw, seal_of, spending, zone_marks
 from fllinear.privacy.reports import Reports, randomize
+from fllinear.privacy.roll import ABSENT, Roll
 
-_DEGREE_STEPS = 1e5  # About a metre.
-
-
-def location_keys(xy: Floats, ids: Objects, *, planar: bool) -> Ints:
-    """A distinct number for each location, from its position. Those on one spot count up in order of id."""
-    spots = (xy.round(9) if planar else np.rint(xy * _DEGREE_STEPS)) + 0.0
-    x, y = np.ascontiguousarray(spots.T).view(np.uint64)
-    keys = _mixed(_mixed(x) + y).view(np.int64)
-    _, spot, sharing = np.unique(keys, return_inverse=True, return_counts=True)
-    shared = np.flatnonzero(sharing[spot] > 1)
-    shared = shared[np.lexsort((ids[shared].astype(str), keys[shared]))]
-    keys[shared] += np.arange(len(shared)) - np.searchsorted(keys[shared], keys[shared])
-    return keys
-
-
-def _mixed(bits: np.ndarray) -> np.ndarray:
-    """The finishing step of SplitMix64, in which every bit stirs every other."""
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-        bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
-    return bits
+_MOVED = (
+    "These locations have the ids of some that were exported before, at slightly different positions. The "
+    "ledger takes them for the same people."
+)
+_NUMBERS = (
+    "The ledger knows these people only by ids that are plain numbers. If they live in another town, give "
+    "both files coordinates, or ids of their own."
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Draw:
-    """One report from each of some locations, in ascending order of their keys."""
+class Budget:
+    """The most ε that exports may spend on any one of these locations."""
 
-    keys: Ints = field(repr=False)
-    values: Ints = field(repr=False)
+    roll: Roll
     epsilon: float
-    seal: str = field(default="", repr=False)
-    """A salted digest of the counts behind the reports, to see if they changed. Empty if they are unknown."""
-    exported: bool = False
-    budget: float = math.inf
-    """The budget that was in force at the last export."""
-
-    @classmethod
-    def of(cls, keys: Ints, reports: Reports, seal: str = "") -> "Draw":
-        sent = np.flatnonzero(reports.answered)
-        order = sent[np.argsort(keys[sent])]
-        return cls(keys[order], reports.values[order], reports.epsilon, seal)
-
-    def reports(self, keys: Ints) -> Reports:
-        """For these locations. One that is not in the draw has not answered."""
-        at = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
-        return Reports(self.values[at], self.epsilon, answered=self.keys[at] == keys)
-
-    def continues(self, other: "Draw") -> bool:
-        """Whether these are the same reports, perhaps with more or fewer locations."""
-        if self.epsilon != other.epsilon or (self.seal and other.seal and self.seal != other.seal):
-            return False
-        _, here, there = np.intersect1d(self.keys, other.keys, assume_unique=True, return_indices=True)
-        return bool(len(here)) and np.array_equal(self.values[here], other.values[there])
 
 
 @dataclass(frozen=True)
 class Charge:
-    """The ε spent on the most exposed location, before and after an export."""
+    """The ε spent before and after an export, on the most exposed location that it tells more about."""
 
     before: float
     after: float
     budget: float
+    doubt: str = ""
+    """Why the ledger takes these for people it knows, where the planner may not expect that."""
 
     @property
     def repeats(self) -> bool:
@@ -86,85 +55,150 @@ class Charge:
     def warning(self) -> str:
         return (
             "This is a new draw of noise over people whose reports were exported before. Exporting it "
-            f"raises the privacy spent on them from ε = {self.before:g} to ε = {self.after:g}."
-        )
+            f"raises the privacy spent on them from ε = {self.before:g} to ε = {self.after:g}. {self.doubt}"
+        ).strip()
 
     def check(self) -> None:
         if self.after > max(self.budget, self.before):
             raise BudgetError(
                 f"This export would raise the privacy spent on these people from ε = {self.before:g} to "
                 f"ε = {self.after:g}, past the budget of {self.budget:g}. Use reports that were already "
-                "exported, choose a smaller ε, or raise the budget."
+                f"exported, choose a smaller ε, or raise the budget. {self.doubt}".strip()
             )
 
 
-@dataclass
 class Ledger:
-    """`draws` are in order of their last export. Seeded simulations are never entered."""
+    """A ledger in memory. Both lists have the oldest entry first. Seeded simulations are never entered."""
 
-    draws: list[Draw] = field(default_factory=list)
+    def __init__(self, draws: Sequence[Draw] = (), budgets: Sequence[Budget] = ()) -> None:
+        self.draws, self.budgets = list(draws), list(budgets)
+        self._lock = threading.RLock()
 
-    def reports(self, keys: Ints, people: Ints, epsilon: float, progress: Progress = silent) -> Reports:
-        """The one draw for these counts and this ε, which is made if there is none yet."""
-        order = np.argsort(keys)
-        ranked = keys[order]
+    @contextmanager
+    def opened(self, *, to_write: bool = False) -> Iterator[None]:
+        """Within this block the ledger is up to date, and nobody else changes it. Blocks may be nested."""
+        with self._lock:
+            yield
 
-        def seal(salt: str) -> str:
-            return (
-                f"{salt}:{hashlib.sha256(salt.encode() + people[order].astype('<i8').tobytes()).hexdigest()}"
-            )
+    def recognise(self, roll: Roll, people: Ints | None) -> Roll:
+        """The roll, marked as one town with the draws that share only its numbered ids and fit its counts."""
+        with self.opened():
+            kin = [
+                draw.roll.towns
+                for draw in self.draws
+                if roll.needs_evidence(draw.roll) and draw.may_be_of(roll, people)
+            ]
+        towns = roll.towns.union(*kin) or frozenset([secrets.token_hex(8)])
+        return roll if towns == roll.towns else replace(roll, towns=towns)
 
-        for draw in self.draws:
-            same_places = draw.epsilon == epsilon and np.array_equal(draw.keys, ranked)
-            if same_places and draw.seal == seal(draw.seal.partition(":")[0]):
-                return draw.reports(keys)
-        reports = randomize(people, epsilon, progress=progress)
-        self.draws.append(Draw.of(keys, reports, seal(secrets.token_hex(16))))
-        return reports
+    def reports(
+        self, roll: Roll, people: Ints, epsilon: float, progress: Progress = silent, zones: Ints | None = None
+    ) -> Reports:
+        """The one draw for these counts, zones and ε, which is made if there is none yet.
 
-    def over(self, keys: Ints) -> list[Draw]:
+        `zones` numbers each location's zone from 0, without gaps.
+        """
+        with self.opened():
+            wanted = zone_marks(zones, len(roll))
+            for draw in sorted(self.draws, key=lambda draw: not draw.exported):
+                if draw.epsilon != epsilon or len(draw.roll) != len(roll):
+                    continue
+                view = draw.over(roll)
+                if (view.zones == wanted).all() and draw.was_drawn_over(roll.match(draw.roll).rows, people):
+                    first = slice(None) if zones is None else np.unique(zones, return_index=True)[1]
+                    return Reports(view.values[first], epsilon, zones=zones)
+            reports = randomize(people, epsilon, zones=zones, progress=progress)
+            self.draws.append(Draw.of(roll, reports, seal=seal_of(people)))
+            return reports
+
+    def over(self, roll: Roll) -> list[Draw]:
         """The draws that hold any of these locations."""
-        return [draw for draw in self.draws if np.isin(draw.keys, keys).any()]
+        with self.opened():
+            return [draw for draw in self.draws if draw.parts[_found(roll, draw.roll)].any()]
 
-    def spent(self, keys: Ints) -> float:
+    def spent(self, roll: Roll) -> float:
         """The most ε that exports have spent on any of these locations."""
-        total = np.zeros(len(keys))
-        for draw in self.draws:
-            if draw.exported:
-                total += draw.epsilon * np.isin(keys, draw.keys)
-        return round(float(total.max(initial=0)), 9)
+        with self.opened():
+            return float(spending(roll, self.draws).max())
 
-    def charge(self, keys: Ints, reports: Reports, budget: float | None = None) -> Charge:
-        """What an export would spend. Without a `budget`, the last one used on these people holds."""
-        if budget is None:
-            budget = next((draw.budget for draw in reversed(self.over(keys)) if draw.exported), math.inf)
-        after = Ledger(self._with(keys, reports, budget))
-        return Charge(self.spent(keys), after.spent(keys), budget)
+    def budget(self, roll: Roll) -> float:
+        """The tightest of the budgets that were last set on these locations, or else infinity."""
+        each = np.full(len(roll), math.inf)
+        with self.opened():
+            for budget in self.budgets:
+                each[roll.match(budget.roll).rows != ABSENT] = budget.epsilon
+        return float(each.min())
 
-    def spend(self, keys: Ints, reports: Reports, budget: float | None = None) -> Charge:
+    def set_budget(self, roll: Roll, epsilon: float) -> None:
+        with self.opened(to_write=True):
+            others = [budget for budget in self.budgets if budget.roll.digest != roll.digest]
+            self.budgets = [*others, Budget(roll, epsilon)]
+
+    def charge(
+        self, roll: Roll, reports: Reports, budget: float | None = None, *, collection: str = ""
+    ) -> Charge:
+        """What an export would spend. Without a `budget`, the last one set on these people holds."""
+        with self.opened():
+            before = spending(roll, self.draws)
+            after = spending(roll, self._with(roll, reports, collection))
+            bases = {roll.match(draw.roll).basis for draw in self.draws if draw.exported}
+            limit = self.budget(roll) if budget is None else budget
+        raised = after > before
+        worst = np.argmax(after * raised if raised.any() else after)
+        doubt = ""
+        if "moved" in bases:
+            doubt = _MOVED
+        elif "numbers" in bases and raised.any():
+            doubt = _NUMBERS
+        return Charge(float(before[worst]), float(after[worst]), limit, doubt)
+
+    def spend(
+        self, roll: Roll, reports: Reports, budget: float | None = None, *, collection: str = ""
+    ) -> Charge:
         """Enter an export, or raise `BudgetError`. The same reports are charged once."""
-        charge = self.charge(keys, reports, budget)
-        charge.check()
-        self.draws = self._with(keys, reports, charge.budget)
-        return charge
+        with self.opened(to_write=True):
+            charge = self.charge(roll, reports, budget, collection=collection)
+            charge.check()
+            self.draws = self._with(roll, reports, collection)
+            if budget is not None or charge.budget < math.inf:
+                self.set_budget(roll, charge.budget)
+            return charge
 
     def absorb(self, other: "Ledger") -> None:
-        """Take in another ledger's draws, so that neither one's spending is forgotten."""
-        for draw in other.draws:
-            self.draws = self._joined(draw)
+        """Take in another ledger, so that neither one's spending is forgotten and no budget is loosened."""
+        with self.opened(to_write=True):
+            for draw in other.draws:
+                self.draws = joined(self.draws, draw)
+            for budget in other.budgets:
+                if budget.epsilon < self.budget(budget.roll):
+                    self.set_budget(budget.roll, budget.epsilon)
 
-    def _with(self, keys: Ints, reports: Reports, budget: float) -> list[Draw]:
-        if reports.simulated or not reports.answered.any():
-            return self.draws
-        return self._joined(replace(Draw.of(keys, reports), exported=True, budget=budget))
+    def _with(self, roll: Roll, reports: Reports | None, collection: str) -> list[Draw]:
+        """The draws, if these reports and those that shaped their zones were exported."""
+        draws = self.draws
+        while reports is not None:
+            if not reports.simulated and reports.answered.any():
+                draws = joined(draws, Draw.of(roll, reports, collection=collection, exported=True))
+            reports = reports.earlier
+        return draws
 
-    def _joined(self, new: Draw) -> list[Draw]:
-        """The draws with `new` last, merged into the latest one that it continues."""
-        old = next((draw for draw in reversed(self.draws) if draw.continues(new)), None)
-        if old is None:
-            return [*self.draws, new]
-        keys, first = np.unique(np.concatenate([old.keys, new.keys]), return_index=True)
-        values = np.concatenate([old.values, new.values])[first]
-        budget = new.budget if new.exported else old.budget
-        merged = Draw(keys, values, new.epsilon, old.seal or new.seal, old.exported or new.exported, budget)
-        return [*(draw for draw in self.draws if draw is not old), merged]
+
+def joined(draws: list[Draw], new: Draw) -> list[Draw]:
+    """The draws with a new one. Where one holds all reports of another, only the larger is kept."""
+    for at, old in reversed(list(enumerate(draws))):
+        adds_seal = bool(new.seal) and not old.seal
+        if not adds_seal and old.covers(new):
+            kept = old
+        elif (new.seal or not old.seal) and new.covers(old):
+            kept = new
+        else:
+            continue
+        if (old.exported or new.exported) and not kept.exported:
+            kept = replace(kept, exported=True)
+        return [*draws[:at], kept, *draws[at + 1 :]]
+    return [*draws, new]
+
+
+def _found(roll: Roll, other: Roll) -> Ints:
+    rows = roll.match(other).rows
+    return np.asarray(rows[rows != ABSENT])

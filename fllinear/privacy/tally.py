@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from fllinear.arrays import Bools, Ints, frozen
+from fllinear.arrays import Bools, Ints, frozen, sums
 from fllinear.errors import listed
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.finding import Found, find_codes
@@ -27,11 +27,21 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """Noisy counts in the order of the collection's ids; 0 where `answered` is false."""
+    """What came back, in the order of the collection's ids and of its invitations."""
 
     values: Ints
-    answered: Bools
+    """For each location, the sum of its households' noisy counts."""
+    draws: Ints
+    """For each location, how many households answered."""
+    noisy: Ints
+    """For each invitation its noisy count, or 0 where `sent` is false."""
+    sent: Bools
     problems: tuple[Problem, ...]
+
+    @property
+    def answered(self) -> Bools:
+        """The locations from which any household answered."""
+        return self.draws > 0
 
 
 def tally(collection: Collection, text: str) -> Tally:
@@ -47,25 +57,30 @@ def tally(collection: Collection, text: str) -> Tally:
         elif found.invitation:
             answers[found.invitation.index].append(found)
 
-    values = np.zeros(len(collection.ids), dtype=np.int64)
-    answered = np.zeros(len(collection.ids), dtype=np.bool_)
+    noisy = np.zeros(collection.invitations, dtype=np.int64)
+    answered = np.zeros(collection.invitations, dtype=np.bool_)
     for index, sent in answers.items():
         reported = {found.noisy for found in sent if found.noisy is not None}
         if len(reported) == 1:
-            values[index], answered[index] = reported.pop(), True
-            problems.extend(_repeats(collection.ids[index], sent))
+            noisy[index], answered[index] = reported.pop(), True
+            problems.extend(_repeats(collection.addressee(index), sent))
         else:
-            problems.extend(_conflicts(collection.ids[index], sent))
+            problems.extend(_conflicts(collection.addressee(index), sent))
 
     # A chat log holds the invitations too. Only one that no answer follows needs attention.
     for index, found in invitations:
         if index not in answers:
             message = (
-                f"This is the invitation of location {collection.ids[index]}, which has sent no answer. "
+                f"This is the invitation of location {collection.addressee(index)}, which has sent no answer. "
                 "Ask for the code that the household's page shows."
             )
             problems.append(Problem(found.line, found.written, "mistyped", message))
-    return Tally(frozen(values), frozen(answered), tuple(sorted(problems, key=lambda problem: problem.line)))
+    values, draws = (
+        frozen(sums(collection.location_of, each, len(collection.ids)).astype(np.int64))
+        for each in (noisy, answered.astype(np.int64))
+    )
+    problems.sort(key=lambda problem: problem.line)
+    return Tally(values, draws, frozen(noisy), frozen(answered), tuple(problems))
 
 
 def _fault(collection: Collection, found: Found) -> tuple[Kind, str] | None:
@@ -82,10 +97,10 @@ def _fault(collection: Collection, found: Found) -> tuple[Kind, str] | None:
             f"This code was made with ε = {invited.epsilon:g}, not {collection.epsilon:g}. "
             "Ask for a code made from this kit's invitation."
         )
-    if invited.index >= len(collection.ids):
+    if invited.index >= collection.invitations:
         return "unknown location", (
             f"This code is for location number {invited.index + 1:,}, but the collection has only "
-            f"{len(collection.ids):,}. Ask for a code made from this kit's invitation."
+            f"{collection.invitations:,}. Ask for a code made from this kit's invitation."
         )
     return None
 

@@ -1,18 +1,33 @@
 """The steps of a collection."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from fllinear.arrays import Progress
+from fllinear.files.kit.page import WEAK_EPSILON, household_texts
 from fllinear.files.kit.reading import text_of
-from fllinear.files.reading import Upload, read_table
 from fllinear.files.saving import zipped
-from fllinear.privacy.collection import Collection, start_collection
+from fllinear.privacy.collection import Collection, Letter
+from fllinear.ui.catalogue import catalogue_step
+from fllinear.ui.downloads import Offer, offer_files
 from fllinear.ui.intake import intakes
 from fllinear.ui.widgets import bound, download, guarded, kept, number, uploader, working
 from fllinear.workflow.wording import words
-from fllinear.workflow.work.collecting import counted, join_collection, kit_of, reports_from_table, take_codes
+from fllinear.workflow.work.collecting import (
+    counted,
+    join_collection,
+    kit_of,
+    new_collection,
+    reminders_of,
+    response,
+    take_codes,
+    write_letter,
+)
 from fllinear.workflow.work.workspace import Workspace
+
+_SLIPS_UNASKED_UP_TO = 20_000
 
 
 def _join(work: Workspace, collection: Collection) -> None:
@@ -20,77 +35,102 @@ def _join(work: Workspace, collection: Collection) -> None:
     intakes().pop("locations", None)  # The upload may hold true counts.
 
 
-def _may_replace(work: Workspace, what: str) -> bool:
+def may_replace(work: Workspace, what: str) -> bool:
     """Codes and reports cannot be asked for again, so they go only with the planner's consent."""
     if not (work.held or work.codes):
         return True
     st.caption("To keep the codes and reports that are loaded now, save the project first.")
-    return st.checkbox(
-        f"Replace them with {what}", key=f"{what} for {work.collection and work.collection.id}"
-    )
+    present = "" if work.collection is None else work.collection.id
+    return st.checkbox(f"Replace them with {what}", key=f"{what} for {present}")
 
 
 def start_step(work: Workspace) -> None:
     epsilon, store = kept("collection's ε", work.settings.epsilon)
     explanation = "Smaller is more private. It cannot be changed once the kit is out."
     number("Privacy level ε of the collection", epsilon, store, step=0.1, help=explanation, width=300)
-    if epsilon > 0:
+    if epsilon >= WEAK_EPSILON:
+        st.warning("Weak privacy: at this level, most codes will hold the household's exact number.")
+    elif epsilon > 0:
         st.caption(words.epsilon_meaning(epsilon))
+    if work.geography.locations.households is None:
+        st.caption(
+            "Each location gets one invitation. To give one to each household of a building, choose the "
+            "column with the number of households on the Data page first."
+        )
     if work.counts is not None:
         st.caption("Starting puts the counts that are loaded now aside.")
-    if not _may_replace(work, "a new collection"):
+    if not may_replace(work, "a new collection"):
         return
-    ids = work.geography.locations.ids
-    st.button(
-        "Start a collection",
-        type="primary",
-        on_click=guarded(lambda: _join(work, start_collection(ids, epsilon))),
-    )
+    start = guarded(lambda: _join(work, new_collection(work, epsilon)))
+    st.button("Start a collection", type="primary", on_click=start)
     uploader(
         "Or go on with an earlier one: its collection.json",
         lambda file: _join(work, Collection.from_json(file.getvalue())),
     )
 
 
-def kit_step(work: Workspace) -> None:
-    assert work.collection is not None
-    url, store = kept("page's address", "")
-    bound(
-        st.text_input,
+def letter_step(work: Workspace, collection: Collection) -> None:
+    def field(name: str, label: str, example: str, **options: Any) -> None:
+        def store(text: str) -> None:
+            write_letter(work, **{name: text})
+
+        bound(st.text_input, label, getattr(collection.letter, name), store, placeholder=example, **options)
+
+    usual = next(iter(household_texts(Letter(), work.cover.languages, work.cover.catalogue).values()))
+    left, right = st.columns(2)
+    with left:
+        field("sender", "Who is asking", "The city's emergency office")
+    with right:
+        field("deadline", "Deadline", "30 June")
+    field(
+        "question",
+        "The question",
+        usual["question"],
+        help="The slip and the page both ask it. Your own question is shown in every language, unless you "
+        "translate it in the catalogue.",
+    )
+    field("return_to", "Where households send their code", "An email address, a phone number or an office")
+    field(
+        "page_url",
         "Where you will put the households' page (optional)",
-        url,
-        store,
-        placeholder="https://example.org/household.html",
+        "https://example.org/household.html",
         help="With an address, a slip's QR code opens the page. Without, send the page along as a file.",
     )
-    slips, store = kept("slips", len(work.collection.ids) <= 20_000)
+    with st.expander("Languages and texts"):
+        catalogue_step(work)
+
+
+def _with_slips(collection: Collection) -> tuple[bool, Any]:
+    return kept("slips", collection.invitations <= _SLIPS_UNASKED_UP_TO)
+
+
+def kit_step(work: Workspace, collection: Collection) -> None:
+    slips, store = _with_slips(collection)
     bound(st.checkbox, "With printable slips, which take longest to make", slips, store)
     (made_for, kit), store = kept("kit", (None, b""))
-    wanted = work.collection.id, url, slips
+    wanted = collection.id, collection.letter, work.cover.languages, work.cover.catalogue, slips
     if made_for == wanted:
         download("Download the kit", kit, "collection-kit.zip", type="primary")
         st.caption(
-            "It holds the page, a link for each location, the slips, and collection.json. Keep that file: "
+            "It holds the page, a link for each household, the slips, and collection.json. Keep that file: "
             "codes are read against it."
         )
     elif st.button("Make the kit"):
         with working("Making the kit") as progress:
-            store((wanted, zipped(kit_of(work, url, slips, progress))))
+            store((wanted, zipped(kit_of(work, slips=slips, progress=progress))))
         st.rerun()
 
 
 def codes_step(work: Workspace) -> None:
     def add(files: list[Any]) -> None:
-        take_codes(
-            work,
-            "\n".join(filter(None, [work.codes, *(text_of(file.name, file.getvalue()) for file in files)])),
-        )
+        texts = [work.codes, *(text_of(file.name, file.getvalue()) for file in files)]
+        take_codes(work, "\n".join(filter(None, texts)))
 
     bound(
         st.text_area,
         "Codes that came back",
         work.codes,
-        lambda text: take_codes(work, text),
+        partial(take_codes, work),
         placeholder="Paste them here, with any text around them. Then click outside this box.",
         height=160,
     )
@@ -106,17 +146,22 @@ def codes_step(work: Workspace) -> None:
         st.dataframe(rows, hide_index=True)
 
 
-def agency_step(work: Workspace) -> None:
-    def take(file: Any) -> None:
-        table = read_table([Upload(file.name, file.getvalue())])
-        work.hold(reports_from_table(table, work.geography.locations.ids, None))
-        work.collection, work.codes = None, ""
-        intakes().pop("locations", None)
+def reminder_step(work: Workspace, collection: Collection) -> None:
+    slips, _ = _with_slips(collection)
 
-    st.caption(
-        "An agency that holds the counts can add the noise itself, with `fllinear report FILE --epsilon E`. "
-        "Its file replaces the counts and codes loaded here. A column of noisy counts in your locations' "
-        "file goes in on the Data page."
-    )
-    if _may_replace(work, "an agency's file"):
-        uploader("A table with the columns id, report and epsilon", take)
+    def make(progress: Progress) -> bytes:
+        return zipped(reminders_of(work, slips=slips, progress=progress))
+
+    table = response(work)
+    if len(table["district"]) > 1:
+        share = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1)
+        columns = {name.capitalize(): column for name, column in table.items()}
+        st.dataframe(columns, hide_index=True, column_config={"Response": share})
+    else:
+        st.caption("To see the response by district, load the locations with a column of districts.")
+    if waiting := collection.invitations - int(counted(work).sent.sum()):
+        st.markdown(f"**{waiting:,} of {collection.invitations:,}** households have not answered.")
+        offer_files([Offer("Download the reminders", "reminders.zip", make)])
+        st.caption("A list of them and their slips, with the same invitations as before.")
+    else:
+        st.success("Every household has answered.")

@@ -11,21 +11,26 @@ from fllinear.workflow.work.workspace import Workspace
 
 def show_ledger(work: Workspace) -> None:
     def set_budget(budget: float | None) -> None:
-        check_amount(budget or 0, "The budget")
-        work.budget = math.inf if budget is None else budget
+        if budget is not None:
+            check_amount(budget, "The budget")
+        work.ledger.set_budget(work.roll(), math.inf if budget is None else budget)
 
     st.markdown(
-        f"Exports have spent **ε = {work.spent():g}** of these people's privacy. All plans "
-        "from the same reports cost their ε once. An export from a new draw of noise, such as at another ε, "
-        "adds to it."
+        f"Exports have spent **ε = {work.spent():g}** of these people's privacy, counted at the location "
+        "that is most exposed. All plans from the same reports cost their ε once. An export from a new draw "
+        "of noise, such as at another ε or over other zones, adds to it."
     )
+    budget = work.ledger.budget(work.roll())
     number(
         "Privacy budget: the most ε to spend",
-        None if work.budget == math.inf else work.budget,
+        None if budget == math.inf else budget,
         set_budget,
         blank="No limit",
         step=0.1,
         width=360,
-        help="An export that would pass it is refused.",
+        help="An export that would pass it is refused, here and on the command line.",
     )
-    st.caption("The ledger is kept in the project file. Save the project after you export.")
+    st.caption(
+        "The ledger is stored on this computer, where the dashboard and the command line share it. A project "
+        "file carries it to another computer."
+    )

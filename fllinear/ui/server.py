@@ -6,6 +6,7 @@ from streamlit.web import cli
 
 from fllinear.paths import ROOT
 from fllinear.workflow.intake.sources import sample
+from fllinear.workflow.work.defaults import karhula_settings
 from fllinear.workflow.work.workspace import Workspace
 
 
@@ -15,7 +16,10 @@ def serve(port: int | None, *, browser: bool) -> None:
     # Not streamlit_folium itself: its maps stay blank unless it is first imported by a running page.
     for module in ("folium.plugins", "fllinear.draw.maps", "fllinear.workflow.work.comparing"):
         import_module(module)
-    Workspace.of(sample("karhula")).reports()
+    Workspace.of(sample("karhula")).scenario(karhula_settings())
     flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
-    flags += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * (not browser)
+    if port is not None:
+        flags.append(f"--server.port={port}")
+    if not browser:
+        flags.append("--server.headless=true")
     cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")

@@ -1,4 +1,4 @@
-"""What is around every page: the menu, the title, the mode, and errors as messages."""
+"""What is around every page: the menu, the title, the mode, who is trusted, and errors as messages."""
 
 from typing import Any
 
@@ -6,24 +6,21 @@ import streamlit as st
 
 from fllinear.draw.text import for_markdown
 from fllinear.paths import ROOT
+from fllinear.ui.desks import sit_down, this_desk
 from fllinear.ui.widgets import errors_here, show_error
-from fllinear.workflow.intake.sources import sample
-from fllinear.workflow.work.defaults import karhula_settings
+from fllinear.workflow.wording import words
 from fllinear.workflow.work.workspace import Workspace
 
 _MENU = {
     "": ("start", "data", "plan", "compare", "privacy", "export", "collect", "project"),
     "Paper": ("guarantees", "experiments"),
 }
-_MODES = {
-    "Study": "You hold the true counts, and are trusted with them. Private plans never use them.",
-    "Collect": "Households or an agency add the noise. The dashboard holds no true count.",
-}
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4rem 2rem 3rem; max-width: 96rem; }
 h1 { font-size: 1.9rem !important; padding: 0 0 .4rem !important; }
 h3 { font-size: 1.25rem !important; }
 [data-testid="stMetricValue"] { font-size: 1.4rem; }
+[data-testid="stElementContainer"]:has(.fl-cookie) { display: none; }
 </style>"""
 
 
@@ -38,33 +35,52 @@ def run_app() -> None:
         {part: [_page(name) for name in names] for part, names in _MENU.items()}, position="top"
     )
     st.session_state.page = page.title
+    desk = sit_down()
     st.session_state.in_shell = True
     try:
-        with errors_here():
+        with desk.turn(), errors_here():
             page.run()
     finally:
         st.session_state.in_shell = False
 
 
-def open_page(title: str) -> Workspace:
-    """Head a page, and give this user's workspace. It lives in the session alone, never in a cache."""
+def open_page(title: str, *, town: bool = True) -> Workspace:
+    """Head a page, and give this browser's workspace. Without `town`, the head leaves the loaded data out."""
     if not st.session_state.get("in_shell"):  # A new server runs a bookmarked page without app.py.
         run_app()
         st.stop()
-    if "work" not in st.session_state:
-        st.session_state.work = Workspace.of(sample("karhula"))
-        st.session_state.work.settings = karhula_settings()
-    work: Workspace = st.session_state.work
+    work = this_desk().work
     st.title(title, anchor=False)
-    badges = [f":blue-badge[{work.mode} mode]"] + [":orange-badge[Modelled people]"] * work.modelled
-    badges += [":orange-badge[Modelled costs]"] * (work.settings.cost_rule == "random")
-    badges += [":orange-badge[Simulated noise]"] * (work.settings.seed is not None)
-    town = f"**{for_markdown(work.geography.title)}**, {len(work.geography.locations):,} locations"
-    st.markdown(f"{town} &nbsp; {' '.join(badges)}", help=_MODES[work.mode])
+    if town:
+        name = f"**{for_markdown(work.geography.title)}**, {len(work.geography.locations):,} locations"
+        st.markdown(f"{name} &nbsp; {' '.join(_badges(work))}  \n:gray[:small[{_trust(work)}]]")
     with st.container():
         if refusal := st.session_state.pop("refusal", None):
             show_error(refusal)
     return work
+
+
+def _badges(work: Workspace) -> list[str]:
+    cautions = {
+        "Modelled people": work.modelled,
+        "Modelled costs": work.settings.cost_rule == "random",
+        "Simulated noise": work.settings.seed is not None,
+    }
+    plain = [f"{work.mode} mode", words.NOISE_PER[work.settings.noise_per]]
+    return [f":blue-badge[{text}]" for text in plain] + [
+        f":orange-badge[{text}]" for text, applies in cautions.items() if applies
+    ]
+
+
+def _trust(work: Workspace) -> str:
+    if work.counts is None:
+        return f"The dashboard holds no true count. {words.trusted(work.settings.noise_per)}"
+    if work.settings.noise_per == "location":
+        return (
+            "You hold the true counts, and are trusted with them. Noise per location would trust nobody if "
+            "each household added its own."
+        )
+    return f"You hold the true counts. {words.trusted(work.settings.noise_per)}"
 
 
 def link(name: str, label: str) -> None:

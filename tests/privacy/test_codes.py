@@ -49,7 +49,7 @@ def test_the_file_reads_back(encoding):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"version": None}, "damaged"),
         ({"ids": ["b", "a", "ค"]}, "edited"),
         ({"ids": 3}, "damaged"),

@@ -8,14 +8,21 @@ def server_log(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def address(browser, server_log):
-    with server_log.open("w") as log, serving(log=log) as found:
+def server_state(server_log):
+    """The server's state folder."""
+    return server_log.parent / "state"
+
+
+@pytest.fixture(scope="session")
+def address(browser, server_log, server_state):
+    with server_log.open("w") as log, serving(log=log, FLLINEAR_STATE_DIR=str(server_state)) as found:
         yield found
 
 
 @pytest.fixture
-def new_planner(new_page, address, server_log):
+def new_planner(new_page, address, server_log, server_state):
     """Opens the dashboard as another user. It must send no request past loopback, and log no traceback."""
+    (server_state / "ledger.sqlite").unlink(missing_ok=True)  # No test meets the exports of another.
     pages, earlier = [], len(server_log.read_text())
 
     def open_dashboard(path="", **options):

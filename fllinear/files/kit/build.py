@@ -3,68 +3,83 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
-
-import segno
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from fllinear.arrays import Progress, silent
 from fllinear.errors import InputError
-from fllinear.files.kit.page import household_page, template
+from fllinear.files.kit.page import PAGE, household_page, household_texts
+from fllinear.files.kit.slips import Slip, slip_files
 from fllinear.files.tables import as_text
 from fllinear.privacy.codes import invitation
 from fllinear.privacy.collection import Collection
 
-PAGE = "household.html"
 LONGEST_URL = 200
 
-SLIPS_PER_FILE = 4000
-"""500 sheets: a ream, and about as much as a browser's print preview copes with."""
-
-
-class Slip(NamedTuple):
-    number: int
-    id: str
-    name: str
-    code: str
-    link: str
+Column = Sequence[str] | None
 
 
 def kit_files(
     collection: Collection,
     *,
-    names: Sequence[str] | None = None,
+    names: Column = None,
+    addresses: Column = None,
     page_url: str = "",
+    languages: Sequence[str] = (),
+    catalogue: str = "",
     slips: bool = True,
     progress: Progress = silent,
 ) -> dict[str, bytes]:
     """The kit's files by name.
 
-    `page_url` is where the planner will put household.html. Without it, links lead to that file in the same
-    folder. A large town's slips go on in slips-2.html and so on; `slips=False` leaves out this slow part.
+    Args:
+        collection: The collection, whose letter gives the sender, question, deadline and return address.
+        names: A name for each location, in the order of the collection's ids.
+        addresses: An address for each location, in the same order.
+        page_url: Where the planner will put household.html, if the letter does not say. Without any, links
+            lead to that file in the same folder.
+        languages: The codes of the page's languages. The slips are in the first. By default all are offered.
+        catalogue: The text of the planner's corrected catalogue.
+        slips: Whether to make the slips, which take longest.
+        progress: Is called with the share of the work that is done.
     """
-    page_url = _checked_url(page_url)
-    labels = [""] * len(collection.ids) if names is None else [_label(name) for name in names]
-    if len(labels) != len(collection.ids):
-        raise InputError(
-            f"There are {len(labels):,} names for {len(collection.ids):,} locations. Give one each."
-        )
-    rows = []
-    for index, (location, label) in enumerate(zip(collection.ids, labels, strict=True)):
-        code = invitation(collection, index)
-        rows.append(Slip(index + 1, location, label, code, f"{page_url or PAGE}#{code}"))
+    letter = replace(collection.letter, page_url=checked_url(page_url or collection.letter.page_url))
+    collection = replace(collection, letter=letter)
+    rows = _slips(collection, range(collection.invitations), names, addresses, None)
     kit = {
-        PAGE: household_page(collection).encode(),
+        PAGE: household_page(collection, languages, catalogue).encode(),
         "links.csv": _links(rows),
         "collection.json": collection.to_json().encode(),
     }
     if slips:
-        kit.update(_slip_files(rows, page_url, progress))
+        kit.update(slip_files(rows, letter, household_texts(letter, languages, catalogue), progress))
     progress(1.0)
     return kit
 
 
-def _checked_url(page_url: str) -> str:
+def reminder_files(
+    collection: Collection,
+    silent_ones: Sequence[int],
+    *,
+    names: Column,
+    addresses: Column,
+    districts: Column,
+    languages: Sequence[str],
+    catalogue: str,
+    slips: bool,
+    progress: Progress,
+) -> dict[str, bytes]:
+    """A list, and perhaps slips, with the same invitations as before for those at these positions."""
+    checked_url(collection.letter.page_url)
+    rows = _slips(collection, silent_ones, names, addresses, districts)
+    files = {"reminders.csv": _links(rows)}
+    if slips:
+        texts = household_texts(collection.letter, languages, catalogue)
+        files.update(slip_files(rows, collection.letter, texts, progress, reminder=True))
+    return files
+
+
+def checked_url(page_url: str) -> str:
     page_url = page_url.strip()
     if page_url and not re.fullmatch(r"(?i)(https?://[^\s#/]|file:///)[^\s#]*", page_url):
         raise InputError(
@@ -78,37 +93,57 @@ def _checked_url(page_url: str) -> str:
     return page_url
 
 
-def _label(name: object) -> str:
-    return "" if name is None or (isinstance(name, float) and name != name) else str(name)
+def _slips(
+    collection: Collection, indices: Iterable[int], names: Column, addresses: Column, districts: Column
+) -> list[Slip]:
+    size, page = len(collection.ids), collection.letter.page_url or PAGE
+    name, address = _labels(names, "names", size), _labels(addresses, "addresses", size)
+    district = _labels(districts, "districts", size)
+    location_of, household_of = collection.location_of.tolist(), collection.household_of.tolist()
+    rows = []
+    for index in indices:
+        at, code = location_of[index], invitation(collection, index)
+        rows.append(
+            Slip(
+                number=index + 1,
+                id=collection.ids[at],
+                name=name[at],
+                address=address[at],
+                district=district[at],
+                household=household_of[index],
+                households=int(collection.asked[at]),
+                code=code,
+                link=f"{page}#{code}",
+            )
+        )
+    return rows
+
+
+def _labels(column: Sequence[object] | None, what: str, size: int) -> list[str]:
+    if column is None:
+        return [""] * size
+    if len(column) != size:
+        raise InputError(f"There are {len(column):,} {what} for {size:,} locations. Give one each.")
+    return [
+        "" if cell is None or (isinstance(cell, float) and cell != cell) else str(cell) for cell in column
+    ]
 
 
 def _links(rows: list[Slip]) -> bytes:
+    columns = {
+        "id": [row.id for row in rows],
+        "name": [row.name for row in rows],
+        "code": [row.code for row in rows],
+        "link": [row.link for row in rows],
+    }
+    if any(row.address for row in rows):
+        columns["address"] = [row.address for row in rows]
+    if any(row.district for row in rows):
+        columns["district"] = [row.district for row in rows]
+    if any(row.households > 1 for row in rows):
+        columns["household"] = [str(row.household) for row in rows]
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(["id", "name", "code", "link"])
-    writer.writerows([as_text(row.id), as_text(row.name), row.code, row.link] for row in rows)
+    writer.writerow(columns)
+    writer.writerows(map(as_text, row) for row in zip(*columns.values(), strict=True))
     return out.getvalue().encode("utf-8-sig")
-
-
-def _slip_files(rows: list[Slip], page_url: str, progress: Progress) -> Iterator[tuple[str, bytes]]:
-    def with_pictures(part: list[Slip]) -> Iterator[tuple[Slip, str]]:
-        for row in part:
-            if row.number % 100 == 0:
-                progress(row.number / len(rows))
-            yield row, _qr_picture(row.link if page_url else row.code)
-
-    for count, start in enumerate(range(0, len(rows), SLIPS_PER_FILE), start=1):
-        part = rows[start : start + SLIPS_PER_FILE]
-        text = template("slips.html").render(
-            slips=with_pictures(part),
-            page_url=page_url,
-            first=start + 1,
-            last=start + len(part),
-            total=len(rows),
-        )
-        yield "slips.html" if count == 1 else f"slips-{count}.html", text.encode()
-
-
-def _qr_picture(content: str) -> str:
-    # Any mask scans. Trying all eight for the best-looking one would take most of the time.
-    return segno.make_qr(content, error="m", mask=2).png_data_uri(scale=4, compresslevel=6)

@@ -27,7 +27,8 @@ from fllinear.workflow.intake.sources import (
     with_modelled_people,
 )
 from fllinear.workflow.intake.values import Cells
-from fllinear.workflow.work.collecting import join_collection, reports_from_table, take_codes
+from fllinear.workflow.work.collecting import join_collection, take_codes
+from fllinear.workflow.work.register import take_table
 from fllinear.workflow.work.settings import Edit, Settings, check_amount
 from fllinear.workflow.work.workspace import Workspace
 
@@ -263,7 +264,7 @@ def _take_reports(work: Workspace, answers: Answers) -> None:
     data = opened(answers["reports"])
     if not answers["collection"]:
         table = layer_of("reports", data, answers.read_options("reports"))
-        work.hold(reports_from_table(table, work.geography.locations.ids, answers["epsilon"]))
+        take_table(work, table, answers["epsilon"])
         return
     join_collection(work, Collection.from_json(open_path(answers["collection"])[0].data))
     found = take_codes(work, text_of(data[0].name, data[0].data))

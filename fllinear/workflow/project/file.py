@@ -1,28 +1,35 @@
-"""A workspace as one file, which reopens to the same plans with no new noise."""
+"""A workspace as one file, which reopens to the same plans with no new noise.
+
+The keys here and in the modules beside this one are the format. They stay when an attribute is renamed.
+"""
 
 import math
-from dataclasses import asdict, fields, replace
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
-from fllinear.arrays import Objects, Progress, counts, silent
+from fllinear.arrays import Progress, counts, silent
 from fllinear.errors import InputError
-from fllinear.files.archive import DAMAGE, pack, unpack
-from fllinear.geography import Geography, Places
-from fllinear.planning.plan import Plan
+from fllinear.files.archive import DAMAGE, kind_of, pack, unpack
 from fllinear.privacy.collection import Collection
-from fllinear.privacy.ledger import Draw, Ledger
+from fllinear.privacy.draws import Draw
+from fllinear.privacy.ledger import Ledger
 from fllinear.privacy.reports import Reports
+from fllinear.workflow.handover.cover import cover_from, cover_tree
 from fllinear.workflow.intake.loading import Counts
+from fllinear.workflow.project.geography import geography_from, geography_tree
+from fllinear.workflow.project.ledger import draw_from, draw_tree
+from fllinear.workflow.project.plans import plan_from, plan_tree, reports_from, reports_tree
+from fllinear.workflow.project.settings import settings_from, settings_tree
 from fllinear.workflow.work.collecting import bare_codes
 from fllinear.workflow.work.scenario import Scenario
-from fllinear.workflow.work.settings import METHODS, Edit, Settings
+from fllinear.workflow.work.settings import METHODS, Settings
 from fllinear.workflow.work.setup import build_setup
 from fllinear.workflow.work.workspace import Workspace, is_safe_without_counts
 
-FORMAT, VERSION = "fllinear project", 1
+FORMAT, VERSION = "fllinear project", 2
 SUFFIX = ".fllinear"
 
 Tree = dict[str, Any]
@@ -30,7 +37,12 @@ Tree = dict[str, Any]
 
 def project_name(work: Workspace, *, with_counts: bool) -> str:
     secret = with_counts and work.counts is not None and not work.modelled
-    return f"project{'-CONFIDENTIAL' * secret}{SUFFIX}"
+    return f"project-CONFIDENTIAL{SUFFIX}" if secret else f"project{SUFFIX}"
+
+
+def is_project(path: Path) -> bool:
+    """By its name, or else by its content."""
+    return path.suffix.lower() == SUFFIX or kind_of(path) == FORMAT
 
 
 def needing_counts(work: Workspace) -> list[str]:
@@ -38,53 +50,77 @@ def needing_counts(work: Workspace) -> list[str]:
     return [name for name, scenario in work.saved.items() if not is_safe_without_counts(scenario)]
 
 
-def reports_to_save(work: Workspace, progress: Progress = silent) -> list[Reports]:
-    """Those of the settings and of the saved scenarios. Draws that were only tried out stay behind."""
-    if work.counts is None:
-        return list(work.held.values())
-    saved = [each.reports for each in work.saved.values() if each.reports and not each.reports.simulated]
-    return list(
-        {
-            each.epsilon: each for each in [*saved, work.reports(replace(work.settings, seed=None), progress)]
-        }.values()
-    )
-
-
-def save_project(work: Workspace, *, with_counts: bool = False) -> bytes:
+def save_project(work: Workspace, *, with_counts: bool = False, progress: Progress = silent) -> bytes:
     """Without the counts, the project reopens in Collect mode, on the reports of its plans."""
     kept = work.counts if with_counts else None
     settings = work.settings
     if kept is None:
         settings = replace(settings, seed=None, method=work.private_method)
-    held = reports_to_save(work)
+    present = _present_plan(work, settings, progress)
+    held = [] if kept is not None else _reports_to_hold(work, settings, present)
     made = [work.made(replace(settings, method=method)) for method in METHODS]
-    draws = work.ledger.over(np.concatenate([work.keys_of(modelled=False), work.keys_of(modelled=True)]))
-    if kept is None:
-        draws = [replace(draw, seal="") for draw in draws if draw.exported]
+    budget = work.ledger.budget(work.roll()) if work.budget is None else work.budget
 
-    def fit(scenario: Scenario | None) -> bool:
-        return scenario is not None and (kept is not None or is_safe_without_counts(scenario))
+    def fits(scenario: Scenario) -> bool:
+        return kept is not None or is_safe_without_counts(scenario)
 
     tree = {
-        "dataset": _geography_tree(work.geography),
-        "settings": asdict(settings),
-        "people": kept and {"people": kept.people, "warnings": kept.warnings},
+        "geography": geography_tree(work.geography),
+        "settings": settings_tree(settings),
+        "cover": cover_tree(work.cover),
+        "people": None if kept is None else {"people": kept.people, "warnings": kept.warnings},
         "modelled": work.modelled,
-        "held": [] if kept else [_reports_tree(reports) for reports in held],
-        "collection": work.collection and work.collection.to_json(),
+        "held": [reports_tree(reports) for reports in held],
+        "collection": None if work.collection is None else work.collection.to_json(),
         "codes": bare_codes(work),
-        "ledger": [{**vars(draw), "budget": _finite(draw.budget)} for draw in draws],
-        "budget": _finite(work.budget),
-        "plans": [_scenario_tree(each) for each in made if each and fit(each) and not each.estimated],
+        "ledger": [draw_tree(draw) for draw in _draws(work, sealed=kept is not None)],
+        "budget": None if budget == math.inf else budget,
+        "plans": [_scenario_tree(each) for each in made if each and fits(each) and not each.estimated],
         "scenarios": [
-            {"name": name, **_scenario_tree(each)} for name, each in work.saved.items() if fit(each)
+            {"name": name, **_scenario_tree(each)} for name, each in work.saved.items() if fits(each)
         ],
     }
     return pack(FORMAT, VERSION, tree)
 
 
+def _present_plan(work: Workspace, settings: Settings, progress: Progress) -> Scenario | None:
+    """It is made now if need be, so that a later fllinear with another search reopens to the same one."""
+    try:
+        return work.scenario(settings, progress)
+    except InputError:  # Work that gives no plan yet must be saved all the same.
+        return None
+
+
+def _reports_to_hold(work: Workspace, settings: Settings, present: Scenario | None) -> list[Reports]:
+    """Those of the present plan and of the saved scenarios. Draws that were only tried out stay behind."""
+    if work.counts is None:
+        return list(work.held.values())
+    found = [each.reports for each in work.saved.values() if is_safe_without_counts(each)]
+    if present is not None:
+        found.append(present.reports)
+    elif settings.noise_per == "location":
+        found.append(work.reports(settings))
+    return list({reports.spent: reports for reports in found if reports is not None}.values())
+
+
+def _draws(work: Workspace, *, sealed: bool) -> list[Draw]:
+    """The draws over these locations. Without the counts, only what exports have given out already."""
+    draws = [draw for modelled in (False, True) for draw in work.ledger.over(work.roll(modelled=modelled))]
+    return draws if sealed else [replace(draw, seal="") for draw in draws if draw.exported]
+
+
+def _scenario_tree(scenario: Scenario) -> Tree:
+    return {
+        "geography": geography_tree(scenario.setup.geography),
+        "settings": settings_tree(scenario.settings),
+        "plan": plan_tree(scenario.plan),
+        "reports": None if scenario.reports is None else reports_tree(scenario.reports),
+        "modelled": scenario.modelled,
+    }
+
+
 def open_project(data: bytes) -> Workspace:
-    """The workspace in a project file's bytes."""
+    """The workspace in a project file's bytes, of any version, with a ledger of its own."""
     try:
         tree = unpack(FORMAT, VERSION, data)
     except InputError:
@@ -92,9 +128,17 @@ def open_project(data: bytes) -> Workspace:
     except DAMAGE:
         raise _damaged() from None
     try:
-        return _workspace(tree)
+        return _workspace(_from_version_1(tree) if tree["version"] == 1 else tree)
     except DAMAGE:
         raise _damaged() from None
+
+
+def read_project(path: Path) -> Workspace:
+    """The workspace in a project file."""
+    try:
+        return open_project(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"The project {path} cannot be read: {error.strerror}. Check its name.") from None
 
 
 def _damaged() -> InputError:
@@ -104,111 +148,54 @@ def _damaged() -> InputError:
     )
 
 
-def _finite(budget: float | None) -> float | None:
-    return None if budget == math.inf else budget
+def _from_version_1(tree: Tree) -> Tree:
+    """Version 1 called a geography a dataset, and had no cover. Each part reads its own older keys."""
+    for part in (tree, *tree["plans"], *tree["scenarios"]):
+        part["geography"] = part.pop("dataset")
+    return {**tree, "cover": None}
 
 
 def _workspace(tree: Tree) -> Workspace:
-    geography, people = _geography(tree["dataset"]), tree["people"]
+    geography = geography_from(tree["geography"])
     size = len(geography.locations)
-    draws = [
-        Draw(**{**draw, "budget": math.inf if draw["budget"] is None else draw["budget"]})
-        for draw in tree["ledger"]
-    ]
+    held = [reports_from(each, size) for each in tree["held"]]
     work = Workspace(
         geography,
-        counts=people and Counts(counts(people["people"], size), tree["modelled"], tuple(people["warnings"])),
-        held={each["epsilon"]: _reports(each, size) for each in tree["held"]},
+        held={reports.spent: reports for reports in held},
         modelled=tree["modelled"],
-        settings=_settings(tree["settings"]),
-        collection=tree["collection"] and Collection.from_json(tree["collection"]),
+        settings=settings_from(tree["settings"]),
         codes=tree["codes"],
-        ledger=Ledger(draws),
-        budget=math.inf if tree["budget"] is None else float(tree["budget"]),
+        ledger=Ledger([draw_from(each) for each in tree["ledger"]]),
+        cover=cover_from(tree["cover"]),
     )
+    if (people := tree["people"]) is not None:
+        work.counts = Counts(counts(people["people"], size), tree["modelled"], tuple(people["warnings"]))
+    if tree["collection"] is not None:
+        work.collection = Collection.from_json(tree["collection"])
+    if tree["budget"] is not None:
+        work.ledger.set_budget(work.roll(), float(tree["budget"]))
     for each in tree["plans"]:
-        work.adopt(_scenario(each, work, tree["dataset"]))
-    work.saved = {each["name"]: _scenario(each, work, tree["dataset"]) for each in tree["scenarios"]}
+        work.adopt(_scenario(each, work, tree["geography"]))
+    work.saved = {each["name"]: _scenario(each, work, tree["geography"]) for each in tree["scenarios"]}
     return work
 
 
-def _wkb(shapes: Objects | None) -> Any:
-    return None if shapes is None else shapely.to_wkb(shapes, hex=True, byte_order=1)
-
-
-def _shapes(wkb: Objects | None) -> Any:
-    shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
-    if shapes is not None and shapely.is_missing(shapes).any():
-        raise ValueError("a broken shape")
-    return shapes
-
-
-def _geography_tree(geography: Geography) -> Tree:
-    tree: Tree = {"title": geography.title, "planar": geography.planar, "credit": geography.credit}
-    for name, places in (("locations", geography.locations), ("sites", geography.sites)):
-        tree[name] = places and {**places.columns(), "outline": _wkb(places.outline), "notes": places.notes}
-    for name, shapes in (("streets", geography.streets), ("hazard", geography.hazard)):
-        tree[name] = _wkb(shapes)
-    return tree
-
-
-def _geography(tree: Tree) -> Geography:
-    places: Tree = {
-        name: tree[name]
-        and Places(
-            **{**tree[name], "outline": _shapes(tree[name]["outline"]), "notes": tuple(tree[name]["notes"])}
-        )
-        for name in ("locations", "sites")
-    }
-    for each in filter(None, places.values()):
-        if each.xy.shape != (len(each), 2) or any(
-            len(column) != len(each) for column in each.columns().values()
-        ):
-            raise ValueError("columns of different lengths")
-    places |= {name: _shapes(tree[name]) for name in ("streets", "hazard")}
-    return Geography(title=tree["title"], planar=tree["planar"], credit=tree["credit"], **places)
-
-
-def _settings(tree: Tree) -> Settings:
-    return Settings(**{**tree, "edits": tuple(Edit(**edit) for edit in tree["edits"])})
-
-
-def _reports_tree(reports: Reports) -> Tree:
-    return {each.name: getattr(reports, each.name) for each in fields(Reports)}
-
-
-def _reports(tree: Tree, size: int) -> Reports:
-    if len(tree["values"]) != size:
-        raise ValueError("reports of another town")
-    return Reports(**tree)
-
-
-def _scenario_tree(scenario: Scenario) -> Tree:
-    return {
-        "dataset": _geography_tree(scenario.setup.geography),
-        "settings": asdict(scenario.settings),
-        "plan": {
-            each.name: getattr(scenario.plan, each.name) for each in fields(Plan) if each.name != "city"
-        },
-        "reports": scenario.reports and _reports_tree(scenario.reports),
-        "modelled": scenario.modelled,
-    }
+def _scenario(tree: Tree, work: Workspace, own_geography: Tree) -> Scenario:
+    settings = settings_from(tree["settings"])
+    own = _same(tree["geography"], own_geography)
+    setup = work.setup(settings) if own else build_setup(geography_from(tree["geography"]), settings)
+    reports = None if tree["reports"] is None else reports_from(tree["reports"], len(setup.city))
+    if reports is not None:
+        plan = plan_from(tree["plan"], setup.city, reports.by_location())
+    else:
+        plan = plan_from(tree["plan"], setup.city, None if work.counts is None else work.counts.people)
+    return Scenario(setup, settings, plan, reports, tree["modelled"])
 
 
 def _same(a: Any, b: Any) -> bool:
     """Whether two trees from one archive are equal. It gives equal arrays as one object."""
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_same, a, b))
     return a is b if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else bool(a == b)
-
-
-def _scenario(tree: Tree, work: Workspace, own_geography: Tree) -> Scenario:
-    settings = _settings(tree["settings"])
-    own = _same(tree["dataset"], own_geography)
-    setup = work.setup(settings) if own else build_setup(_geography(tree["dataset"]), settings)
-    plan = Plan(**{**tree["plan"], "city": setup.city, "notes": tuple(tree["plan"]["notes"])})
-    sized = len(plan.shelter_of) == len(plan.distance) == len(setup.city)
-    if not sized or plan.shelters.max() >= len(setup.city.cost) or len(plan.capacity) != len(plan.locations):
-        raise ValueError("a plan of another town")
-    reports = tree["reports"] and _reports(tree["reports"], len(setup.city))
-    return Scenario(setup, settings, plan, reports, tree["modelled"])

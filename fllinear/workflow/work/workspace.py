@@ -3,17 +3,20 @@
 Nothing here is shared between users. Both front ends get their plans from `Workspace.scenario`.
 """
 
-import math
+import zlib
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
-from fllinear.arrays import Ints, Progress, silent
+from fllinear.arrays import Ints, Progress, labels, silent
+from numpy.typing import ArrayLike
+
 from fllinear.errors import InputError
 from fllinear.geography import Geography
 from fllinear.privacy.collection import Collection
-from fllinear.privacy.ledger import Charge, Ledger, location_keys
+from fllinear.privacy.ledger import Charge, Ledger
 from fllinear.privacy.reports import Reports, randomize
+from fllinear.privacy.roll import Roll
 from fllinear.workflow.handover.cover import Cover
 from fllinear.workflow.intake.leaks import check_public
 from fllinear.workflow.intake.loading import Counts
@@ -26,7 +29,7 @@ from fllinear.workflow.work.setup import Setup, build_setup
 
 T = TypeVar("T")
 
-_MOST_KEPT = 60
+_FEWEST_KEPT, _MOST_KEPT = 12, 60
 _LOCATIONS_KEPT = 6_000_000
 
 
@@ -37,7 +40,7 @@ class Workspace:
     geography: Geography
     counts: Counts | None = None
     held: dict[float, Reports] = field(default_factory=dict)
-    """The reports at hand, by ε."""
+    """The reports at hand, by the whole ε that they spend."""
     modelled: bool = False
     """Whether the counts, or those behind the reports, are modelled."""
     settings: Settings = field(default_factory=Settings)
@@ -45,35 +48,41 @@ class Workspace:
     codes: str = field(default="", repr=False)
     """All that has come back from the collection."""
     ledger: Ledger = field(default_factory=Ledger)
-    budget: float | None = math.inf
-    """The most ε that exports may spend on one location. None is the last one used on these people."""
+    budget: float | None = None
+    """A budget to set with the next export. Without it, the one in the ledger holds."""
     saved: dict[str, Scenario] = field(default_factory=dict)
     cover: Cover = field(default_factory=Cover)
     _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def of(cls, source: Inputs) -> "Workspace":
-        work = cls(source.geography)
-        work.load(source)
+    def of(cls, inputs: Inputs) -> "Workspace":
+        work = cls(inputs.geography)
+        work.load(inputs)
         return work
 
-    def load(self, source: Inputs) -> None:
+    def load(self, inputs: Inputs) -> None:
         """Turn to other locations. The ledger stays, so coming back to these draws no new noise."""
-        self.geography, self.counts, self.settings = source.geography, source.counts, source.settings
-        self.held = {} if source.reports is None else {source.reports.epsilon: source.reports}
-        self.modelled = source.counts is not None and source.counts.modelled
+        self.geography, self.counts, self.settings = inputs.geography, inputs.counts, inputs.settings
+        self.held = {} if inputs.reports is None else {inputs.reports.spent: inputs.reports}
+        self.modelled = inputs.counts is not None and inputs.counts.modelled
         self.collection, self.codes, self.saved = None, "", {}
         self._kept.clear()
 
-    def reload(self, source: Inputs) -> None:
+    def reload(self, inputs: Inputs) -> None:
         """Like `load`, but the settings stay as far as they can, and the privacy level above all."""
         before, settings = self.geography, self.settings.for_other_locations()
-        self.load(source)
-        if before.planar != source.geography.planar or (before.planar and before.credit):
-            settings = replace(source.settings, epsilon=settings.epsilon)  # Its units mean nothing here.
-        self.settings = replace(settings, edits=moved_edits(settings.edits, before, source.geography))
+        self.load(inputs)
+        if before.planar != inputs.geography.planar or (before.planar and before.credit):
+            settings = replace(inputs.settings, epsilon=settings.epsilon)  # Its units mean nothing here.
+        self.settings = replace(settings, edits=moved_edits(settings.edits, before, inputs.geography))
         if self.counts is None:
-            self.hold(source.reports)
+            self.hold(inputs.reports)
+
+    def use_ledger(self, ledger: Ledger) -> None:
+        """Go on with another ledger, such as the stored one, which learns all that ours knows."""
+        if self.ledger.draws or self.ledger.budgets:
+            ledger.absorb(self.ledger)
+        self.ledger = ledger
 
     def revise(self, geography: Geography) -> None:
         """Take other sites, streets or hazard zones for the same locations."""
@@ -86,15 +95,23 @@ class Workspace:
         sites = self.geography.candidates
         self.change(limit_rule="area" if sites.limit is None and sites.area is not None else "places")
 
-    def hold(self, reports: Reports | None) -> None:
-        """Plan from these reports, and forget any true counts with all that came of them."""
+    def hold(self, reports: Reports | None, *, noise_per: str = "zone") -> None:
+        """Plan from these reports, and forget any true counts with all that came of them.
+
+        Where the reports are totals, `noise_per` says whether they are of zones or of shelters.
+        """
         if self.counts is not None:
             self.saved = {name: each for name, each in self.saved.items() if is_safe_without_counts(each)}
             self.counts = None
             self._kept.clear()
-        self.held = {} if reports is None else {reports.epsilon: reports}
+        self.held = {} if reports is None else {reports.spent: reports}
         self.modelled = False
-        self.change(method=self.private_method, seed=None, epsilon=(reports or self.settings).epsilon)
+        self.change(
+            method=self.private_method,
+            seed=None,
+            epsilon=self.settings.epsilon if reports is None else reports.spent,
+            noise_per="location" if reports is None or reports.zones is None else noise_per,
+        )
 
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.changed(**changes)
@@ -113,7 +130,7 @@ class Workspace:
         key = (self.geography, key)
         value = self._kept.pop(key) if key in self._kept else make()
         self._kept[key] = value
-        most = min(_MOST_KEPT, max(12, _LOCATIONS_KEPT // len(self.geography.locations)))
+        most = min(_MOST_KEPT, max(_FEWEST_KEPT, _LOCATIONS_KEPT // len(self.geography.locations)))
         for stale in list(self._kept)[:-most]:
             del self._kept[stale]
         return cast(T, value)
@@ -121,40 +138,51 @@ class Workspace:
     def has(self, key: Hashable) -> bool:
         return (self.geography, key) in self._kept
 
-    def keys_of(self, *, modelled: bool) -> Ints:
-        """How the ledger knows the locations. Modelled people have an account apart from the real ones."""
-        places = self.geography.locations
-        keys = self.remember(
-            "keys", lambda: location_keys(places.xy, places.ids, planar=self.geography.planar)
-        )
-        return ~keys if modelled else keys
-
-    @property
-    def keys(self) -> Ints:
-        return self.keys_of(modelled=self.modelled)
+    def roll(self, *, modelled: bool | None = None) -> Roll:
+        """How the ledger knows the locations, with the people at hand or with real or `modelled` ones."""
+        places, planar = self.geography.locations, self.geography.planar
+        real = self.remember("roll", lambda: Roll.of(places.ids, places.xy, planar=planar))
+        modelled = self.modelled if modelled is None else modelled
+        roll = self.remember("modelled roll", real.modelled) if modelled else real
+        return self.ledger.recognise(roll, None if self.counts is None else self.counts.people)
 
     def setup(self, settings: Settings | None = None) -> Setup:
         public = (settings or self.settings).for_city()
         return self.remember(("setup", public), lambda: build_setup(self.geography, public))
 
-    def reports(self, settings: Settings | None = None, progress: Progress = silent) -> Reports:
-        """The one draw for this ε."""
+    def reports(
+        self,
+        settings: Settings | None = None,
+        progress: Progress = silent,
+        *,
+        zones: ArrayLike | None = None,
+        epsilon: float | None = None,
+    ) -> Reports:
+        """The one draw for these zones and this ε, which by default is that of the settings.
+
+        `zones` has a label for each location. Without true counts, the reports are those held, whatever
+        their zones.
+        """
         settings = settings or self.settings
-        epsilon, seed, counts = settings.epsilon, settings.seed, self.counts
+        level, seed, counts = settings.epsilon if epsilon is None else epsilon, settings.seed, self.counts
         if counts is None:
-            if epsilon not in self.held:
+            if level not in self.held:
                 raise InputError(
-                    f"There are no reports with ε = {epsilon:g}. Load true counts, noisy counts or the "
+                    f"There are no reports with ε = {level:g}. Load true counts, noisy counts or the "
                     "households' codes."
                 )
-            return self.held[epsilon]
-        if seed is not None:
-            return self.remember(
-                ("reports", epsilon, seed), lambda: randomize(counts.people, epsilon, seed=seed)
-            )
-        return self.remember(
-            ("reports", epsilon), lambda: self.ledger.reports(self.keys, counts.people, epsilon, progress)
-        )
+            return self.held[level]
+        numbers = None if zones is None else labels(zones, len(counts.people))
+        members = None if numbers is None else numbers.astype("<i8").tobytes()
+
+        def draw() -> Reports:
+            if seed is not None:  # Two draws in one plan must not share their noise.
+                stream = seed if members is None else (seed, zlib.crc32(members))
+                return randomize(counts.people, level, zones=numbers, seed=stream)
+            with self.ledger.opened():
+                return self.ledger.reports(self.roll(), counts.people, level, progress, numbers)
+
+        return self.remember(("reports", level, seed, members), draw)
 
     def plan_key(self, settings: Settings) -> Hashable:
         """Equal for all settings that give the same plan."""
@@ -182,23 +210,33 @@ class Workspace:
         """
         settings = scenario.settings
         if self.counts is None and settings.epsilon not in self.held:
-            settings = replace(settings, epsilon=self.settings.epsilon)
+            settings = replace(settings, epsilon=self.settings.epsilon, noise_per=self.settings.noise_per)
+        elif self.counts is None and settings.epsilon == self.settings.epsilon:
+            settings = replace(settings, noise_per=self.settings.noise_per)
         self.geography, self.settings = scenario.setup.geography, settings
 
     def spent(self) -> float:
         """The most ε that exports have spent on any of these locations."""
-        return self.ledger.spent(self.keys)
+        return self.ledger.spent(self.roll())
 
     def charge(self, scenario: Scenario) -> Charge | None:
         """What exporting a scenario would spend, or None where no real reports are given out."""
         if scenario.reports is None or scenario.reports.simulated:
             return None
-        return self.ledger.charge(self.keys_of(modelled=scenario.modelled), scenario.reports, self.budget)
+        roll = self.roll(modelled=scenario.modelled)
+        return self.ledger.charge(roll, scenario.reports, self.budget, collection=self._collection_id)
 
     def spend(self, scenario: Scenario) -> None:
         """Enter an export in the ledger, or raise `BudgetError`."""
-        if scenario.reports is not None:
-            self.ledger.spend(self.keys_of(modelled=scenario.modelled), scenario.reports, self.budget)
+        if scenario.reports is None or scenario.reports.simulated:
+            return
+        with self.ledger.opened(to_write=True):
+            roll = self.roll(modelled=scenario.modelled)
+            self.ledger.spend(roll, scenario.reports, self.budget, collection=self._collection_id)
+
+    @property
+    def _collection_id(self) -> str:
+        return "" if self.collection is None else self.collection.id
 
 
 def is_safe_without_counts(scenario: Scenario) -> bool:

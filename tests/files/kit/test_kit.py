@@ -11,11 +11,11 @@ import segno
 from matplotlib.image import imread
 
 from fllinear.errors import InputError
-from fllinear.files.kit import build
+from fllinear.files.kit import slips
 from fllinear.files.kit.build import kit_files
 from fllinear.files.kit.reading import text_of
 from fllinear.privacy.codes import answer, invitation, read_invitation
-from fllinear.privacy.collection import Collection
+from fllinear.privacy.collection import Collection, Letter
 from fllinear.privacy.tally import tally
 
 TOWN = Collection("example", 0.5, ("a", "=1+1", "<i>c</i>"))
@@ -45,7 +45,7 @@ def test_each_qr_code_holds_its_own_link_or_code(page_url, start):
 
 
 def test_a_large_towns_slips_are_split(monkeypatch):
-    monkeypatch.setattr(build, "SLIPS_PER_FILE", 96)
+    monkeypatch.setattr(slips, "SLIPS_PER_FILE", 96)
     town, shares = Collection("large", 1, tuple(map(str, range(250)))), []
     kit = kit_files(town, progress=shares.append)
     text = b"".join(kit[name] for name in ("slips.html", "slips-2.html", "slips-3.html")).decode()
@@ -55,16 +55,25 @@ def test_a_large_towns_slips_are_split(monkeypatch):
 
 
 @pytest.mark.browser
-def test_slips_show_names_as_text_and_print_eight_to_a_sheet(new_page):
-    page = new_page()
-    town = Collection("example", 1, (*TOWN.ids, *map(str, range(13))))
-    page.set_content(
-        kit_files(town, names=NAMES + ["long " * 90] * 13, page_url=URL + "x" * 150)["slips.html"].decode()
+@pytest.mark.parametrize(("language", "wordy"), [("en", 0), ("th", 0), ("es", 1), ("ja", 1), ("ja", 9)])
+def test_slips_show_texts_as_text_and_each_sheet_fits_on_its_paper(new_page, language, wordy):
+    words = ("避難所 " if language == "ja" else "Municipio ") * 2 * wordy
+    letter = Letter(sender=words[:100], question=words * 2, deadline=words[:60], return_to=words[:160])
+    town, page = Collection("example", 1, (*TOWN.ids, *map(str, range(13))), letter=letter), new_page()
+    kit = kit_files(
+        town,
+        names=NAMES + ["long " * 90 if wordy else "Mill"] * 13,
+        addresses=[f"<b>{words}" if wordy else ""] * 16,
+        page_url=URL + "x" * 150 if wordy else URL,
+        languages=[language],
     )
-    assert all(text.strip() in page.text_content("body") for text in (*NAMES, *TOWN.ids))
-    assert page.locator("script, i").count() == 0
+    page.set_content(kit["slips.html"].decode())
+    assert all(text.strip() in page.text_content("body") for text in (*NAMES, *TOWN.ids, words))
+    assert page.locator("script, i, .address b").count() == 0
+    sheets = page.locator(".sheet").count()
+    assert sheets > 2 if wordy else sheets <= 3
     for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 2
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == sheets
 
 
 @pytest.mark.parametrize(

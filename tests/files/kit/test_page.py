@@ -7,12 +7,13 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
+from driver import serious_findings
 from playwright.sync_api import expect
 from scipy import stats
 
 from fllinear.files.kit.page import household_page
 from fllinear.privacy.codes import decode_answer, invitation
-from fllinear.privacy.collection import Collection
+from fllinear.privacy.collection import Collection, Letter
 from fllinear.privacy.tally import tally
 
 pytestmark = pytest.mark.browser
@@ -24,10 +25,10 @@ FALSE_ALARM = 1e-8
 
 @pytest.fixture
 def visit(new_page, tmp_path):
-    def open_page(collection=TOWN, *, code=None, before=""):
+    def open_page(collection=TOWN, *, code=None, before="", width=320, locale="en", **texts):
         path = tmp_path / "household.html"
-        path.write_text(household_page(collection), encoding="utf-8")
-        page = new_page(viewport={"width": 320, "height": 640})
+        path.write_text(household_page(collection, **texts), encoding="utf-8")
+        page = new_page(viewport={"width": width, "height": 640}, locale=locale)
         page.add_init_script(before or ";")
         page.goto(f"{path.as_uri()}#{invitation(collection, 0) if code is None else code}")
         return page
@@ -90,6 +91,31 @@ def test_codes_from_links_and_typed_invitations_are_tallied(visit):
     assert (result.answered.tolist(), result.problems) == ([True, False, True], ())
     assert np.abs(result.values - [40_000, 0, 0]).max() < 30
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
+
+
+def test_a_thai_phone_gets_the_page_in_thai_with_no_serious_finding(visit):
+    letter = Letter(sender="เทศบาล </script><i>", deadline="๓๐ มิถุนายน", return_to="{number} a@example.org")
+    town = replace(TOWN, epsilon=10, households=(1, 2, 1), letter=letter)
+    thai_digits = str.maketrans("0123456789", "๐๑๒๓๔๕๖๗๘๙")
+    page = visit(town, code=invitation(town, 3).translate(thai_digits), width=390, locale="th-TH")
+    assert page.get_attribute("html", "lang") == "th"
+    assert all(text in page.inner_text("body") for text in (letter.sender, letter.deadline, "แปลด้วยเครื่อง"))
+    assert (report(page, "สี่"), page.locator("i").count()) == ("", 0)
+    assert "จำนวนเต็ม" in page.inner_text("#people-problem")
+    assert not serious_findings(page)
+    code = report(page, "๔๐")
+    assert tally(town, code).values == pytest.approx([0, 0, 40], abs=2)
+    assert letter.return_to in page.inner_text("#result")
+    assert not serious_findings(page)
+    page.click("#again")
+    assert not serious_findings(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.get_by_role("button", name="Español").click()
+    assert "¿Cuántas personas" in page.inner_text("#ask")
+    assert page.inner_text("#make") == "Crear un segundo código"
+    assert page.evaluate("['٤٠', '۴۰', '४०', '４０', '四〇', '𝟜𝟘', '၄၀'].map(typedCount)") == ["40"] * 7
+    page.evaluate("document.querySelector('label[for=people]').remove()")
+    assert serious_findings(page)  # The check can fail.
 
 
 def test_only_the_code_is_kept(visit):

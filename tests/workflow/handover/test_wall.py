@@ -29,7 +29,12 @@ def upload(seed):
 
 @pytest.fixture
 def same_reports(monkeypatch):
-    monkeypatch.setattr(ledger, "randomize", lambda people, epsilon, progress: fl.Reports(REPORTS, epsilon))
+    """Whatever the counts are, the noise happens to give the same figures."""
+
+    def randomize(people, epsilon, zones, progress):
+        return fl.Reports(REPORTS if zones is None else np.bincount(zones, REPORTS), epsilon, zones=zones)
+
+    monkeypatch.setattr(ledger, "randomize", randomize)
 
 
 @pytest.mark.usefixtures("same_reports")

@@ -69,7 +69,7 @@ def test_reopens_to_the_same_plans_with_no_new_noise(with_counts, monkeypatch):
         == with_counts
         == ("CONFIDENTIAL" in project_name(work, with_counts=with_counts))
     )
-    assert (again.settings, again.budget) == (work.settings, 2.0)
+    assert (again.settings, again.ledger.budget(again.roll())) == (work.settings, 2.0)
     assert list(again.saved) == ["Any house", *["Best"] * with_counts, "Merged"]
     for name, scenario in again.saved.items():
         assert files(again, scenario) == files(work, work.saved[name])
@@ -80,7 +80,7 @@ def test_reopens_to_the_same_plans_with_no_new_noise(with_counts, monkeypatch):
     ):
         assert files(again, again.scenario(settings)) == files(work, work.scenario(settings))
         again.spend(again.scenario(settings))
-    assert again.ledger.spent(again.keys) == 0.6
+    assert again.spent() == 0.6
 
 
 def test_a_collection_reopens_with_its_codes_but_not_the_text_around_them():
@@ -122,7 +122,7 @@ def facts(work):
     return {
         "mode": work.mode,
         "people": work.counts and int(work.counts.people.sum()),
-        "spent": work.ledger.spent(work.keys),
+        "spent": work.spent(),
         "reports": work.reports().values.tolist(),
         "sites": work.setup().used.candidates.labels.tolist(),
         "plans": {
@@ -141,9 +141,9 @@ def rewritten(data, change):
 
 def test_a_newer_file_says_so():
     def newer(name, content):
-        return json.dumps({**json.loads(content), "version": 2}) if name == "index.json" else content
+        return json.dumps({**json.loads(content), "version": 3}) if name == "index.json" else content
 
-    with pytest.raises(fl.InputError, match=r"version 2.*Upgrade"):
+    with pytest.raises(fl.InputError, match=r"version 3.*Upgrade"):
         open_project(rewritten((HERE / "study-v1.fllinear").read_bytes(), newer))
 
 

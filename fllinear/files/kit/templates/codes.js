@@ -15,7 +15,7 @@ function plainSymbols(text) {
   } catch {
     // A stray % stays in, and the code is reported as mistyped.
   }
-  const letters = [...code.normalize("NFKC").toUpperCase()].map((letter) => KIT.lookAlikes[letter] || letter);
+  const letters = [...plainDigits(code).toUpperCase()].map((letter) => KIT.lookAlikes[letter] || letter);
   return letters.join("").replace(/[\s\p{Pd}\p{Cf}]/gu, "");
 }
 
@@ -23,21 +23,21 @@ function plainSymbols(text) {
 function readInvitation(text) {
   const symbols = plainSymbols(text);
   if (symbols.startsWith("QX1")) {
-    return { problem: "This is an answer. Enter the invitation code, which starts with HX1." };
+    return { problem: say("is_answer") };
   }
   if (!/^HX1[0-9A-Z]{17}$/.test(symbols) || numberOf(symbols) % PRIME !== 0n) {
-    return { problem: "The invitation code is not right. It starts with HX1 and has 20 letters and digits." };
+    return { problem: say("mistyped") };
   }
   const payload = numberOf(symbols.slice(3, 16));
   const index = Number(BigInt.asUintN(23, payload));
   if (payload >> 40n !== BigInt(KIT.tag)) {
-    return { problem: "This invitation belongs to another collection. Use the page that came with it." };
+    return { problem: say("other_collection") };
   }
   if (BigInt.asUintN(17, payload >> 23n) !== BigInt(KIT.steps)) {
-    return { problem: "This invitation asks for another privacy level than this page gives. Ask for a new one." };
+    return { problem: say("other_epsilon") };
   }
-  if (index >= KIT.locations) {
-    return { problem: "This invitation is for a location that is not in the collection. Ask for a new one." };
+  if (index >= KIT.invitations) {
+    return { problem: say("unknown_location") };
   }
   return { symbols, payload, index };
 }

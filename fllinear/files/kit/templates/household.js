@@ -31,12 +31,12 @@ function render() {
   const code = invitation.problem ? null : recall(invitation);
   const replacing = code !== null && code === warnedAbout;
   const complete = plainSymbols(element("invitation").value).length >= 20;
-  element("location").textContent = invitation.problem ? "" : `✓ Location number ${invitation.index + 1}`;
+  element("location").textContent = invitation.problem ? "" : `✓ ${say("accepted", { number: invitation.index + 1 })}`;
   element("invitation-problem").textContent = (complete && invitation.problem) || "";
   element("people-problem").textContent = "";
   element("code").textContent = code || "";
-  element("copy").textContent = "Copy the code";
-  element("make").textContent = replacing ? "Make a second code" : "Make my code";
+  element("copy").textContent = say("copy");
+  element("make").textContent = say(replacing ? "make_second" : "make");
   element("ask").hidden = code !== null && !replacing;
   element("result").hidden = code === null || replacing;
   element("warning").hidden = element("keep").hidden = !replacing;
@@ -54,10 +54,9 @@ function make() {
   // Another tab may have made a code since this one was drawn. Then that code is shown instead.
   const earlier = recall(invitation);
   if (earlier === null || earlier === warnedAbout) {
-    const typed = element("people").value.normalize("NFKC").trim();
+    const typed = typedCount(element("people").value);
     if (!/^[0-9]+$/.test(typed) || BigInt(typed) > BigInt(KIT.mostPeople)) {
-      const most = KIT.mostPeople.toLocaleString("en");
-      element("people-problem").textContent = `Enter a whole number from 0 to ${most}, in digits.`;
+      element("people-problem").textContent = say("not_a_count", { most: KIT.mostPeople });
       element("people").focus();
       return;
     }
@@ -83,9 +82,9 @@ async function copy() {
   getSelection().selectAllChildren(element("code"));
   try {
     await navigator.clipboard.writeText(element("code").textContent);
-    element("copy").textContent = "Copied";
+    element("copy").textContent = say("copied");
   } catch {
-    element("copy").textContent = "Selected: now choose Copy";
+    element("copy").textContent = say("selected");
   }
 }
 
@@ -102,9 +101,17 @@ element("again").addEventListener("click", () => {
   render();
   element("warning").focus();
 });
+for (const button of element("languages").children) {
+  button.addEventListener("click", () => {
+    speak(button.lang);
+    render();
+  });
+}
 addEventListener("hashchange", followLink);
 addEventListener("pagehide", reset);
 
+speak(preferredLanguage());
+element("languages").hidden = element("languages").children.length < 2;
 element("no-script").hidden = true;
 element("form").hidden = false;
 followLink();

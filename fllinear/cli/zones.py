@@ -1,0 +1,52 @@
+"""Write a table of ids and zones, for which the holder of the counts returns noisy totals."""
+
+import argparse
+from pathlib import Path
+
+from fllinear.cli.terminal import progress_bar, say
+from fllinear.cli.town import FILE_HELP, add_town_options, apply_settings, workspace
+from fllinear.errors import InputError
+from fllinear.files.saving import write_files
+from fllinear.files.tables import csv_bytes
+from fllinear.workflow.project.file import is_project, read_project
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.register import zones_to_ask
+from fllinear.workflow.work.settings import Settings
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help=f"{FILE_HELP}; or a project")
+    add("--out", required=True, type=Path, metavar="CSV", help="the table to hand over")
+    add = parser.add_argument_group("what shelters' catchments are shaped by").add_argument
+    add("--epsilon", type=float, metavar="E", help=f"the privacy level to ask for ({Settings.epsilon})")
+    add(
+        "--alpha",
+        type=float,
+        metavar="A",
+        help=f"accepted chance that some shelter is short ({Settings.alpha})",
+    )
+    add("--people-per-location", type=float, metavar="N", help="a public figure, if no column gives one")
+    add_town_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    if options.noise_per == "location":
+        raise InputError("Noise per location needs no table. Give --noise-per zone or shelter.")
+    if options.out.resolve() == Path(options.file).resolve():
+        raise InputError("The output would replace the file of locations. Give --out another name.")
+    if is_project(Path(options.file)):
+        work = read_project(Path(options.file))
+        apply_settings(work, options)
+    else:
+        work = workspace(options, people=False)
+    noise_per = "zone" if work.settings.noise_per == "location" else work.settings.noise_per
+    epsilon = work.settings.epsilon
+    with progress_bar("Making the zones"):
+        zones = zones_to_ask(work, noise_per, epsilon)
+    write_files(options.out.parent, {options.out.name: csv_bytes(zones.table())})
+    say(f"Wrote {len(set(zones.names)):,} zones of {len(zones.ids):,} locations to {options.out}.")
+    say(words.trusted(noise_per))
+    say("Hand the table over, and have the holder run:")
+    say(f"  fllinear report COUNTS --zones {options.out.name} --epsilon {epsilon:g} --out totals.csv")
+    say("Then plan with the same options as here, and with --reports totals.csv.")

@@ -1,0 +1,175 @@
+"""One draw of noise as the ledger keeps it, and what several of them spend on each location."""
+
+import hashlib
+import math
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fllinear.arrays import Bools, Floats, Ints
+from fllinear.privacy.reports import Reports
+from fllinear.privacy.roll import ABSENT, Roll, mixed
+
+_CLEAR = 4.0  # Standard deviations that chance does not explain.
+_LEAST_UNCHANGED = 0.7  # With fewer counts unchanged than this, numbered rows are taken for another town's.
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Draw:
+    """Reports over the locations of a roll. Every array has an entry for each location."""
+
+    roll: Roll
+    epsilon: float
+    values: Ints
+    """The location's report, or its zone's total."""
+    parts: Ints
+    """How many noisy counts are summed in that value: 0 if there was no answer, and else mostly 1."""
+    zones: Ints | None = None
+    seal: str = ""
+    """A salted digest of the counts behind the reports, to see if they changed. Empty if they are unknown."""
+    collection: str = ""
+    """The id of the collection that the reports came from, if they did."""
+    exported: bool = False
+
+    @classmethod
+    def of(
+        cls, roll: Roll, reports: Reports, *, seal: str = "", collection: str = "", exported: bool = False
+    ) -> "Draw":
+        return cls(
+            roll=roll,
+            epsilon=reports.epsilon,
+            values=reports.values[reports.report_of],
+            parts=reports.draws[reports.report_of],
+            zones=reports.zones,
+            seal=seal,
+            collection=collection,
+            exported=exported,
+        )
+
+    def over(self, roll: Roll) -> "View":
+        rows = roll.match(self.roll).rows
+        parts = np.where(rows == ABSENT, 0, self.parts[rows])
+        if self.zones is None:
+            return View(self, self.values[rows], parts, zone_marks(None, len(roll)))
+        # A zone with members outside this roll must not pass for one without them.
+        zones = np.where(rows == ABSENT, self.zones.max() + 1, self.zones[rows])
+        sizes = np.append(np.bincount(self.zones), 0)
+        return View(self, self.values[rows], parts, zone_marks(zones, len(roll), sizes))
+
+    def was_drawn_over(self, rows: Ints, people: Ints) -> bool:
+        """Whether the seal fits these counts. `rows` places each of them in this draw's roll."""
+        known = rows != ABSENT
+        if not self.seal or known.sum() != len(self.roll):
+            return False
+        ordered = np.empty(len(self.roll), dtype=np.int64)
+        ordered[rows[known]] = people[known]
+        return self.seal == seal_of(ordered, self.seal.partition(":")[0])
+
+    def may_continue(self, other: "Draw") -> bool:
+        """Two draws that were made here are independent, however alike their values are."""
+        return self.epsilon == other.epsilon and not (self.seal and other.seal and self.seal != other.seal)
+
+    def covers(self, other: "Draw") -> bool:
+        """Whether every report of the other draw is in this one."""
+        if not self.may_continue(other):
+            return False
+        theirs = other.over(other.roll)
+        return bool(self.over(other.roll).equal(theirs)[theirs.sent].all())
+
+    def may_be_of(self, roll: Roll, people: Ints | None) -> bool:
+        """Whether these may be the people of a roll that has nothing but numbered ids in common with ours.
+
+        They are if the seal fits, or if the reports clearly follow the counts. Where the noise is too
+        large to tell, they are if the lists have just the same ids.
+        """
+        rows = roll.namesakes(self.roll)
+        same_ids = len(roll) == len(self.roll) and bool((rows != ABSENT).all())
+        shared = (rows != ABSENT) & (self.parts[rows] > 0)
+        if people is None or self.zones is not None or not shared.any():
+            return same_ids or (people is not None and self.was_drawn_over(rows, people))
+        reported, true = self.values[rows[shared]], people[shared]
+        if self.was_drawn_over(rows, people) or _follows(reported, true):
+            return True
+        return same_ids and not _contradicts(reported - true, self.epsilon)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class View:
+    """A draw, with an entry for each location of some other roll."""
+
+    draw: Draw
+    values: Ints
+    parts: Ints
+    zones: NDArray[np.uint64]
+    """Equal in two views of one roll where the location's zone has the same members."""
+
+    @property
+    def sent(self) -> Bools:
+        return self.parts > 0
+
+    def equal(self, other: "View") -> Bools:
+        """Where both hold the same report."""
+        same = (self.values == other.values) & (self.parts == other.parts) & (self.zones == other.zones)
+        return np.asarray(same & self.sent)
+
+    def continues(self, earlier: "View") -> bool:
+        """Whether these are the earlier reports with some added or corrected, and not a new draw."""
+        if not self.draw.may_continue(earlier.draw):
+            return False
+        if self.draw.collection and earlier.draw.collection:
+            return self.draw.collection == earlier.draw.collection
+        epsilon = self.draw.epsilon
+        equal_by_chance = math.tanh(epsilon / 2) ** 2 / math.tanh(epsilon)
+        return bool(self.equal(earlier).sum() >= (1 + equal_by_chance) / 2 * (self.sent & earlier.sent).sum())
+
+
+def spending(roll: Roll, draws: Iterable[Draw]) -> Floats:
+    """The ε that the exported draws have spent on each location. A report is paid for once."""
+    total = np.zeros(len(roll))
+    seen: list[View] = []
+    for view in (draw.over(roll) for draw in draws if draw.exported):
+        if not view.sent.any():
+            continue
+        paid, most_parts = np.zeros(len(roll), dtype=bool), np.zeros(len(roll), dtype=np.int64)
+        for earlier in filter(view.continues, seen):
+            paid |= view.equal(earlier)
+            most_parts = np.maximum(most_parts, earlier.parts)
+        # A further household's answer changes the building's sum, and tells no more about the others.
+        paid |= (most_parts > 0) & (view.parts > most_parts)
+        total += view.draw.epsilon * (view.sent & ~paid)
+        seen.append(view)
+    return total.round(9)
+
+
+def seal_of(people: Ints, salt: str = "") -> str:
+    salt = salt or secrets.token_hex(16)
+    return f"{salt}:{hashlib.sha256(salt.encode() + people.astype('<i8').tobytes()).hexdigest()}"
+
+
+def zone_marks(zones: Ints | None, size: int, members: Ints | None = None) -> NDArray[np.uint64]:
+    """For each location a digest of who is in its zone, whatever the zones are called."""
+    own = mixed(np.arange(1, size + 1, dtype=np.uint64))
+    if zones is None:
+        return own + np.uint64(1)
+    marks = (np.bincount(zones) if members is None else members).astype(np.uint64)
+    np.add.at(marks, zones, own)
+    return marks[zones]
+
+
+def _follows(reported: Ints, true: Ints) -> bool:
+    """Whether the reports rise with the counts far more often than another town's would."""
+    above, larger = (np.sign(each - np.median(each)) for each in (reported, true))
+    if not (above.std() and larger.std()):
+        return False
+    return bool(np.corrcoef(above, larger)[0, 1] * math.sqrt(len(true)) > _CLEAR)
+
+
+def _contradicts(noise: Ints, epsilon: float) -> bool:
+    """Whether far too few reports lie as near to the counts as their noise would put them."""
+    radius = math.floor(1 / epsilon)
+    near = _LEAST_UNCHANGED * (1 - 2 * math.exp(-epsilon * (radius + 1)) / (1 + math.exp(-epsilon)))
+    spread = math.sqrt(len(noise) * near * (1 - near))
+    return bool((np.abs(noise) <= radius).sum() < len(noise) * near - _CLEAR / 2 * spread)

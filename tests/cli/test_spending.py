@@ -1,0 +1,107 @@
+"""What `plan` and `report` spend, in one ledger."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from towns import homes, rows_in, table
+
+from fllinear.files.ledger_store import ledger_path
+
+STORED = Path(__file__).parent / "stored"
+PLAN = "--out out --formats csv --method straightforward"
+
+
+def column(name, header):
+    return [int(row[header]) for row in rows_in(Path(name).read_bytes())]
+
+
+def register(name, rows):
+    Path(name).write_bytes(table([{"id": row["id"], "people": row["people"]} for row in rows]))
+
+
+@pytest.mark.parametrize("source", ["homes.csv", "register.csv"])
+def test_report_spends_the_budget_of_plan_with_or_without_positions(run, source):
+    register("register.csv", homes())
+    run(f"plan homes.csv {PLAN} --epsilon 1 --budget 1")
+    assert "Warning" not in run(f"report {source} --epsilon 1 --out reports.csv").err
+    assert sum(column("reports.csv", "report")) == sum(column("out/shelters.csv", "estimate"))
+    assert "past the budget of 1" in run(f"report {source} --epsilon 0.5 --out more.csv", 2).err
+    run("kit homes.csv --epsilon 1 --out kit --no-slips")
+    codes = f"report {source} --collection kit/collection.json --out more.csv"
+    assert "past the budget of 1" in run(codes, 2).err
+    assert not Path("more.csv").exists()
+    assert "from ε = 1 to ε = 2" in run(f"{codes} --budget 2").err
+    printed = run(f"plan homes.csv {PLAN} --reports more.csv --collection kit/collection.json")
+    assert "all exports: ε = 2\n" in printed.out
+
+
+def test_plan_spends_the_budget_of_report(run):
+    register("register.csv", homes())
+    run("report register.csv --epsilon 1 --budget 1 --out reports.csv")
+    assert "past the budget of 1" in run(f"plan homes.csv {PLAN}", 2).err
+
+
+@pytest.mark.parametrize("with_positions", [True, False])
+def test_two_towns_with_the_same_numbered_ids_are_not_mixed_up(run, with_positions):
+    for seed in (1, 2):
+        rows = [{**row, "lon": row["lon"] + seed} for row in homes(200, people_seed=seed)]
+        if with_positions:
+            Path("town.csv").write_bytes(table(rows))
+        else:
+            register("town.csv", rows)
+        assert "Warning" not in run("report town.csv --epsilon 1 --budget 1 --out reports.csv").err
+
+
+def test_the_same_ids_three_metres_away_get_a_warning_and_no_new_noise(run):
+    run(f"plan homes.csv {PLAN} --budget 0.1")
+    first = sum(column("out/shelters.csv", "estimate"))
+    Path("moved.csv").write_bytes(table([{**row, "lat": row["lat"] + 0.000027} for row in homes()]))
+    assert "Warning: These locations have the ids" in run(f"plan moved.csv {PLAN}").err
+    assert sum(column("out/shelters.csv", "estimate")) == first
+    assert "past the budget" in run(f"plan moved.csv {PLAN} --epsilon 0.2", 2).err
+
+
+def test_every_command_that_adds_noise_warns_of_weak_privacy(run):
+    assert "weak privacy" in run("kit homes.csv --epsilon 10 --out kit --no-slips").err
+    invitation = rows_in(Path("kit/links.csv").read_bytes())[0]["code"]
+    for line in (
+        f"plan homes.csv {PLAN} --epsilon 10",
+        f"report {invitation} --people 3",
+        "report homes.csv --collection kit/collection.json --out codes.csv",
+        "report homes.csv --epsilon 10 --out reports.csv",
+    ):
+        printed = run(line)
+        assert "weak privacy" in printed.err
+        assert "holds no true count" not in printed.out
+    assert "about 100% of the counts equal the true figure" in printed.out
+    assert "weak privacy" not in run("report homes.csv --epsilon 1 --out reports.csv").err
+
+
+def test_a_ledger_of_version_1_keeps_its_draws_codes_and_budget(run):
+    """The stored files must never be made anew: they stand for what users have."""
+    was = json.loads((STORED / "v1.json").read_text())
+    ledger_path().parent.mkdir()
+    shutil.copy(STORED / "ledger-v1.sqlite", ledger_path())
+    # Version 1 did not see that its `plan` at 0.5 and its `report` at 0.25 were of the same people.
+    assert "all exports: ε = 0.75\n" in run(f"plan homes.csv {PLAN} --epsilon 0.5").out
+    assert sum(column("out/shelters.csv", "estimate")) == was["estimate"]
+    run("report homes.csv --epsilon 0.25 --out reports.csv")
+    assert column("reports.csv", "report") == was["homes"]
+    register("register.csv", [{"id": f"R{at + 700}", "people": at % 7} for at in range(12)])
+    run("report register.csv --epsilon 1 --out reports.csv")
+    assert column("reports.csv", "report") == was["register"]
+    assert run(f"report {was['invitations'][1]}").out.strip() == was["code"]
+    assert "past the budget of 2" in run(f"plan homes.csv {PLAN} --epsilon 1.5", 2).err
+
+
+def test_a_kit_of_version_1_keeps_its_invitations_and_codes(run):
+    was, collection = json.loads((STORED / "v1.json").read_text()), STORED / "collection-v1.json"
+    Path("few.csv").write_bytes(table(homes(3)))
+    Path("codes.txt").write_text(was["code"])
+    run(f"remind few.csv --collection {collection} --reports codes.txt --out again")
+    reminded = [row["code"] for row in rows_in(Path("again/reminders.csv").read_bytes())]
+    assert reminded == was["invitations"][::2]
+    run(f"plan few.csv {PLAN} --collection {collection} --reports codes.txt --assumed-people 30")
+    assert sum(column("out/shelters.csv", "estimate")) == pytest.approx(90, abs=8)
