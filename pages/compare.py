@@ -1,14 +1,14 @@
 """Any two plans side by side, and all of them in figures."""
 
-import numpy as np
 import streamlit as st
 
 from fllinear.draw.charts import cost_chart
-from fllinear.ui.maps import side_by_side
+from fllinear.draw.text import for_markdown
+from fllinear.ui.comparing import show_all_plans, show_districts, show_pair
+from fllinear.ui.figures import show_noise_kinds
 from fllinear.ui.shell import link, need_people, open_page
-from fllinear.ui.tables import show_table
-from fllinear.ui.widgets import choice, download, kept, show_notes, working
-from fllinear.workflow.wording import words
+from fllinear.ui.verdict import show_verdict
+from fllinear.ui.widgets import choice, download, errors_here, kept, working
 from fllinear.workflow.work.comparing import (
     all_methods,
     by_method,
@@ -17,49 +17,49 @@ from fllinear.workflow.work.comparing import (
     price_of_privacy,
 )
 from fllinear.workflow.work.settings import METHODS
+from fllinear.workflow.work.today import has_todays_plan, todays_scenario
 
 work = open_page("Compare")
 need_people(work)
-names = {method: method.capitalize() for method in METHODS}
-names["optimal"] += " (estimate)" * (work.counts is None)
-saved = {f"Saved: {name}": scenario for name, scenario in work.saved.items()}
-names |= {name: name for name in saved}
-
-with working("Planning") as progress:
+head = st.container()
+with head, working("Planning") as progress:
     private, optimal = (by_method(work, method, progress) for method in (work.private_method, "optimal"))
-st.info(price_of_privacy(work, private, optimal))
+others = {f"Saved: {name}": scenario for name, scenario in work.saved.items()}
+if has_todays_plan(work):
+    with head, errors_here():
+        today = todays_scenario(work)
+        others = {today.title: today, **others}
+names = {method: method.capitalize() for method in METHODS} | {"optimal": optimal.title}
+names |= {name: name for name in others}
+
 pair = []
-for column, side, default in zip(
-    st.columns(2), ("Left", "Right"), (work.private_method, "optimal"), strict=True
-):
+for column, side, default in zip(st.columns(2), ("Left", "Right"), (private, optimal), strict=True):
     with column:
-        name, store = kept(f"compared {side}", default)
-        name = name if name in names else default
-        choice(f"{side} plan", name, names, store)
+        name, store = kept(f"compared {side}", default.settings.method)
+        name = name if name in names else default.settings.method
+        choice(f"{side} plan", name, names, store, label_visibility="collapsed")
         with working("Planning") as progress:
-            pair.append((names[name], saved.get(name) or by_method(work, name, progress)))
-side_by_side(work, pair)
-shared = [note for note in pair[0][1].notes if note in pair[1][1].notes]
-show_notes(shared + [f"{title}: {note}" for title, each in pair for note in each.notes if note not in shared])
+            pair.append((names[name], others.get(name) or by_method(work, name, progress)))
+with head:
+    show_verdict(work, pair[0][1], title=pair[0][0])
+    st.markdown(for_markdown(price_of_privacy(work, private, optimal)))
+show_pair(work, pair)
+show_districts(work, pair)
 
 st.subheader("All plans", anchor=False)
 with working("Planning with the other methods") as progress:
-    scenarios = all_methods(work, progress) | saved
+    scenarios = all_methods(work, progress) | others
 table = comparison_table(work, scenarios, optimal)
+show_all_plans(work, table)
 st.altair_chart(cost_chart(table))
-risks = [words.chance(each.plan.risk.chance) if each.plan.private else "–" for each in scenarios.values()]
-shown = {**table, "margin_cost": table["margin"], "risk": np.array(risks, dtype=object)}
-show_table(shown, work.geography.unit, "plan total ratio places margin_cost travel shelters capacity")
-troubles = " ".join(name for name in ("excess", "unreached") if table[name].any())
-shortfall = "shortfall" * (work.counts is not None)
-show_table(shown, work.geography.unit, f"plan median_walk p95_walk worst_walk {shortfall} risk {troubles}")
 if work.counts is None:
     st.caption(
-        "Costs are estimates from the reports, and ± is a 95% interval. The estimated optimal plan has no "
-        "margins and no size limits: it is a yardstick, not a plan to build."
+        "Costs are estimates from the reports. The estimated optimal plan has no margins and no size limits: "
+        "it is a yardstick, not a plan to build."
     )
 else:
     st.caption("These figures come from true counts. They are for your eyes only.")
+show_noise_kinds(work)
 with st.container(horizontal=True, vertical_alignment="center"):
     file, content = comparison_file(work, table)
     download("Comparison, CSV (confidential)", content, file)

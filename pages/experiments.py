@@ -12,12 +12,22 @@ from fllinear.ui.shell import open_page
 from fllinear.ui.widgets import bound, choice, download, errors_here, kept, number, working
 from fllinear.workflow.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
 
+TOWNS = {
+    None: "This experiment runs on simulated towns, not on the town that is loaded.",
+    "chiang_mai": "This experiment runs on the paper's Chiang Mai data, not on the town that is loaded.",
+}
+
 work = open_page("Experiments")
+heading = st.container()
 left, right = st.columns([2, 4], gap="medium")
 with left:
     name, store = kept("experiment", "delta-matern")
     choice("Experiment", name, {key: each.title for key, each in EXPERIMENTS.items()}, store)
     experiment = EXPERIMENTS[name]
+    if experiment.needs == "own":
+        heading.markdown(f"This experiment runs on your town, **{for_markdown(work.geography.title)}**.")
+    else:
+        heading.markdown(TOWNS[experiment.needs])
     st.caption(for_markdown(experiment.description))
     quick, store = kept("quick", True)
     choice("Preset", quick, {True: "Quick: seconds", False: "The paper's: minutes"}, store)
@@ -49,7 +59,8 @@ with left:
     asked = st.button("Run", type="primary")
 
 with right, errors_here():
-    result, store = kept(f"result of {name}", None)
+    town = work.geography.title if experiment.needs == "own" else "its own towns"
+    result, store = kept(f"result of {name} on {town}", None)
     if asked:
         own = None
         if experiment.needs == "own":

@@ -1,49 +1,87 @@
 """What a map shows of a town or a plan, as data for `assets/paint.js`. It is never handed true counts."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from fllinear.arrays import Bools, Floats, Ints, Objects
-from fllinear.draw.grid import Grid
+from fllinear.analysis.difference import SiteKey, site_keys
+from fllinear.arrays import Bools, Floats, Ints
+from fllinear.draw.areas import are_blocks, polygons_of, sketched_catchments
+from fllinear.draw.colours import COLOURS as COLOURS
+from fllinear.draw.colours import TROUBLE as TROUBLE
+from fllinear.draw.colours import shades, walk_bands
+from fllinear.draw.grid import Grid, rings_by_owner
+from fllinear.draw.marks import (
+    BARRED,
+    CANDIDATE,
+    MERGED,
+    OPEN,
+    STAYS,
+    UNDRAWN,
+    UNREACHED,
+    Marks,
+    add_breaks,
+    add_locations,
+    box,
+    distances,
+    ground,
+    legend_of,
+    points,
+    some,
+)
 from fllinear.draw.text import for_html
 from fllinear.geography import CLOSED, Geography
 from fllinear.planning.plan import Plan
 
-Marks = dict[str, Any]
-
 MOST_LOCATIONS = 120_000
 MOST_SITES = 30_000
-MOST_IN_VIEW = 20_000
-_MOST_CATCHMENTS = 3_000
-_MOST_SHADED = 1_000
-_LONGEST_LABEL = 60
-_LABEL_BYTES = 2_000_000
+MOST_CATCHMENTS = 3_000
+SLOW_WALK = 1.12
+"""Metres a second, by the Washington Geological Survey."""
 
-COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
-TROUBLE = "#D55E00"
-"""Okabe and Ito's colours. Trouble also has shapes of its own."""
+_FEW_SITES = 300
+"""Up to so many unused sites are drawn unasked. More would hide the town."""
+_RADIUS_OF_ALL, _LEAST_RADIUS, _MOST_RADIUS = 250, 7, 15
 
-_CANDIDATE, _OPEN, _MERGED, _BARRED = range(4)
-_UNDRAWN, _UNREACHED, _STAYS = -1, -2, -3
+
+@dataclass(frozen=True)
+class Look:
+    """The colours, scale and first view of one plan's map, which a map beside it can follow."""
+
+    shade: Mapping[SiteKey, int]
+    biggest: int
+    radius: float
+    """Of a shelter with `biggest` places, in pixels."""
+    box: list[int]
+
+    @classmethod
+    def of(cls, used: Geography, plan: Plan) -> "Look":
+        keys = site_keys(used.candidates, plan.shelters)
+        radius = np.clip(_RADIUS_OF_ALL / np.sqrt(len(plan.shelters)), _LEAST_RADIUS, _MOST_RADIUS)
+        return cls(
+            dict(zip(keys, shades(used, plan).tolist(), strict=True)),
+            max(1, int(plan.capacity.max())),
+            float(radius.round(1)),
+            box(Grid.over(used), used.locations.xy, used.candidates.xy[plan.shelters]),
+        )
 
 
 def town_marks(geography: Geography, flagged: Bools | None = None, flag_label: str = "") -> Marks:
     """A town with no plan. `flagged` locations get a cross, which the legend calls `flag_label`."""
-    grid, places = Grid.over(geography), geography.locations
+    grid, places, marks = Grid.over(geography), geography.locations, ground(geography)
     flagged = np.zeros(len(places), dtype=bool) if flagged is None else flagged
-    marks = _ground(geography, grid)
-    shown = _some(marks, flagged.astype(np.int64), MOST_LOCATIONS, "locations")
-    marks["locations"] = _points(grid, places.xy, places.labels, shown)
-    marks["locations"]["to"] = np.where(flagged[shown], _UNREACHED, _UNDRAWN).tolist()
-    marks["flagLabel"], marks["box"] = for_html(flag_label), _box(grid, places.xy, geography.candidates.xy)
+    shown = some(marks, flagged.astype(np.int64), MOST_LOCATIONS, "locations")
+    add_locations(marks, geography, shown, np.where(flagged, UNREACHED, UNDRAWN))
+    marks["flagLabel"], marks["box"] = for_html(flag_label), box(grid, places.xy, geography.candidates.xy)
+    marks["layers"] = {"sites": True, "breaks": True}
+    add_breaks(marks, geography)
     if (sites := geography.sites) is not None:
-        shown = _some(marks, np.zeros(len(sites), dtype=np.int64), MOST_SITES, "sites")
+        shown = some(marks, np.zeros(len(sites), dtype=np.int64), MOST_SITES, "sites")
         barred = np.zeros(len(sites), dtype=bool) if sites.status is None else sites.status == CLOSED
-        marks["sites"] = _points(grid, sites.xy, sites.labels, shown)
-        marks["sites"]["state"] = np.where(barred[shown], _BARRED, _CANDIDATE).tolist()
+        marks["sites"] = points(grid, sites, shown)
+        marks["sites"]["state"] = np.where(barred[shown], BARRED, CANDIDATE).tolist()
     return marks
 
 
@@ -51,124 +89,108 @@ def plan_marks(
     used: Geography,
     plan: Plan,
     *,
-    beside: Iterable[Plan] = (),
+    look: Look | None = None,
     site: int | None = None,
     location: int | None = None,
+    speed: float = SLOW_WALK,
+    by_walk: bool = False,
 ) -> Marks:
-    """Shelters are drawn to one scale with those of the plans `beside`. A chosen `site` has all its
-    locations drawn, and a chosen `location` its route.
+    """A plan's map.
+
+    Args:
+        used: The town, with the sites that the plan chose from.
+        plan: The plan to draw.
+        look: Another plan's colours and scale, to follow. A private plan must not follow one that was made
+            from true counts.
+        site: A chosen site, which has all its locations drawn.
+        location: A chosen location, which has its route drawn.
+        speed: The walking speed in metres a second.
+        by_walk: Whether the locations are at first coloured by their walk, not by their shelter.
     """
-    grid, city, places, sites = Grid.over(used), plan.city, used.locations, used.candidates
-    marks, count = _ground(used, grid), len(sites)
+    grid, city, marks = Grid.over(used), plan.city, ground(used)
+    look, merging = look or Look.of(used, plan), plan.method == "reconnection"
+    before = city.cheapest.site if merging else plan.shelter_of
+    row = _add_sites(marks, used, plan, look, before, site)
+
+    to = np.where(plan.shelter_of >= 0, row[plan.shelter_of], np.where(city.evacuates, UNREACHED, STAYS))
+    first = (to == UNREACHED) + 2 * (plan.shelter_of == site)
+    if location is not None:
+        first[location] = first.max() + 1
+    shown = some(marks, first, MOST_LOCATIONS, "locations")
+    add_locations(marks, used, shown, to)
+    bands = walk_bands(used, speed)
+    marks["locations"]["walk"] = distances(plan.distance[shown], used.planar)
+    marks["locations"]["band"] = np.where(plan.shelter_of >= 0, bands.of(plan.distance), -1)[shown].tolist()
+    if (moved := before != plan.shelter_of).any():
+        marks["locations"]["was"] = np.where(moved, row[before], UNDRAWN)[shown].tolist()
+    if len(plan.shelters) <= min(MOST_CATCHMENTS, len(plan.served) / 2):
+        marks["catchments"] = _catchments(used, plan, row)
+        marks["blocks"] = are_blocks(used.locations) and marks["locations"].get("rings") is not None
+
+    marks |= {"box": look.box, "biggest": look.biggest, "radius": look.radius, "speed": speed}
+    marks |= {"flagLabel": "No shelter in reach", "delta": plan.delta, "bands": legend_of(bands)}
+    marks["estimateLabel"] = "Estimate" if plan.private else "People"
+    marks["chosen"] = UNDRAWN if site is None else int(row[site])
+    marks["layers"] = {
+        "walks": by_walk,
+        "links": merging,
+        "merged": merging,
+        "sites": marks["sites"]["state"].count(CANDIDATE) <= _FEW_SITES,
+        "breaks": bool(len(plan.unreached)),
+    }
+    if site is not None:
+        marks["focus"] = grid.flat(used.candidates.xy[[site]])
+    if location is not None:
+        marks["focus"] = grid.flat(used.locations.xy[[location]])
+        if plan.shelter_of[location] >= 0:
+            route = city.metric.route(location, int(plan.shelter_of[location]))
+            marks["route"] = grid.flat(used.mapped(route))
+    return marks
+
+
+def _add_sites(marks: Marks, used: Geography, plan: Plan, look: Look, before: Ints, site: int | None) -> Ints:
+    """Gives each site's row on the map. The last cell answers for a location with no site."""
+    city, count = plan.city, len(used.candidates)
 
     def by_site(values: Ints) -> Ints:
         spread = np.zeros(count, dtype=np.int64)
         spread[plan.shelters] = values
         return spread
 
-    before = city.cheapest.site
-    state = np.where(city.allowed, _CANDIDATE, _BARRED)
-    state[before[city.served]] = _MERGED
-    state[plan.shelters] = _OPEN
-    rank = by_site(plan.capacity + 2) + (state == _MERGED)
+    state = np.where(city.allowed, CANDIDATE, BARRED)
+    state[before[before >= 0]] = MERGED
+    state[plan.shelters] = OPEN
+    rank = by_site(plan.capacity + 2) + (state == MERGED)
     if site is not None:
         rank[site] = rank.max() + 1
-    # Where every location is a site, one that no plan would open needs no mark of its own.
-    wanted = np.flatnonzero((rank > 0) | (state == _BARRED) | (not city.sites_are_locations))
-    drawn = wanted[_some(marks, rank[wanted], MOST_SITES, "sites, the largest shelters first")]
-    row = np.full(count + 1, _UNDRAWN)  # The last cell answers for a location with no site.
-    row[drawn] = np.arange(len(drawn))
-    figures = {"capacity": plan.capacity, "estimate": plan.estimate, "count": plan.locations}
-    figures |= {"margin": plan.whole_margin, "excess": plan.excess}
-    marks["sites"] = _points(grid, sites.xy, sites.labels, drawn)
+    # Where every location is a site, one that the plan does not open needs no mark of its own.
+    wanted = np.flatnonzero((rank > 0) | (state == BARRED) | (not city.sites_are_locations))
+    drawn = wanted[some(marks, rank[wanted], MOST_SITES, "sites, the largest shelters first")]
+    figures = {
+        "capacity": plan.capacity,
+        "estimate": plan.estimate,
+        "count": plan.locations,
+        "margin": plan.whole_margin,
+        "excess": plan.excess,
+        "shade": shades(used, plan, look.shade),
+    }
+    marks["sites"] = points(Grid.over(used), used.candidates, drawn)
     marks["sites"] |= {name: by_site(values)[drawn].tolist() for name, values in figures.items()}
     marks["sites"] |= {"state": state[drawn].tolist(), "pinned": np.flatnonzero(city.pinned[drawn]).tolist()}
-    marks["sites"]["shade"] = shades(plan)[drawn].tolist()
-
-    to = np.where(plan.shelter_of >= 0, row[plan.shelter_of], np.where(city.evacuates, _UNREACHED, _STAYS))
-    first = (to == _UNREACHED) + 2 * (plan.shelter_of == site)
-    shown = _some(marks, first, MOST_LOCATIONS, "locations")
-    marks["locations"] = _points(grid, places.xy, places.labels, shown)
-    marks["locations"]["to"] = to[shown].tolist()
-    if (moved := before != plan.shelter_of).any():
-        marks["locations"]["was"] = np.where(moved, row[before], _UNDRAWN)[shown].tolist()
-    if len(places) > MOST_IN_VIEW:
-        marks["catchments"] = _catchments(grid, places.xy, to)
-
-    plans = [plan, *beside]
-    marks["box"] = _box(grid, places.xy, *(used.mapped(each.city.site_xy[each.shelters]) for each in plans))
-    marks["biggest"] = max(1, *(int(each.capacity.max()) for each in plans))
-    marks["radius"] = float(np.clip(250 / np.sqrt(max(len(each.shelters) for each in plans)), 7, 18).round(1))
-    marks["flagLabel"], marks["delta"] = "No site in reach", plan.delta
-    marks["estimateLabel"] = "Estimate" if plan.private else "People"
-    marks["chosen"] = _UNDRAWN if site is None else int(row[site])
-    if location is not None and plan.shelter_of[location] >= 0:
-        marks["route"] = grid.flat(used.mapped(city.metric.route(location, int(plan.shelter_of[location]))))
-    return marks
+    row = np.full(count + 1, UNDRAWN)
+    row[drawn] = np.arange(len(drawn))
+    return row
 
 
-def shades(plan: Plan) -> Ints:
-    """For each site, which of `COLOURS` it has. Shelters of one colour stand as far apart as they can."""
-    shade = np.arange(len(plan.city.cost)) % len(COLOURS)
-    order = plan.shelters[np.argsort(-plan.locations, kind="stable")][:_MOST_SHADED]
-    xy, nearest = plan.city.site_xy[order], np.full((len(COLOURS), len(order)), np.inf)
-    for at, site in enumerate(order):
-        shade[site] = chosen = nearest[:, at].argmax()
-        nearest[chosen] = np.minimum(nearest[chosen], np.hypot(*(xy - xy[at]).T))
-    return shade
+def _catchments(used: Geography, plan: Plan, row: Ints) -> list[Marks]:
+    grid = Grid.over(used)
 
+    def on_grid(flat: Floats) -> Floats:
+        return grid.exact(used.mapped(flat))
 
-def _box(grid: Grid, *parts: Floats) -> list[int]:
-    """What the map shows at first, as west, south, east and north."""
-    steps = grid.steps(np.concatenate(parts))
-    return [int(value) for value in (*steps.min(axis=0), *steps.max(axis=0))]
-
-
-def _ground(geography: Geography, grid: Grid) -> Marks:
-    marks: Marks = {"grid": vars(grid), "notes": [], "credit": for_html(geography.credit)}
-    marks |= {"colours": COLOURS, "trouble": TROUBLE, "mostInView": MOST_IN_VIEW}
-    for name, shapes in (("streets", geography.streets), ("hazard", geography.hazard)):
-        if shapes is not None:
-            marks[name], thinned = grid.paths(shapes)
-            marks["notes"] += [f"Small details of the {name} are not drawn."] * thinned
-    return marks
-
-
-def _some(marks: Marks, rank: Ints, most: int, what: str) -> Ints:
-    """At most `most` indices, ascending: those of highest rank, and an even sample among equals."""
-    if len(rank) <= most:
-        return np.arange(len(rank))
-    marks["notes"].append(f"The map holds {most:,} of {len(rank):,} {what}. Tables and exports hold all.")
-    scattered = np.arange(len(rank)) * 0.6180339887498949 % 1
-    return np.sort(np.lexsort((scattered, -rank))[:most])
-
-
-def _points(grid: Grid, xy: Floats, labels: Objects, shown: Ints) -> Marks:
-    """Where names would swell the map, they are left to the tables."""
-    texts = [
-        for_html(text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…")
-        for text in labels[shown]
-    ]
-    return {
-        "xy": grid.flat(xy[shown]),
-        "label": texts if len("".join(texts).encode()) <= _LABEL_BYTES else None,
-        "index": None if len(shown) == len(xy) else shown.tolist(),
-    }
-
-
-def _catchments(grid: Grid, xy: Floats, to: Ints) -> list[list[int]]:
-    """For the shelters with most locations: the shelter's row, then the hull of its locations."""
-    size = np.bincount(to[to >= 0])
-    rows = np.argsort(-size, kind="stable")[:_MOST_CATCHMENTS]
-    rows = np.sort(rows[size[rows] >= 3])
-    members = np.flatnonzero(np.isin(to, rows))
-    if not len(members):
-        return []
-    members = members[np.argsort(to[members], kind="stable")]
-    hulls = shapely.convex_hull(
-        shapely.linestrings(grid.steps(xy[members]), indices=np.searchsorted(rows, to[members]))
-    )
+    polygons, owner = polygons_of(sketched_catchments(plan, used))
+    polygons = shapely.simplify(shapely.transform(polygons, on_grid), 1, preserve_topology=False)
+    rings = rings_by_owner(polygons, owner, np.zeros((len(plan.shelters), 2)))
     return [
-        [row, *shapely.get_coordinates(hull).astype(np.int64).ravel().tolist()]
-        for row, hull in zip(rows.tolist(), hulls, strict=True)
+        {"row": at, "rings": own} for at, own in zip(row[plan.shelters].tolist(), rings, strict=True) if own
     ]

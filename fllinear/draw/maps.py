@@ -2,34 +2,29 @@
 
 import base64
 import json
+from collections.abc import Sequence
 from functools import cache
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import folium
 from branca.element import Element, MacroElement
 from jinja2 import Template
-from xstatic.pkg import leaflet
 
-from fllinear.draw.layers import Marks
+from fllinear.draw.marks import Marks
+from fllinear.draw.templates import asset, leaflet_file
 from fllinear.draw.text import for_html
 
-_ASSETS = files("fllinear.draw") / "assets"
+_SCRIPTS = ("canvas.js", "paint.js", "legend.js", "tips.js", "tiles.js", "view.js", "map.js")
 
 
 @cache
 def _inline(kind: str) -> list[tuple[str, str]]:
     """Leaflet and our own files of a kind, js or css, as data: URLs."""
-    names = ("paint.js", "legend.js", "view.js", "map.js") if kind == "js" else ("map.css",)
-    ours = b"\n".join((_ASSETS / name).read_bytes() for name in names)
+    ours = asset(*_SCRIPTS) if kind == "js" else asset("map.css")
     media = "text/javascript" if kind == "js" else "text/css"
     return [
-        (f"{name}_{kind}", f"data:{media};charset=utf-8;base64,{base64.b64encode(content).decode()}")
-        for name, content in (
-            ("leaflet", (Path(leaflet.BASE_DIR) / f"leaflet.{kind}").read_bytes()),
-            ("own", ours),
-        )
+        (f"{name}_{kind}", f"data:{media};charset=utf-8;base64,{base64.b64encode(text.encode()).decode()}")
+        for name, text in (("leaflet", leaflet_file(kind)), ("own", ours))
     ]
 
 
@@ -84,12 +79,16 @@ def marks_group(marks: Marks) -> folium.FeatureGroup:
     return group
 
 
-def standalone_map(marks: Marks, marking: str) -> str:
-    """One HTML file. The same marks always give the same text."""
+def standalone_map(marks: Marks, title: str, statements: Sequence[str]) -> folium.Map:
+    """A map headed by the title and the statements. The same marks always render as the same page."""
     base = base_map(marks["grid"]["planar"])
-    group = marks_group({**marks, "notes": [for_html(marking), *marks["notes"]]})
+    group = marks_group(marks)
     base._id, group._id = "plan", "marks"
     base.add_child(group)
     page = base.get_root()
-    page.title = for_html(marking.partition(":")[0]) + " – shelter map"
-    return str(page.render())
+    page.title = for_html(title)
+    said = "".join(f"<p>{for_html(text)}</p>" for text in statements if text)
+    page.html.add_child(
+        _Verbatim(f'<header class="fl-head"><h1>{for_html(title)}</h1>{said}</header>'), "head"
+    )
+    return base

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
@@ -17,6 +18,7 @@ Table = Mapping[str, NDArray[Any]]
 
 SHEET_ROWS = 1_048_575
 _LONGEST_CELL = 32_767
+_LONGEST_HEADER = 250
 _FORMULA = re.compile(r"[\t\r\n]|\s*[-=+@＝＋－＠](?![0-9]+(\.[0-9]+)?\Z)|\s*[=@＝＠]")
 
 
@@ -31,13 +33,13 @@ def as_text(cell: str) -> str:
 
 def rows_of(table: Table) -> Iterator[tuple[Any, ...]]:
     """Plain Python values, with None for a blank."""
-    columns = [
-        [cell if math.isfinite(cell) else None for cell in column.tolist()]
-        if column.dtype.kind == "f"
-        else column.tolist()
-        for column in table.values()
-    ]
-    return zip(*columns, strict=True)
+    return zip(*map(_cells, table.values()), strict=True)
+
+
+def _cells(column: NDArray[Any]) -> list[Any]:
+    if column.dtype.kind == "f":
+        return [cell if math.isfinite(cell) else None for cell in column.tolist()]
+    return list(column.tolist())
 
 
 def csv_bytes(table: Table) -> bytes:
@@ -45,10 +47,16 @@ def csv_bytes(table: Table) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(map(as_text, table))
-    writer.writerows(
-        [as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows_of(table)
-    )
+    writer.writerows(zip(*(_csv_cells(column) for column in table.values()), strict=True))
     return out.getvalue().encode()
+
+
+def _csv_cells(column: NDArray[Any]) -> list[Any]:
+    cells = _cells(column)
+    if column.dtype.kind not in "OU":
+        return cells
+    guarded = {cell: as_text(cell) for cell in set(cells) if isinstance(cell, str) and _FORMULA.match(cell)}
+    return [guarded.get(cell, cell) for cell in cells] if guarded else cells
 
 
 def xlsx_bytes(sheets: Mapping[str, Table], marking: str) -> bytes:
@@ -63,10 +71,12 @@ def xlsx_bytes(sheets: Mapping[str, Table], marking: str) -> bytes:
             rows = list(rows_of(table))
             for page, start in enumerate(range(0, len(rows) or 1, SHEET_ROWS), start=1):
                 sheet = book.add_worksheet(name if page == 1 else f"{name} {page}")
-                sheet.set_header(f"&C{marking}")
+                sheet.set_header(f"&C{textwrap.shorten(marking, _LONGEST_HEADER, placeholder='…')}")
                 sheet.freeze_panes(1, 0)
                 sheet.set_column(0, len(table) - 1, 18)
-                sheet.write_row(0, 0, list(table), bold)
+                sheet.set_row(0, None, bold)
+                for column, heading in enumerate(table):
+                    _write(sheet, 0, column, heading, plain)
                 for at, row in enumerate(rows[start : start + SHEET_ROWS], start=1):
                     for column, cell in enumerate(row):
                         _write(sheet, at, column, cell, plain)

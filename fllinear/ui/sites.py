@@ -9,13 +9,16 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from fllinear.draw.layers import plan_marks
 from fllinear.draw.text import for_markdown
 from fllinear.errors import InputError
 from fllinear.geography import CLOSED, MUST_OPEN
+from fllinear.ui.comparing import show_movers
+from fllinear.ui.lookup import Choice, fate_of_location, full_label, search_box
 from fllinear.ui.maps import show_map
 from fllinear.ui.tables import show_table
 from fllinear.ui.widgets import choice, guarded, kept
+from fllinear.workflow.handover.differences import difference, mover_table, who_moves
+from fllinear.workflow.handover.mapping import scenario_marks
 from fllinear.workflow.handover.tables import assignment_table
 from fllinear.workflow.wording import words
 from fllinear.workflow.work.comparing import bill
@@ -28,53 +31,58 @@ _DONE = {"add": "added", "close": "closed", "pin": "pinned", "free": "freed"}
 
 
 def map_and_choice(work: Workspace, scenario: Scenario) -> None:
-    """The choice is kept by id, as sites come and go."""
+    """The plan's map, and beside it what the planner has clicked or searched for."""
     used = scenario.setup.used
-    (kind, which), choose = kept(f"chosen in {work.geography.title}", ("", None))
-    site = used.candidates.index.get(which) if kind == "site" else None
-    location = used.locations.index.get(which) if kind == "location" else None
+    chosen, choose = kept(f"chosen in {work.geography.title}", Choice())
+    site, location = chosen.site(used), chosen.location(used)
 
     def clicked(click: dict[str, Any]) -> None:
+        spot = click["x"], click["y"]
         for kind, places in (("site", used.candidates), ("location", used.locations)):
             if click[kind] is not None and click[kind] < len(places):
-                return choose((kind, places.ids[click[kind]]))
-        choose(("spot", (click["x"], click["y"])))
+                return choose(Choice(kind, places.ids[click[kind]], spot))
+        choose(Choice("spot", spot=spot))
 
-    show_map(plan_marks(used, scenario.plan, site=site, location=location), "plan", clicked=clicked)
-    with st.container(border=True):
-        listed = (
-            scenario.plan.shelters if scenario.plan.city.sites_are_locations else range(len(used.candidates))
-        )
-        if len(listed) <= _MOST_LISTED:
-            rows = dict.fromkeys([*listed, *([] if site is None else [site])])
-            names = {used.candidates.ids[row]: _label(scenario, row) for row in rows}
-            chosen = None if site is None else which
-            choice(
-                "Shelter or site",
-                chosen,
-                names,
-                lambda name: choose(("site", name)),
-                placeholder="Click the map, or choose here",
-            )
-        if site is not None:
-            _site(work, scenario, site)
-        elif location is not None:
-            _location(scenario, location)
-        elif kind == "spot":
-            _new_site(work, scenario, which, choose)
-        else:
-            st.caption(
-                "Click a shelter to see its figures, or to close or pin it. Click a location to see its "
-                "route, or an empty spot to add a site."
-            )
+    picture, panel = st.columns([2, 1])
+    with picture:
+        marks = partial(scenario_marks, scenario, work.cover, site=site, location=location)
+        show_map(marks, "plan", clicked=clicked)
+    with panel:
+        found, search = st.container(), st.container()
+        with search:
+            search_box(work, [scenario], chosen, choose)
+            _site_list(scenario, site, choose)
+        with found, st.container(border=True):
+            if site is not None:
+                _site(work, scenario, site)
+            elif location is not None:
+                name = for_markdown(used.locations.labels[location])
+                st.markdown(f"Location **{name}** {fate_of_location(scenario, location)}.")
+                if used.locations.address is not None:
+                    st.caption(for_markdown(used.locations.address[location]))
+                if chosen.spot is not None:  # Blocks leave no empty spot to click.
+                    st.button("Add a site here", on_click=choose, args=(Choice("spot", spot=chosen.spot),))
+            elif chosen.kind == "spot" and chosen.spot is not None:
+                _new_site(work, scenario, chosen.spot, choose)
+            else:
+                st.caption(
+                    "Click a shelter to see its figures, or to close or pin it. Click a location to see its "
+                    "route, or an empty spot to add a site."
+                )
 
 
-def _label(scenario: Scenario, site: int) -> str:
-    sites = scenario.setup.used.candidates
-    return str(
-        sites.ids[site]
-        if sites.labels[site] == sites.ids[site]
-        else f"{sites.labels[site]} ({sites.ids[site]})"
+def _site_list(scenario: Scenario, site: int | None, choose: Callable[[Choice], None]) -> None:
+    sites, plan = scenario.setup.used.candidates, scenario.plan
+    listed = plan.shelters.tolist() if plan.city.sites_are_locations else range(len(sites))
+    if len(listed) > _MOST_LISTED:
+        return
+    rows = listed if site is None else [*listed, site]
+    choice(
+        "Shelter or site",
+        None if site is None else sites.ids[site],
+        {sites.ids[row]: full_label(sites, row) for row in rows},
+        lambda name: choose(Choice("site", name)),
+        placeholder="Choose from the list",
     )
 
 
@@ -92,10 +100,10 @@ def _site(work: Workspace, scenario: Scenario, site: int) -> None:
     assert sites.status is not None
     said = "a shelter" if is_open else "not used" if plan.city.allowed[site] else "may not open"
     room = f" It holds {limit:,.0f} places." if np.isfinite(limit := plan.city.limit[site]) else ""
-    st.markdown(
-        f"**{for_markdown(sites.labels[site])}**: {said}. A place costs "
-        f"{words.figure(sites.cost[site])}.{room}"
-    )
+    prices = f"A place costs {work.cover.money(words.figure(sites.cost[site]))}"
+    if opening := plan.city.opening_cost[site] * scenario.setup.rate:
+        prices += f", and opening it {work.cover.money(words.figure(opening))}"
+    st.markdown(f"**{for_markdown(sites.labels[site])}**: {said}. {for_markdown(prices)}.{room}")
     with st.container(horizontal=True):
         edits = {
             "Close this site": Edit("close", sites.ids[site]),
@@ -117,20 +125,11 @@ def _site(work: Workspace, scenario: Scenario, site: int) -> None:
             st.metric(label, f"{values[row]:,}", width="content")
     own = {name: column[plan.shelter_of == site] for name, column in assignment_table(scenario).items()}
     with st.expander("Its locations"):
-        show_table(own, used.unit, "id name distance minutes")
-
-
-def _location(scenario: Scenario, location: int) -> None:
-    plan, used = scenario.plan, scenario.setup.used
-    fate = "can reach no site" if plan.city.evacuates[location] else "does not evacuate"
-    if (site := plan.shelter_of[location]) >= 0:
-        walk = words.walk(scenario, plan.distance[location])
-        fate = f"goes to **{for_markdown(used.candidates.labels[site])}**, a walk of {walk}"
-    st.markdown(f"Location **{for_markdown(used.locations.labels[location])}** {fate}.")
+        show_table(own, used.unit, "id name address distance minutes")
 
 
 def _new_site(
-    work: Workspace, scenario: Scenario, spot: tuple[float, float], choose: Callable[[Any], None]
+    work: Workspace, scenario: Scenario, spot: tuple[float, float], choose: Callable[[Choice], None]
 ) -> None:
     sites = scenario.setup.used.candidates
     assert sites.cost is not None
@@ -140,12 +139,12 @@ def _new_site(
     def add() -> None:
         name, cost, limit = (st.session_state[f"new site's {part}"] for part in ("name", "cost", "limit"))
         _edit(work, Edit("add", new, *spot, name=name, cost=cost, limit=limit))
-        choose(("site", new))
+        choose(Choice("site", new))
 
     with st.form("new site", border=False):
         st.markdown(f"**A new site** at {spot[0]:.5f}, {spot[1]:.5f}")
-        title, cost, limit = st.columns(3)
-        title.text_input("Name", key="new site's name")
+        st.text_input("Name", key="new site's name")
+        cost, limit = st.columns(2)
         cost.number_input(
             "Cost of a place there", value=float(np.median(sites.cost)), format="%g", key="new site's cost"
         )
@@ -168,15 +167,21 @@ def cost_of_last_change(work: Workspace, scenario: Scenario) -> None:
         before = work.scenario(replace(work.settings, edits=edits[:-1]))
     except InputError:
         return  # Without the change there is no plan to compare with.
-    was, now = bill(work, before).total, bill(work, scenario).total
-    effect = f"{'raises' if now > was else 'lowers'} the cost by {words.figure(abs(now - was))}"
-    effect = (
-        "leaves the cost as it was"
-        if now == was
-        else f"{effect}, from {words.figure(was)} to {words.figure(now)}"
-    )
-    if more := len(scenario.plan.unreached) - len(before.plan.unreached):
-        effect += f", and {abs(more):,} {'more' if more > 0 else 'fewer'} locations reach no site"
     sites, last = scenario.setup.used.candidates, edits[-1]
     name = sites.labels[sites.index[last.site]] if last.site in sites.index else last.site
-    st.info(f"You {_DONE[last.action]} **{for_markdown(name)}**. That {effect}.")
+    found = difference(before, scenario)
+    effect = _effect_on_cost(bill(work, before).total, bill(work, scenario).total)
+    if found.loses.any() or found.gains.any():
+        effect += ", but the two plans do not shelter the same people"
+    st.info(
+        f"You {_DONE[last.action]} **{for_markdown(name)}**. That {effect}. "
+        f"{for_markdown(who_moves(found, scenario))}"
+    )
+    show_movers(mover_table(found, scenario), work.geography.unit)
+
+
+def _effect_on_cost(was: float, now: float) -> str:
+    if now == was:
+        return "leaves the cost as it was"
+    change, start, end = map(words.figure, (abs(now - was), was, now))
+    return f"{'raises' if now > was else 'lowers'} the cost by {change}, from {start} to {end}"

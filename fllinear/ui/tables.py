@@ -1,17 +1,12 @@
-"""Tables and headline figures on a page."""
+"""Tables on a page."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
-from fllinear.analysis.walking import walks
 from fllinear.files.tables import Table
-from fllinear.workflow.wording import words
-from fllinear.workflow.work.comparing import bill
-from fllinear.workflow.work.scenario import Scenario
-from fllinear.workflow.work.workspace import Workspace
 
-_COST = "Places plus travel, in the currency of your costs."
 _HEADINGS = {
     "id": "Id",
     "name": "Name",
@@ -19,7 +14,10 @@ _HEADINGS = {
     "total": "Total cost",
     "ratio": "× optimal",
     "places": "Cost of places",
-    "travel": "Cost of travel",
+    "travel": "Travel (notional)",
+    "opening": "Cost of opening",
+    "opening_cost": "Cost of opening",
+    "spent": "Money spent",
     "margin_cost": "Cost of margin",
     "shelters": "Shelters",
     "locations": "Locations",
@@ -28,7 +26,7 @@ _HEADINGS = {
     "capacity": "Capacity",
     "floor_area_m2": "Floor area (m²)",
     "cost_per_place": "Cost of a place",
-    "cost": "Cost",
+    "cost": "Cost of places",
     "limit": "Limit",
     "excess": "Over the limit",
     "distance": "Walk ({})",
@@ -36,48 +34,72 @@ _HEADINGS = {
     "median_walk": "Median walk ({})",
     "p95_walk": "95% within ({})",
     "worst_walk": "Longest ({})",
-    "shortfall": "People without a place",
+    "without_shelter": "People without a place",
     "risk": "Chance of a short shelter",
-    "unreached": "Locations with no site",
+    "unreached": "Locations with no shelter",
+    "address": "Address",
+    "district": "District",
+    "median_minutes": "Median walk (min)",
+    "worst_minutes": "Longest (min)",
+    "from": "From",
+    "to": "To",
+    "walk_before": "Walk before ({})",
+    "walk_after": "Walk after ({})",
+    "longer": "Longer by ({})",
+    "fate": "Change",
+    "leave": "Locations leaving",
+    "come": "Locations coming",
     "x": "x",
     "y": "y",
 }
+_FORMATS = {"ratio": "%.2f", "x": "%.5f", "y": "%.5f", "median_minutes": "%.1f", "worst_minutes": "%.1f"}
+_FORMATS |= dict.fromkeys(("minutes", "without_shelter", "unreached"), "%,.0f")
+_ROW_HEIGHT = 35
 
 
-def show_table(table: Table, unit: str, columns: str) -> None:
-    """Those of the named columns that the table has, with every row."""
+def show_table(
+    table: Table,
+    unit: str,
+    columns: str,
+    *,
+    of_plan: Mapping[str, tuple[str, str]] | None = None,
+    height: int | None = None,
+) -> None:
+    """Show every row of a table.
+
+    Args:
+        table: The columns by name.
+        unit: That of distances.
+        columns: The names of those to show, with spaces between. Any that the table lacks is left out.
+        of_plan: For a column that belongs to one of several plans, the plan's title and the usual name.
+        height: The most pixels to take. By default there is room for ten rows.
+    """
     shown = {name: table[name] for name in columns.split() if name in table}
+    config = {}
+    for name, values in shown.items():
+        title, usual = (of_plan or {}).get(name, ("", name))
+        heading = _HEADINGS[usual].format(unit)
+        config[name] = _column(f"{title}: {heading}" if title else heading, _format(usual, values, unit))
+    crowded = height is not None and (len(next(iter(shown.values()))) + 1) * _ROW_HEIGHT > height
     st.dataframe(
         shown,
         hide_index=True,
         placeholder="–",
-        column_config={name: _column(name, values, unit) for name, values in shown.items()},
+        column_config=config,
+        height=height if height is not None and crowded else "auto",
     )
 
 
-def _column(name: str, values: Any, unit: str) -> Any:
-    heading = _HEADINGS[name].format(unit)
+def _format(name: str, values: Any, unit: str) -> str | None:
+    """None is text."""
     if values.dtype == object:
+        return None
+    in_metres = unit == "m" and "{}" in _HEADINGS[name]
+    small = values.dtype.kind == "f" and values.any() and not (abs(values) >= 100).any() and not in_metres
+    return _FORMATS.get(name, "%.2f" if small else "%,.0f")
+
+
+def _column(heading: str, shape: str | None) -> Any:
+    if shape is None:
         return st.column_config.TextColumn(heading)
-    small = values.dtype.kind == "f" and not (abs(values) >= 100).any()
-    shape = {"ratio": "%.2f", "minutes": "%.0f", "x": "%.5f", "y": "%.5f"}.get(
-        name, "%.2f" if small else "%,.0f"
-    )
-    return st.column_config.NumberColumn(heading, format="%,.0f" if name == "shortfall" else shape)
-
-
-def show_figures(work: Workspace, scenario: Scenario) -> None:
-    plan, walked = scenario.plan, walks(scenario.plan)
-    figures = {
-        "Shelters": f"{len(plan.shelters):,}",
-        "Places": f"{plan.capacity.sum():,}",
-        "Total cost" + " (estimate)" * (work.counts is None): words.figure(bill(work, scenario).total),
-        "Median walk": words.walk(scenario, walked.median),
-        "95% of walks within": words.walk(scenario, walked.p95),
-        "Longest walk": words.walk(scenario, walked.worst),
-    }
-    if walked.within_limit is not None:
-        figures["Locations within the limit"] = words.share(walked.within_limit)
-    with st.container(horizontal=True, gap="medium"):
-        for label, value in figures.items():
-            st.metric(label, value, width="content", help=_COST if "cost" in label else None)
+    return st.column_config.NumberColumn(heading, format=shape)

@@ -1,6 +1,7 @@
 // Joins a Folium map to the painter, the legend and the pointer.
 const PLANAR_STEPS_A_DEGREE = 1000;
-const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
+const LAYERS = { catchments: true, names: true, barred: true, streets: true, hazard: true };
+const ROOM = 16; // Pixels around the town.
 
 function latLngOf(grid, x, y) {
   if (grid.planar) return L.latLng(y / PLANAR_STEPS_A_DEGREE, x / PLANAR_STEPS_A_DEGREE);
@@ -15,49 +16,37 @@ function positionOf(grid, { lat, lng }) {
 
 // Turns all coordinates into pixels at zoom 0, once.
 function project(map, marks) {
-  const projected = (path, from = 0) => {
-    const out = Float64Array.from(path);
-    for (let at = from; at < out.length; at += 2) {
-      const point = map.project(latLngOf(marks.grid, out[at], out[at + 1]), 0);
-      out.set([point.x, point.y], at);
+  const projected = (path, x = 0, y = 0, parts = 1) => {
+    const out = new Float64Array(path.length);
+    for (let at = 0; at < out.length; at += 2) {
+      const point = map.project(latLngOf(marks.grid, x + path[at] / parts, y + path[at + 1] / parts), 0);
+      out[at] = point.x;
+      out[at + 1] = point.y;
     }
     return out;
   };
-  for (const points of [marks.locations, marks.sites]) if (points) points.at = projected(points.xy);
+  const { locations } = marks;
+  for (const points of [locations, marks.sites, marks.breaks]) if (points) points.at = projected(points.xy);
   for (const name of ["streets", "hazard"]) marks[name] &&= marks[name].map((path) => projected(path));
-  marks.catchments &&= marks.catchments.map((hull) => projected(hull, 1));
-  marks.route &&= projected(marks.route);
-}
-
-function describe(marks, { site, location }) {
-  const name = (points, row, what) => points.label?.[row] ?? `${what} ${(points.index?.[row] ?? row) + 1}`;
-  const sites = marks.sites;
-  if (site === undefined) {
-    const to = marks.locations.to[location];
-    const fate = to >= 0 ? `Goes to ${name(sites, to, "site")}` : { [UNREACHED]: marks.flagLabel, [STAYS]: "Does not evacuate" }[to];
-    return `<b>${name(marks.locations, location, "Location")}</b>${fate ? `<br>${fate}` : ""}`;
-  }
-  const title = `<b>${name(sites, site, "Site")}</b><br>`, state = sites.state[site];
-  if (state !== OPEN) return title + { [CANDIDATE]: "Site", [MERGED]: "A shelter that the method closed", [BARRED]: "May not open" }[state];
-  const rows = [["Locations", "count"], [marks.estimateLabel, "estimate"], ["Margin", "margin"], ["Capacity", "capacity"]];
-  if (sites.excess[site]) rows.push(["Over its limit by", "excess"]);
-  return title + rows.map(([label, key]) => `${label}: ${whole(sites[key][site])}`).join("<br>");
-}
-
-// Leaflet wipes its canvas whenever the view jumps, and then calls _draw. Painting anywhere else is lost.
-function paintedLayer(draw) {
-  return new (L.Canvas.extend({ _draw: draw }))({ padding: 0.1 });
+  for (const name of ["route", "focus"]) marks[name] &&= projected(marks[name]);
+  if (marks.breaks) marks.breaks.cutOff = projected(marks.breaks.cutOff);
+  for (const area of marks.catchments ?? []) area.rings = area.rings.map((ring) => projected(ring));
+  locations.shapes = locations.rings?.map((rings, i) =>
+    rings.map((ring) => projected(ring, locations.xy[2 * i], locations.xy[2 * i + 1], marks.grid.fine)));
+  locations.reach = locations.shapes?.map((rings, i) => {
+    const farthest = (most, value, at) => Math.max(most, Math.abs(value - locations.at[2 * i + (at % 2)]));
+    return rings.reduce((most, ring) => ring.reduce(farthest, most), 0);
+  });
 }
 
 fllinear.start = (map, group) => {
-  const on = { links: true, sites: true, barred: true, merged: true, streets: true, hazard: true };
-  const state = (fllinear.state = { map, on, marks: null, chosen: -1, drawn: [], paints: 0 });
+  const on = { ...LAYERS };
+  const state = (fllinear.state = { map, on, marks: null, chosen: -1, drawn: [], names: [], paints: 0 });
   const legend = L.DomUtil.create("div", "fl-legend", map.getContainer());
   L.DomEvent.disableClickPropagation(legend);
-  const canvas = paintedLayer(() => draw()), tiles = L.tileLayer(TILES, { maxNativeZoom: 19, maxZoom: 20 });
   // Leaflet's own way to take the focus scrolls the page, and the click then misses.
   map.getContainer().addEventListener("mousedown", () => map.getContainer().focus({ preventScroll: true }), true);
-  const tip = L.tooltip({ direction: "top", offset: [0, -6] });
+  const tip = L.tooltip({ direction: "top", offset: [0, -6] }), showTiles = baseMap(map);
   map.setMinZoom(map.options.crs === L.CRS.Simple ? -6 : 0).setMaxZoom(20);
 
   const unitsPerPixel = () => {
@@ -66,48 +55,45 @@ fllinear.start = (map, group) => {
     return (span / 100) * (grid.planar ? PLANAR_STEPS_A_DEGREE * grid.step : 1);
   };
   const showScale = scaleBar(map, unitsPerPixel, () => state.marks.grid.planar);
-  const pen = () => {
-    const scale = map.getZoomScale(map.getZoom(), 0), origin = map.getPixelOrigin();
-    const x = (value) => value * scale - origin.x, y = (value) => value * scale - origin.y;
-    return { ctx: canvas._ctx, bounds: canvas._bounds, x, y, pixelsPerUnit: 1 / unitsPerPixel() };
+  const pen = () => ({ ...penOf(map, canvas), pixelsPerUnit: 1 / unitsPerPixel() });
+  const showNotes = (notes) => {
+    const credits = [state.marks.credit, showTiles(state.marks.tiles, on.tiles && !state.marks.grid.planar)];
+    legend.lastChild.innerHTML = [notes.length ? `<b>${notes.join(" ")}</b>` : "", ...credits].join(" ");
   };
-  const repaint = () => canvas._update();
-  function draw() {
+  const canvas = paintedLayer(() => {
     if (!state.marks || !map.getSize().x) return;
-    const { notes, sites } = paint(pen(), state.marks, on, state.chosen);
-    const credit = [state.marks.credit, on.tiles ? "Base map © OpenStreetMap contributors" : ""];
-    legend.lastChild.innerHTML = [notes.length ? `<b>${notes.join(" ")}</b>` : "", ...credit].join(" ");
-    state.drawn = sites;
-    map.getContainer().dataset.paints = ++state.paints;
+    const { notes, sites, names } = paint(pen(), state.marks, on, state.chosen);
+    Object.assign(state, { drawn: sites, names });
+    showNotes(notes);
     showScale();
-  }
-  canvas.addTo(map);
+    map.getContainer().dataset.paints = ++state.paints;
+  }).addTo(map);
+  const repaint = () => canvas._update();
 
-  const lookAt = keepView(map, group, legend, (legendHeight) => {
+  const view = keepView(map, group, legend, (legendHeight) => {
     const { grid, box: [west, south, east, north] } = state.marks;
     const box = L.latLngBounds(latLngOf(grid, west, south), latLngOf(grid, east, north));
-    const room = { paddingTopLeft: [16, 16], paddingBottomRight: [16, legendHeight + 16] };
+    const room = { paddingTopLeft: [ROOM, ROOM], paddingBottomRight: [ROOM, legendHeight + ROOM] };
     map.fitBounds(box, { ...room, animate: false, maxZoom: grid.planar ? 4 : 17 });
   });
+  const showLegend = () => fillLegend(legend, state.marks, on, switchLayer);
+  const switchLayer = shareLayers(group, (layer, wanted) => {
+    on[layer] = wanted;
+    if (!state.marks) return;
+    if (layer === "walks") showLegend();
+    for (const box of legend.querySelectorAll(`[name=${layer}]`)) box.checked = wanted;
+    repaint();
+  });
 
-  function under(point) {
-    const marks = state.marks, now = pen();
-    const gap = (shape, i) => Math.hypot(shape.x(i) - point.x, shape.y(i) - point.y);
-    const there = marks.sites && shapesOf(now, marks.sites), here = shapesOf(now, marks.locations);
-    const reach = (row) => Math.max(6, marks.sites.state[row] === OPEN ? shelterRadius(marks, row) : 0);
-    const site = state.drawn.findLast((row) => gap(there, row) <= reach(row));
-    if (site !== undefined) return { site };
-    let location, least = 5;
-    for (let i = 0; i < marks.locations.to.length; i++) {
-      if (Math.abs(here.x(i) - point.x) < least && gap(here, i) < least) [location, least] = [i, gap(here, i)];
-    }
-    return location === undefined ? null : { location };
-  }
   const showTip = (event) => {
-    const hit = state.marks && !legend.contains(event.originalEvent.target) && under(event.layerPoint);
+    const hit = state.marks && !legend.contains(event.originalEvent.target) && under(pen(), state, event.layerPoint);
     map.getContainer().style.cursor = hit ? "pointer" : "";
-    if (hit) tip.setLatLng(event.latlng).setContent(describe(state.marks, hit)).addTo(map);
-    else tip.remove();
+    if (!hit) return void tip.remove();
+    // The tip opens towards the middle, so that no edge of the map cuts it off.
+    const { x, y } = event.containerPoint, size = map.getSize();
+    const direction = y < size.y / 4 && Math.abs(x - size.x / 2) < size.x / 4 ? "bottom" : x < size.x / 4 ? "right" : x > 0.75 * size.x ? "left" : "top";
+    Object.assign(tip.options, { direction, offset: { top: [0, -6], bottom: [0, 6], left: [-6, 0], right: [6, 0] }[direction] });
+    tip.setLatLng(event.latlng).setContent(describe(state.marks, hit)).addTo(map);
     return hit;
   };
   map.on("mousemove", showTip).on("mouseout", () => tip.remove());
@@ -125,17 +111,16 @@ fllinear.start = (map, group) => {
   });
 
   state.show = (marks) => {
+    const earlier = state.marks, paints = state.paints;
     project(map, marks);
+    // The user's choice of layers stands until the marks ask for something else than they did before.
+    for (const [layer, wanted] of Object.entries(marks.layers)) if (earlier?.layers[layer] !== wanted) on[layer] = wanted;
     Object.assign(state, { marks, chosen: marks.chosen ?? -1, drawn: [] });
-    if (state.chosen < 0 && !marks.route) tip.remove();
-    fillLegend(legend, marks, on, () => {
-      if (on.tiles) tiles.addTo(map);
-      else tiles.remove();
-      repaint();
-    });
-    legend.lastChild.innerHTML = [...marks.notes, marks.credit].join(" ");
-    const paints = state.paints;
-    lookAt(JSON.stringify([marks.grid, marks.locations.to.length]));
+    if (!marks.focus) tip.remove();
+    showLegend();
+    showNotes(marks.notes);
+    view.lookAt(JSON.stringify([marks.grid, marks.locations.to.length]));
+    if (marks.focus && String(marks.focus) !== String(earlier?.focus)) view.reveal(map.unproject([...marks.focus], 0));
     if (paints === state.paints) repaint();
   };
 };

@@ -1,69 +1,65 @@
-// Paints the marks of layers.py on one canvas. A Leaflet layer for each would take minutes in a city.
+// Paints the marks that marks.py, layers.py and changes.py describe. `on` says which layers are switched on.
 const fllinear = (window.fllinear = {});
 const CANDIDATE = 0, OPEN = 1, MERGED = 2, BARRED = 3;
 const UNREACHED = -2, STAYS = -3;
-const MOST_SHELTERS_IN_VIEW = 3000;
-const INK = "#222222", GREY = "#8A8F98";
+const FATES = {
+  1: { fill: "#009E73", label: "Opens" },
+  0: { fill: "white", label: "Open in both" },
+  [-1]: { fill: INK, label: "Closes" },
+};
+const MOST_SHELTERS_IN_VIEW = 3000, MOST_NAMED = 120, MOST_LINKED = 5000;
+const LEAST_SHAPE = 2.2, LARGE_SHAPE = 9; // Pixels from a location's point to the edge of its outline.
+const MOST_RADIUS = 32, UNCHANGED = "#B9BEC6";
 
-function siteColour(marks, row) {
-  return marks.colours[marks.sites.shade[row]];
-}
+const siteColour = (marks, row) => marks.colours[marks.sites.shade[row]];
+const banded = (marks, on) => Boolean(marks.difference || (marks.bands && on.walks));
+const plainText = (html) => html.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
 
 function shelterRadius(marks, row) {
-  return Math.max(2.5, marks.radius * Math.sqrt(marks.sites.capacity[row] / marks.biggest));
+  if (marks.difference) return marks.radius;
+  return Math.min(MOST_RADIUS, Math.max(2.5, marks.radius * Math.sqrt(marks.sites.capacity[row] / marks.biggest)));
 }
 
-// `pen` has the canvas's context, and x and y, which turn projected coordinates into its pixels.
-function trace(pen, path, from = 0) {
-  pen.ctx.moveTo(pen.x(path[from]), pen.y(path[from + 1]));
-  for (let at = from + 2; at < path.length; at += 2) pen.ctx.lineTo(pen.x(path[at]), pen.y(path[at + 1]));
+function locationColour(marks, on, i) {
+  const { to, band } = marks.locations;
+  if (banded(marks, on)) return marks.bands[band[i]]?.[0] ?? UNCHANGED;
+  if (to[i] >= 0) return siteColour(marks, to[i]);
+  return marks.biggest || to[i] === UNREACHED ? GREY : marks.colours[0];
 }
 
-function ink(pen, style, draw) {
-  const ctx = pen.ctx;
-  ctx.beginPath();
-  draw();
-  if (style.fill) {
-    ctx.globalAlpha = style.fillAlpha ?? 1;
-    ctx.fillStyle = style.fill;
-    ctx.fill();
+function paintGround(pen, marks, on, chosen) {
+  // Blocks fill their catchments themselves, and a tint would falsify the colours of walks.
+  const tinted = !marks.blocks && !banded(marks, on);
+  for (const { row, rings } of on.catchments && tinted ? marks.catchments ?? [] : []) {
+    ink(pen, { fill: siteColour(marks, row), fillAlpha: row === chosen ? 0.35 : 0.17 }, () => traceRings(pen, rings));
   }
-  if (style.line) {
-    ctx.globalAlpha = style.alpha ?? 1;
-    ctx.strokeStyle = style.line;
-    ctx.lineWidth = style.width ?? 1;
-    ctx.setLineDash(style.dash ?? []);
-    ctx.stroke();
-  }
-}
-
-// A canvas slows down sharply on one long path, so many marks go in batches.
-function inkEach(pen, style, items, draw) {
-  for (let start = 0; start < items.length; start += 100) {
-    ink(pen, style, () => items.slice(start, start + 100).forEach(draw));
-  }
-}
-
-function shapesOf(pen, points) {
-  const ctx = pen.ctx, x = (i) => pen.x(points.at[2 * i]), y = (i) => pen.y(points.at[2 * i + 1]);
-  return {
-    x, y,
-    inView: () => [...Array(points.at.length / 2).keys()].filter((i) => pen.bounds.contains([x(i), y(i)])),
-    square: (r) => (i) => ctx.rect(x(i) - r, y(i) - r, 2 * r, 2 * r),
-    circle: (r) => (i) => { ctx.moveTo(x(i) + r, y(i)); ctx.arc(x(i), y(i), r, 0, 2 * Math.PI); },
-    cross: (r) => (i) => {
-      for (const s of [r, -r]) { ctx.moveTo(x(i) - r, y(i) - s); ctx.lineTo(x(i) + r, y(i) + s); }
-    },
-  };
-}
-
-function paintGround(pen, marks, on) {
   if (marks.hazard && on.hazard) {
-    const style = { fill: "#5E3C99", fillAlpha: 0.2, line: "#5E3C99", alpha: 0.6, width: 0.7 };
-    ink(pen, style, () => marks.hazard.forEach((ring) => trace(pen, ring)));
+    ink(pen, { fill: HAZARD, fillAlpha: 0.2, line: HAZARD, alpha: 0.6, width: 0.7 }, () => traceRings(pen, marks.hazard));
   }
-  if (marks.streets && on.streets) {
-    inkEach(pen, { line: "#C3C7CE", width: 1.3 }, marks.streets, (line) => trace(pen, line));
+  if (marks.streets && on.streets) inkEach(pen, { line: STREET, width: 1.3 }, marks.streets, (line) => trace(pen, line));
+}
+
+function paintBorders(pen, marks, on, chosen) {
+  for (const { row, rings } of on.catchments ? marks.catchments ?? [] : []) {
+    const line = row === chosen || banded(marks, on) ? INK : siteColour(marks, row);
+    ink(pen, { line, alpha: line === INK && row !== chosen ? 0.35 : 0.9, width: row === chosen ? 2 : 1 }, () => traceRings(pen, rings));
+  }
+}
+
+// Each location is its outline where that is large enough to see, and otherwise a dot.
+function paintPlaces(pen, marks, on, shown, dotSize) {
+  const here = shapesOf(pen, marks.locations), outline = (i) => traceRings(pen, marks.locations.shapes[i]);
+  const groups = new Map();
+  for (const i of shown) {
+    const colour = locationColour(marks, on, i), reach = here.reach(i);
+    if (!groups.has(colour)) groups.set(colour, [[], [], []]);
+    groups.get(colour)[reach < LEAST_SHAPE ? 0 : reach < LARGE_SHAPE && !marks.blocks ? 1 : 2].push(i);
+  }
+  const fillAlpha = banded(marks, on) ? 0.85 : 0.5;
+  for (const [fill, [dots, small, large]] of groups) {
+    inkEach(pen, { fill, fillAlpha, line: marks.blocks ? "white" : fill, width: 0.6 }, large, outline);
+    inkEach(pen, { fill, line: fill, width: 0.5 }, small, outline);
+    inkEach(pen, { fill }, dots, here.square(dotSize));
   }
 }
 
@@ -76,49 +72,52 @@ function paintLocations(pen, marks, on, chosen, notes) {
   };
   const all = here.inView(), crowded = all.length > marks.mostInView;
   const stride = Math.ceil(all.length / marks.mostInView), shown = all.filter((_, at) => at % stride === 0);
-  if (crowded) {
-    const what = marks.catchments?.length ? "Catchments, and one" : "One";
-    notes.push(`${what} in ${stride} locations. Zoom in${marks.biggest ? " or click a shelter" : ""} for all.`);
-    for (const hull of marks.catchments ?? []) {
-      const colour = siteColour(marks, hull[0]);
-      ink(pen, { fill: colour, fillAlpha: 0.22, line: colour }, () => trace(pen, hull, 1));
-    }
-  }
-  const dot = here.square(all.length > 8000 ? 0.7 : all.length > 1000 ? 1.2 : 2);
+  if (crowded) notes.push(`One in ${stride} locations is drawn. Zoom in${marks.biggest ? " or click a shelter" : ""} for all.`);
   if (was && on.moves) {
     const moved = shown.filter((i) => was[i] >= 0);
     inkEach(pen, { line: INK, alpha: 0.45, width: 0.8, dash: [3, 3] }, moved, link(was));
     inkEach(pen, { line: INK, alpha: 0.45, width: 0.8 }, moved.filter((i) => to[i] >= 0), link(to));
   }
-  for (const colour of marks.colours) {
+  for (const colour of on.links && marks.biggest && !crowded ? marks.colours : []) {
     const own = shown.filter((i) => to[i] >= 0 && siteColour(marks, to[i]) === colour);
-    const alpha = chosen >= 0 ? 0.12 : shown.length > 1000 ? 0.22 : 0.45;
-    if (on.links && !crowded) inkEach(pen, { line: colour, alpha, width: 0.8 }, own, link(to));
-    inkEach(pen, { fill: colour }, own, dot);
+    inkEach(pen, { line: colour, alpha: shown.length > 1000 ? 0.15 : 0.45, width: 0.8 }, own, link(to));
   }
-  const idle = shown.filter((i) => to[i] < 0 && to[i] !== UNREACHED);
-  inkEach(pen, { fill: marks.biggest ? GREY : marks.colours[0] }, idle, dot);
+  const dotSize = all.length > 8000 ? 0.7 : all.length > 1000 ? 1.3 : 2.2;
+  paintPlaces(pen, marks, on, shown, banded(marks, on) ? 1.4 * dotSize : dotSize);
+  paintBorders(pen, marks, on, chosen);
   if (chosen >= 0) {
-    const own = [...to.keys()].filter((i) => to[i] === chosen), style = { line: siteColour(marks, chosen), alpha: 0.6 };
-    if (own.length <= 5000) inkEach(pen, style, own, link(to));
-    inkEach(pen, { fill: INK }, own, here.square(own.length > 300 ? 1.2 : 2));
+    const own = [...to.keys()].filter((i) => to[i] === chosen || (marks.difference && was[i] === chosen));
+    if (!marks.catchments && !marks.difference && own.length <= MOST_LINKED) inkEach(pen, { line: INK, alpha: 0.5 }, own, link(to));
+    inkEach(pen, { fill: INK }, own, here.square(own.length > 300 ? 1.1 : 1.6));
   }
-  const flagged = (crowded ? shown : all).filter((i) => to[i] === UNREACHED), many = flagged.length > 500;
-  inkEach(pen, { line: marks.trouble, width: many ? 1 : 1.8 }, flagged, here.cross(many ? 1.8 : 3.5));
+  const flagged = all.filter((i) => to[i] === UNREACHED), many = flagged.length > 500;
+  const crosses = flagged.filter((_, at) => at % Math.ceil(flagged.length / marks.mostInView) === 0);
+  inkEach(pen, { line: marks.trouble, width: many ? 1 : 1.8 }, crosses, here.cross(many ? 1.8 : 3.5));
 }
 
-// Gives the rows that it drew, the one on top last.
+function paintShelter(pen, marks, shape, row, width) {
+  const sites = marks.sites, radius = shelterRadius(marks, row);
+  if (marks.difference) {
+    const fate = sites.fate[row], mark = fate ? shape.triangle(1.3 * radius, fate > 0) : shape.circle(0.7 * radius);
+    return ink(pen, { fill: FATES[fate].fill, line: fate < 0 ? "white" : INK, width }, () => mark(row));
+  }
+  ink(pen, { fill: siteColour(marks, row), line: INK, width }, () => shape.circle(radius)(row));
+  if (sites.excess[row]) ink(pen, { line: marks.trouble, width: 3 }, () => shape.circle(radius + 3)(row));
+}
+
+// Gives the rows that it drew, the one on top last, and the names that found room.
 function paintSites(pen, marks, on, chosen, notes) {
   const sites = marks.sites, shape = shapesOf(pen, sites), all = shape.inView();
+  const weight = (row) => (marks.difference ? Math.abs(sites.fate[row]) : sites.capacity[row]);
   const some = (state, layer) => {
     const rows = layer ? all.filter((row) => sites.state[row] === state) : [];
-    if (state === OPEN) rows.sort((a, b) => sites.capacity[b] - sites.capacity[a]);
+    if (state === OPEN) rows.sort((a, b) => weight(b) - weight(a));
     if (rows.length <= MOST_SHELTERS_IN_VIEW) return rows;
     if (state !== OPEN) {
       notes.push(`Zoom in to see the ${marks.biggest ? "sites that do not open" : "sites"}.`);
       return [];
     }
-    notes.push(`Only the ${whole(MOST_SHELTERS_IN_VIEW)} largest shelters in view are drawn.`);
+    notes.push(`Only ${whole(MOST_SHELTERS_IN_VIEW)} of the shelters in view are drawn. Zoom in for all.`);
     return rows.slice(0, MOST_SHELTERS_IN_VIEW);
   };
   const open = some(OPEN, true), free = some(CANDIDATE, on.sites);
@@ -127,27 +126,36 @@ function paintSites(pen, marks, on, chosen, notes) {
     const style = { fill: INK, fillAlpha: 0.06, line: INK, alpha: 0.6, dash: [5, 4] };
     inkEach(pen, style, open, shape.circle(marks.delta * pen.pixelsPerUnit));
   }
-  const size = free.length + barred.length + merged.length > 300 ? 2 : 3.5;
+  const size = free.length + barred.length + merged.length > 300 ? 2 : marks.biggest ? 2.7 : 3.5;
   inkEach(pen, { fill: "white", line: INK }, free, shape.square(size));
   inkEach(pen, { fill: GREY, line: INK }, barred, shape.square(size));
   inkEach(pen, { fill: "white", line: INK }, merged, shape.circle(size));
-  for (const row of open) {
-    const radius = shelterRadius(marks, row), width = row === chosen ? 3 : open.length > 300 ? 0.5 : 1.2;
-    ink(pen, { fill: siteColour(marks, row), fillAlpha: 0.9, line: INK, width }, () => shape.circle(radius)(row));
-    if (sites.excess[row]) ink(pen, { line: marks.trouble, width: 3 }, () => shape.circle(radius + 3)(row));
-  }
+  for (const row of open) paintShelter(pen, marks, shape, row, row === chosen ? 3 : open.length > 300 ? 0.5 : 1.2);
   inkEach(pen, { fill: INK, line: "white" }, sites.pinned ?? [], shape.square(2.5));
-  return [...free, ...barred, ...merged, ...open];
+
+  const named = !on.names || !sites.label ? [] : open.length <= MOST_NAMED ? open : open.filter((row) => row === chosen);
+  const names = writeNames(pen, named.sort((a, b) => (b === chosen) - (a === chosen)).map((row) => (
+    { text: plainText(sites.label[row]), x: shape.x(row), y: shape.y(row), radius: shelterRadius(marks, row) }
+  )));
+  return { sites: [...free, ...barred, ...merged, ...open], names };
+}
+
+function paintBreaks(pen, marks) {
+  const { cutOff } = marks.breaks, spots = shapesOf(pen, marks.breaks), shown = spots.inView();
+  const segments = [...Array(cutOff.length / 4).keys()];
+  inkEach(pen, { line: marks.trouble, width: 1.6, alpha: 0.8 }, segments, (i) => trace(pen, cutOff.subarray(4 * i, 4 * i + 4)));
+  inkEach(pen, { fill: "white", line: marks.trouble, width: 1.6 }, shown, spots.triangle(shown.length > 100 ? 3 : 5, true));
 }
 
 function paint(pen, marks, on, chosen) {
   const notes = [...marks.notes];
-  pen.ctx.lineJoin = "round";
-  paintGround(pen, marks, on);
+  paintGround(pen, marks, on, chosen);
   paintLocations(pen, marks, on, chosen, notes);
-  const sites = marks.sites ? paintSites(pen, marks, on, chosen, notes) : [];
-  if (marks.route) {
-    for (const [line, width] of [["white", 6], [INK, 3]]) ink(pen, { line, width }, () => trace(pen, marks.route));
+  if (marks.breaks && on.breaks) paintBreaks(pen, marks);
+  for (const [line, width] of marks.route ? [["white", 6], [INK, 3]] : []) ink(pen, { line, width }, () => trace(pen, marks.route));
+  const drawn = marks.sites ? paintSites(pen, marks, on, chosen, notes) : { sites: [], names: [] };
+  if (marks.focus && chosen < 0) {
+    for (const [line, width] of [["white", 5], [INK, 2]]) ink(pen, { line, width }, () => shapesOf(pen, { at: marks.focus }).circle(8)(0));
   }
-  return { notes: [...new Set(notes)], sites };
+  return { notes: [...new Set(notes)], ...drawn };
 }

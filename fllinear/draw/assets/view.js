@@ -1,15 +1,28 @@
-// Where a map looks. It fits the town until the user moves it; after that the view outlives new plans and
-// changes of page, and the other maps of its group follow.
-function keepView(map, group, legend, fit) {
-  let page = window;
+// What the maps of one group on a page share: where they look, and which layers they show.
+function sharedPage() {
   try {
-    if (window.parent.document) page = window.parent;
+    if (window.parent.document) return window.parent;
   } catch {
     // A saved map may sit in a frame of another site.
   }
-  const views = (page.fllinearViews ??= {});
+  return window;
+}
+
+// Gives a function that sends its arguments to `hear` in every map that has the same `name`.
+function channel(name, hear) {
+  const page = sharedPage(), listener = (event) => hear(...event.detail);
+  page.addEventListener(name, listener);
+  window.addEventListener("pagehide", () => page.removeEventListener(name, listener));
+  return (...detail) => page.dispatchEvent(new CustomEvent(name, { detail }));
+}
+
+const shareLayers = (group, hear) => channel(`fllinear-layers-${group}`, hear);
+
+// A map fits the town until the user moves it. After that its view outlives new plans and changes of page.
+function keepView(map, group, legend, fit) {
+  const page = sharedPage(), views = (page.fllinearViews ??= {});
   const legends = ((page.fllinearLegends ??= {})[group] ??= new Set()).add(legend);
-  const tell = () => page.dispatchEvent(new CustomEvent(`fllinear-view-${group}`, { detail: map }));
+  const send = channel(`fllinear-view-${group}`, (sender) => sender !== map && show()), tell = () => send(map);
   let name = null, following = false;
 
   function show() {
@@ -20,7 +33,6 @@ function keepView(map, group, legend, fit) {
     else if (name && map.getSize().x) fit(Math.max(...[...legends].map((each) => each.offsetHeight)));
     following = false;
   }
-  const follow = (event) => event.detail !== map && show();
 
   map.on("move", () => {
     if (following || !name) return;
@@ -28,17 +40,19 @@ function keepView(map, group, legend, fit) {
     views[name] = page.JSON.parse(JSON.stringify({ centre: { lat, lng }, zoom: map.getZoom() }));
     tell();
   });
-  page.addEventListener(`fllinear-view-${group}`, follow);
-  window.addEventListener("pagehide", () => {
-    page.removeEventListener(`fllinear-view-${group}`, follow);
-    legends.delete(legend);
-  });
+  window.addEventListener("pagehide", () => legends.delete(legend));
   new ResizeObserver(() => { show(); tell(); }).observe(map.getContainer());
 
-  return (town) => {
-    if (name === `${group} ${town}`) return;
-    name = `${group} ${town}`;
-    show();
-    tell();
+  return {
+    lookAt(town) {
+      if (name === `${group} ${town}`) return;
+      name = `${group} ${town}`;
+      show();
+      tell();
+    },
+    reveal(point) {
+      const { x, y } = map.latLngToContainerPoint(point), size = map.getSize();
+      if (size.x && (x < 0 || y < 0 || x > size.x || y > size.y - legend.offsetHeight)) map.panTo(point, { animate: false });
+    },
   };
 }

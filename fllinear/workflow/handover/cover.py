@@ -7,7 +7,7 @@ from typing import Any
 from fllinear.errors import InputError
 
 _LONGEST = {"title": 200, "date": 60, "currency": 20, "credit of the base map": 200}
-_TILE_ADDRESS = re.compile(r"https?://[^\s/?#@]+/\S*")
+_TILE_ADDRESS = re.compile(r"https?://[\w.{}-]+(:\d{1,5})?/\S*")
 _TILE_PARTS = {"z", "x", "y", "-y", "s", "r"}
 
 

@@ -1,7 +1,7 @@
 """The files in which a plan is handed over.
 
-A private plan's files come from its `Scenario` alone, which holds no true count. They carry no date, file
-name or seed, so the same reports always give the same bytes.
+A private plan's files come from its `Scenario` and the planner's `Cover`, which hold no true count. They
+carry no file name or seed, and no date but the cover's, so the same reports always give the same bytes.
 """
 
 import json
@@ -13,20 +13,21 @@ from typing import Any
 import numpy as np
 
 from fllinear.arrays import Floats, Progress, silent
-from fllinear.draw.layers import plan_marks
-from fllinear.draw.report import report_html
 from fllinear.errors import InputError
 from fllinear.files.features import geojson_bytes, geopackage_bytes
 from fllinear.files.tables import Table, csv_bytes, xlsx_bytes
+from fllinear.workflow.handover.council import council_report, title_of
 from fllinear.workflow.handover.cover import Cover
+from fllinear.workflow.handover.districts import district_table
+from fllinear.workflow.handover.mapping import scenario_marks
+from fllinear.workflow.handover.residents import residents_page
+from fllinear.workflow.handover.summary import headlines, summary
 from fllinear.workflow.handover.tables import (
     FORMAT_VERSION,
-    NO_SITE,
     assignment_table,
-    headlines,
-    shelter_lines,
+    catchment_table,
     shelter_table,
-    summary,
+    with_ticked,
 )
 from fllinear.workflow.wording import words
 from fllinear.workflow.work.scenario import Scenario
@@ -35,12 +36,18 @@ from fllinear.workflow.work.workspace import Workspace
 FORMATS = {
     "report": ("report.html",),
     "map": ("map.html",),
+    "residents": ("residents.html",),
     "xlsx": ("plan.xlsx",),
     "csv": ("shelters.csv", "assignments.csv", "summary.json"),
-    "geojson": ("shelters.geojson", "assignments.geojson"),
+    "geojson": ("shelters.geojson", "assignments.geojson", "catchments.geojson"),
     "gpkg": ("plan.gpkg",),
 }
 FILES = tuple(name for names in FORMATS.values() for name in names)
+
+_STATED = ("verdict", "people_without_shelter", "marking", "noise", "method")
+_PROMISED = ("privacy_promise", "capacity_promise", "credit")
+_LATER_COLUMNS = ("opening_cost", "spent", "address", "district")
+"""These follow `marking`, so that the columns of version 1 keep their positions."""
 
 
 def marked_name(name: str, marking: str) -> str:
@@ -62,66 +69,98 @@ class Export:
                 "too small. Choose a private method."
             )
         if scenario.plan.private or work.counts is None:
-            return cls(scenario)
-        return cls(scenario, work.counts.people.astype(np.float64))
+            return cls(scenario, cover=work.cover)
+        return cls(scenario, work.counts.people.astype(np.float64), work.cover)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        return summary(self.scenario, self.people)
+        return summary(self.scenario, self.people) | self._written
 
     @cached_property
     def headlines(self) -> dict[str, str]:
-        return headlines(self.scenario, self.summary)
+        return headlines(self.scenario, self.summary, self.cover.money)
 
     def name(self, file: str) -> str:
         """One of `FILES`, with the plan's marking."""
         return marked_name(file, words.marking(self.scenario))
 
-    def content(self, file: str) -> bytes:
+    def content(self, file: str, progress: Progress = silent) -> bytes:
+        """The bytes of one of `FILES`."""
         stem, suffix = file.split(".")
+        pages: dict[str, Callable[[], str]] = {
+            "map": lambda: str(self.map().get_root().render()),
+            "report": lambda: council_report(self.scenario, self.cover, self.summary, progress),
+            "residents": lambda: residents_page(self.scenario, self.cover, progress),
+        }
         writers: dict[str, Callable[[], bytes]] = {
-            "csv": lambda: csv_bytes(self._tables[stem]),
-            "geojson": lambda: geojson_bytes(self._tables[stem], self._about),
+            "csv": lambda: csv_bytes(self.tables[stem]),
+            "geojson": lambda: geojson_bytes(
+                self._catchments if stem == "catchments" else self.tables[stem], self._about
+            ),
             "gpkg": lambda: geopackage_bytes(
-                self._tables, self._about, planar=self.scenario.setup.used.planar
+                {**self.tables, "catchments": self._catchments},
+                self._about,
+                planar=self.scenario.setup.used.planar,
             ),
             "json": lambda: (json.dumps(self.summary, indent=2, ensure_ascii=False) + "\n").encode(),
             "xlsx": self._workbook,
-            "html": self._map if stem == "map" else self._report,
+            "html": lambda: pages[stem]().encode(),
         }
         return writers[suffix]()
 
     def files(self, formats: Iterable[str], progress: Progress = silent) -> dict[str, bytes]:
-        """By their marked names."""
+        """The files of some of `FORMATS`, by their marked names."""
         names = [name for each in dict.fromkeys(formats) for name in FORMATS[each]]
-        made = {}
-        for done, name in enumerate(names):
-            progress(done / len(names))
-            made[self.name(name)] = self.content(name)
+        made: dict[str, bytes] = {}
+        for name in names:
+            progress(len(made) / len(names))
+            made[self.name(name)] = self.content(name, lambda part: progress((len(made) + part) / len(names)))
         return made
 
     @cached_property
-    def _tables(self) -> dict[str, Table]:
-        tables = {"shelters": shelter_table(self.scenario), "assignments": assignment_table(self.scenario)}
-        mark = "; ".join(
-            filter(None, [words.marking(self.scenario), "modelled people" * self.scenario.modelled])
-        )
-        if not mark:
-            return tables
+    def tables(self) -> dict[str, Table]:
+        """The tables "shelters" and "assignments", with all the columns that the files have."""
+        used, plan = self.scenario.setup.used, self.scenario.plan
+        shelters, assignments = shelter_table(self.scenario), assignment_table(self.scenario)
         return {
-            name: {**table, "marking": np.full(len(table["id"]), mark, dtype=object)}
-            for name, table in tables.items()
+            "shelters": with_ticked(self._stamped(shelters), used.candidates.take(plan.shelters)),
+            "assignments": with_ticked(self._stamped(assignments), used.locations),
+        }
+
+    @cached_property
+    def _catchments(self) -> Table:
+        return self._stamped(catchment_table(self.scenario))
+
+    def _stamped(self, table: Table) -> Table:
+        """A table may travel alone, so each row has the marking, the verdict and the kind of noise."""
+        plan, size = self.scenario.plan, len(table["id"])
+        stamped = {name: column for name, column in table.items() if name not in _LATER_COLUMNS}
+        marks = [words.marking(self.scenario), "modelled people" if self.scenario.modelled else ""]
+        if any(marks):
+            stamped["marking"] = np.full(size, "; ".join(filter(None, marks)), dtype=object)
+        return {
+            **stamped,
+            **table,
+            "verdict": np.full(size, "workable" if plan.verdict.workable else "not workable", dtype=object),
+            "people_without_shelter": np.full(size, self.summary["people_without_shelter"]),
+            "noise_per": np.full(size, plan.noise_per if plan.private else "none", dtype=object),
         }
 
     @property
+    def _written(self) -> dict[str, str]:
+        given = {"title": self.cover.title, "date": self.cover.date, "currency": self.cover.currency}
+        return {key: text for key, text in given.items() if text}
+
+    @property
     def _about(self) -> dict[str, str]:
-        about = {
-            key: self.summary[key]
-            for key in ("marking", "method", "privacy_promise", "capacity_promise", "credit")
-        }
         planar = self.scenario.setup.used.planar
-        where = "planar, not on Earth" if planar else "longitude and latitude (WGS84)"
-        return {"format_version": str(FORMAT_VERSION), "coordinates": where, **about}
+        return {
+            **{key: str(self.summary[key]) for key in _STATED},
+            **self._written,
+            **{key: self.summary[key] for key in _PROMISED},
+            "format_version": str(FORMAT_VERSION),
+            "coordinates": "planar, not on Earth" if planar else "longitude and latitude (WGS84)",
+        }
 
     def _workbook(self) -> bytes:
         rows = [
@@ -130,24 +169,18 @@ class Export:
             *(("Assumption", text) for text in self.summary["assumptions"]),
             *(("Note", text) for text in self.summary["notes"]),
         ]
-        rows.sort(key=lambda row: row[0] != "Marking")
+        if words.marking(self.scenario):  # Whoever opens a file that must not be published learns that first.
+            rows.sort(key=lambda row: row[0] != "Marking")
         about = dict(zip(("item", "value"), np.array(rows, dtype=object).T, strict=True))
-        sheets = {"About": about, **{name.capitalize(): table for name, table in self._tables.items()}}
+        sheets = {"About": about, **{name.capitalize(): table for name, table in self.tables.items()}}
+        if (districts := district_table(self.scenario)) is not None:
+            sheets["Districts"] = districts
         return xlsx_bytes(sheets, self.summary["marking"])
 
-    def _map(self) -> bytes:
+    def map(self) -> Any:
+        """The Folium map that map.html holds."""
         from fllinear.draw.maps import standalone_map  # Folium takes long to load.
 
-        marks = plan_marks(self.scenario.setup.used, self.scenario.plan)
-        return standalone_map(marks, self.summary["marking"]).encode()
-
-    def _report(self) -> bytes:
-        rows = self._tables["assignments"]
-        return report_html(
-            self.scenario.setup.used,
-            self.scenario.plan,
-            about=self.summary,
-            figures=self.headlines,
-            shelters=shelter_lines(self.scenario),
-            unreached=self.scenario.setup.used.locations.labels[rows["status"] == NO_SITE].tolist(),
-        ).encode()
+        title = ", ".join(filter(None, [title_of(self.scenario, self.cover), self.cover.date]))
+        said = [self.summary["verdict"], f"{self.summary['marking']} {self.summary['noise']}"]
+        return standalone_map(scenario_marks(self.scenario, self.cover), title, said)

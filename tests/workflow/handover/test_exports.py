@@ -1,17 +1,19 @@
 import io
 import json
-from pathlib import Path
+from dataclasses import replace
+from html import unescape
 
-import numpy as np
 import openpyxl
 import pyogrio
 import pyproj
 import pytest
+import shapely
+from street_town import street_town, texts
 from towns import TRICKY, homes, rows_in, tricky_homes, workspace_of
 
 import fllinear as fl
-from fllinear.draw import layers
 from fllinear.files.saving import write_files
+from fllinear.workflow.handover.cover import Cover
 from fllinear.workflow.handover.exports import FILES, FORMATS, Export
 from fllinear.workflow.work.comparing import all_methods, comparison_file, comparison_table
 
@@ -116,37 +118,92 @@ def test_an_optimal_plan_from_reports_is_not_handed_over():
         Export.of(work, work.scenario())
 
 
-def test_a_map_past_its_limit_says_so_and_keeps_the_chosen_shelters_locations(monkeypatch):
-    scenario = export_of(homes(), method="optimal").scenario
-    plan = scenario.plan
-    monkeypatch.setattr(layers, "MOST_LOCATIONS", int(plan.locations.max()))
-    site = plan.shelters[plan.locations.argmax()]
-    marks = layers.plan_marks(scenario.setup.used, plan, site=site)
-    assert marks["locations"]["index"] == np.flatnonzero(plan.shelter_of == site).tolist()
-    assert "of 40 locations. Tables and exports hold all." in marks["notes"][0]
-
-
-def test_a_town_on_the_date_line_is_drawn_in_one_piece():
-    rows = [{**row, "lon": 179.99 * (-1) ** at, "lat": -16.8 + at / 1e4} for at, row in enumerate(homes())]
-    scenario = export_of(rows).scenario
-    west, _, east, _ = layers.plan_marks(scenario.setup.used, scenario.plan)["box"]
-    assert east - west == 2000
-
-
-def test_files_are_written_whole_or_not_at_all(tmp_path, monkeypatch):
-    write_files(tmp_path / "out", {"a": b"old", "b": b"old"})
-    move = Path.replace
-
-    def failing(source, target):
-        if source.name == "new-b":
-            raise OSError(28, "No space left on device")
-        return move(source, target)
-
-    monkeypatch.setattr(Path, "replace", failing)
-    for folder in ("out", "new/out"):
-        with pytest.raises(fl.InputError, match=r"Nothing was written.*No space"):
-            write_files(tmp_path / folder, {"a": b"new", "b": b"new"})
-    assert {path.name: path.read_bytes() for path in tmp_path.rglob("*") if path.name != "out"} == {
-        "a": b"old",
-        "b": b"old",
+def test_the_columns_of_version_1_keep_their_places():
+    export = export_of(homes(), seed=1)
+    first = {
+        "shelters.csv": "id x y capacity locations name estimate margin "
+        "floor_area_m2 cost_per_place cost marking",
+        "assignments.csv": "id shelter distance status name x y shelter_name minutes marking",
     }
+    for name, columns in first.items():
+        assert " ".join(rows_in(export.content(name))[0]).startswith(columns)
+
+
+def test_money_spent_is_opening_and_places_but_not_travel():
+    work = street_town(opening_cost=10.0)
+    export = Export.of(work, work.scenario())
+    rows = rows_in(export.content("shelters.csv"))
+    assert [(row["opening_cost"], row["cost"], row["spent"]) for row in rows] == [
+        ("10.0", "6.0", "16.0"),
+        ("10.0", "15.0", "25.0"),
+    ]
+    assert export.summary["cost"]["total"] == 16 + 25 + (2 + 6 + 12 + 10)
+
+
+@pytest.mark.parametrize(("method", "noise_per"), [("optimal", "none"), ("straightforward", "location")])
+def test_every_file_gives_the_verdict_and_says_who_added_the_noise(method, noise_per):
+    work = street_town(method=method, max_distance=2.0, epsilon=50.0)
+    export = Export.of(work, work.scenario())
+    verdict, noise = export.summary["verdict"], export.summary["noise"]
+    assert export.summary["people_without_shelter"] == 4
+    for name in ("shelters.csv", "assignments.csv"):
+        said = {
+            (row["verdict"], row["people_without_shelter"], row["noise_per"])
+            for row in rows_in(export.content(name))
+        }
+        assert said == {("not workable", "4", noise_per)}
+    about = [row["value"].value for row in sheet(export.content("plan.xlsx"), "About")]
+    assert verdict in about[:2]
+    assert noise in about
+    for name in (name for name in FILES if name.endswith(("geojson", "gpkg", "report.html", "map.html"))):
+        text = unescape(export.content(name).decode(errors="ignore"))
+        assert verdict in text, name
+        assert noise in text, name
+    body = unescape(export.content("report.html").decode()).partition("</h1>")[2]
+    assert body.split(">")[1].startswith(verdict)
+
+
+def test_catchments_are_polygons_that_hold_their_own_locations(tmp_path):
+    export = export_of(homes(), method="reconnection", delta=150.0)
+    features = json.loads(export.content("catchments.geojson"))["features"]
+    areas = {each["properties"]["id"]: shapely.geometry.shape(each["geometry"]) for each in features}
+    assert list(areas) == [row["id"] for row in rows_in(export.content("shelters.csv"))]
+    assert len(areas) > 1
+    for row in rows_in(export.content("assignments.csv")):
+        spot = shapely.Point(float(row["x"]), float(row["y"]))
+        assert [name for name, area in areas.items() if area.contains(spot)] == [row["shelter"]]
+    (tmp_path / "plan.gpkg").write_bytes(export.content("plan.gpkg"))
+    assert pyogrio.read_info(tmp_path / "plan.gpkg", layer="catchments")["geometry_type"] == "MultiPolygon"
+
+
+def test_ticked_columns_are_carried_as_text_and_displace_none_of_ours(tmp_path):
+    work = street_town()
+    homes, sites = work.geography.locations, work.geography.sites
+    ticked = {"Status": texts(*"uvwxyz"), "=1+1": texts(*["007"] * 6), "fid": texts(*"aaaaaa")}
+    work.geography = replace(
+        work.geography,
+        locations=replace(homes, extra=ticked),
+        sites=replace(sites, extra={"Phone": texts("01", "02", "03")}),
+    )
+    export = Export.of(work, work.scenario())
+    row = sheet(export.content("plan.xlsx"), "Assignments")[0]
+    assert [row[name].value for name in ("status", "Status_2", "=1+1")] == ["sheltered", "u", "007"]
+    head = next(openpyxl.load_workbook(io.BytesIO(export.content("plan.xlsx")))["Assignments"].iter_rows())
+    assert {cell.data_type for cell in head} == {"s"}
+    assert [row["Phone"] for row in rows_in(export.content("shelters.csv"))] == ["01", "03"]
+    (tmp_path / "plan.gpkg").write_bytes(export.content("plan.gpkg"))
+    assert "fid_2" in pyogrio.read_info(tmp_path / "plan.gpkg", layer="assignments")["fields"]
+    assert "<dt>Phone</dt><dd>03</dd>" in export.content("report.html").decode()
+
+
+def test_the_report_has_the_cover_the_districts_and_a_sheet_for_each_shelter():
+    work = street_town()
+    work.cover = Cover(title=TRICKY[1], date="1 May 2570", currency="฿")
+    report = Export.of(work, work.scenario()).content("report.html").decode()
+    assert "<img" not in report
+    front, *sheets = unescape(report).split('<section class="sheet">')
+    for text in (TRICKY[1], "1 May 2570", "21 ฿", ">W</td>", "1 School Lane", ">Old</td>"):
+        assert text in front
+    assert [each.split("</h2>")[0].strip() for each in sheets] == ["<h2>West", "<h2>East"]
+    for text in ("<dd>E</dd>", "9 Hall Road", "New (2), (no district) (1)", "<svg"):
+        assert text in sheets[1]

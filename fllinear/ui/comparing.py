@@ -1,0 +1,121 @@
+"""The parts of the Compare page."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from fllinear.draw.text import for_markdown
+from fllinear.files.tables import Table
+from fllinear.ui.lookup import Choice, fate_of_location, fate_of_site, full_label, search_box
+from fllinear.ui.maps import show_map, side_by_side
+from fllinear.ui.tables import show_table
+from fllinear.ui.widgets import bound, kept
+from fllinear.workflow.handover.differences import (
+    difference,
+    fate_table,
+    mover_table,
+    which_shelters,
+    who_moves,
+)
+from fllinear.workflow.handover.districts import districts_beside
+from fllinear.workflow.handover.mapping import change_marks
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.scenario import Scenario
+from fllinear.workflow.work.workspace import Workspace
+
+Pair = Sequence[tuple[str, Scenario]]
+
+_CATCHMENTS, _WALKS, _DIFFERENCE = _VIEWS = ("Catchments", "Walking time", "The difference")
+
+
+def show_pair(work: Workspace, pair: Pair) -> None:
+    """The two plans' maps in the view that the planner picks, with a search over both."""
+    view, store = kept("compared view", _CATCHMENTS)
+    chosen, choose = kept(f"found in {work.geography.title}", Choice())
+    views, search = st.columns(2)
+    with views:
+        bound(st.radio, "Show", view, store, options=_VIEWS, horizontal=True)
+    with search, st.container(horizontal=True, vertical_alignment="bottom"):
+        search_box(work, [scenario for _, scenario in pair], chosen, choose)
+    with st.container():
+        focus = _say_found(pair, chosen)
+    if view == _DIFFERENCE:
+        _show_difference(work, pair, focus)
+    else:
+        side_by_side(work, pair, by_walk=view == _WALKS, chosen=chosen)
+    (_, first), (title, second) = pair
+    if own := [note for note in second.remarks if note not in first.remarks]:
+        with st.expander(f"Notes on {for_markdown(title)} ({len(own)})"):
+            st.markdown(for_markdown(words.verdict(second)))
+            st.markdown("\n".join(f"- {for_markdown(note)}" for note in own))
+
+
+def _say_found(pair: Pair, chosen: Choice) -> tuple[float, float] | None:
+    """Say what each plan does with the chosen place, and give its position."""
+    towns = [scenario.setup.used for _, scenario in pair]
+    if (row := chosen.location(towns[0])) is not None:
+        places, fates = towns[0].locations, [fate_of_location(scenario, row) for _, scenario in pair]
+    elif holders := [town for town in towns if chosen.site(town) is not None]:
+        places = holders[0].candidates
+        row = places.index[chosen.id]
+        fates = [fate_of_site(scenario, chosen.site(scenario.setup.used)) for _, scenario in pair]
+    else:
+        return None
+    said = (f"{for_markdown(title)}: it {fate}." for (title, _), fate in zip(pair, fates, strict=True))
+    st.markdown(f"**{for_markdown(full_label(places, row))}**. {' '.join(said)}")
+    return float(places.xy[row, 0]), float(places.xy[row, 1])
+
+
+def _show_difference(work: Workspace, pair: Pair, focus: tuple[float, float] | None) -> None:
+    (left, after), (right, before) = pair
+    found, unit = difference(before, after), work.geography.unit
+    picture, facts = st.columns([3, 2])
+    with picture:
+        show_map(partial(change_marks, found, after, work.cover, focus), "difference", group="pair")
+    with facts:
+        st.markdown(f"**What changes if {for_markdown(left)} replaces {for_markdown(right)}**")
+        st.markdown(for_markdown(who_moves(found, after)))
+        st.markdown(for_markdown(which_shelters(found)))
+        if len((fates := fate_table(found))["id"]):
+            show_table(fates, unit, "name fate leave come", height=280)
+    show_movers(mover_table(found, after), unit)
+
+
+def show_movers(movers: Table, unit: str) -> None:
+    if len(movers["id"]):
+        with st.expander("Who changes shelter, the worst off first"):
+            show_table(movers, unit, "id name address district from to walk_before walk_after longer")
+
+
+def show_districts(work: Workspace, pair: Pair) -> None:
+    (left, first), (right, second) = pair
+    table = districts_beside(first, second)
+    st.subheader("Districts, the worst served first", anchor=False)
+    if table is None:
+        st.caption(
+            "To see which districts are served worst, give a column or a file of them on the Data page."
+        )
+        return
+    walk = "walk" if work.geography.planar else "minutes"
+    names = [f"median_{walk}", f"worst_{walk}"]
+    if table["unreached"].any() or np.nansum(table.get("other_unreached", 0)):
+        names.insert(0, "unreached")
+    sides = {
+        f"{prefix}{name}": (title, name)
+        for prefix, title in (("", left), ("other_", right))
+        for name in names
+    }
+    show_table(table, work.geography.unit, f"district locations {' '.join(sides)}", of_plan=sides)
+    st.caption(f"The order is that of {for_markdown(left)}. Each location counts once, whatever its people.")
+
+
+def show_all_plans(work: Workspace, table: Table) -> None:
+    """`table` is a `comparison_table`."""
+    shown = {**table, "margin_cost": table["margin"], "risk": table["risk_in_words"]}
+    unit = work.geography.unit
+    troubles = " ".join(name for name in ("unreached", "excess") if table[name].any())
+    walks = "median_walk p95_walk worst_walk"
+    show_table(shown, unit, f"plan without_shelter {troubles} shelters capacity {walks} risk")
+    show_table(shown, unit, "plan opening places margin_cost spent travel total ratio")

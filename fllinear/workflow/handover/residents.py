@@ -1,0 +1,30 @@
+"""The texts of the page on which a resident finds their shelter. `draw.residents` builds it."""
+
+from fllinear.arrays import Progress, silent
+from fllinear.draw.residents import residents_html
+from fllinear.files.phrases import phrases
+from fllinear.workflow.handover.cover import Cover
+from fllinear.workflow.handover.tables import FORMAT_VERSION
+from fllinear.workflow.wording import words
+from fllinear.workflow.work.scenario import Scenario
+
+
+def residents_page(scenario: Scenario, cover: Cover, progress: Progress = silent) -> str:
+    """The page holds no figure of people, so it gives the verdict and the kind of noise without any."""
+    plan = scenario.plan
+    return residents_html(
+        scenario.setup.used,
+        plan,
+        phrases=phrases("residents", cover.languages, cover.catalogue),
+        about={
+            "title": cover.title,
+            "date": cover.date,
+            "marking": words.marking(scenario),
+            "workable": plan.verdict.workable,
+            "modelled": scenario.modelled,
+            "noise": f"noise_{plan.noise_per if plan.private else 'none'}",
+            "version": FORMAT_VERSION,
+        },
+        speed=scenario.settings.walking_speed,
+        progress=progress,
+    )
