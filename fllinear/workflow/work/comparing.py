@@ -57,7 +57,7 @@ def bill(work: Workspace, scenario: Scenario) -> Bill:
         come = coming(plan.total(work.counts.people), plan.city.turnout)
         turned_away = int(np.maximum(come - room, 0).sum())
     elif scenario.estimated and plan.method == "optimal":
-        score, spread = optimal_cost(plan.city, scenario.reported, scenario.usable)
+        score, spread = optimal_cost(plan, scenario.reported, scenario.usable)
     else:
         score = estimated_score(plan, scenario.reported)
     return Bill(

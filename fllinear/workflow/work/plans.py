@@ -14,7 +14,7 @@ from fllinear.analysis.estimate import estimated_optimum
 from fllinear.arrays import Floats, Ints, Progress, silent
 from fllinear.errors import InputError
 from fllinear.planning.methods.optimal import optimal_plan
-from fllinear.planning.methods.private import Planner
+from fllinear.planning.methods.private import Planner, catchments
 from fllinear.privacy.noise import variance
 from fllinear.privacy.reports import Reports, randomize
 from fllinear.workflow.work.scenario import Scenario, planner_of, stated_people
@@ -43,12 +43,10 @@ def planned(work: "Workspace", settings: Settings, progress: Progress = silent) 
 def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scenario:
     setup = work.setup(settings)
     if work.counts is not None:
-        plan = optimal_plan(setup.city, work.counts.people, time_limit=settings.time_limit)
+        plan = optimal_plan(setup.city, work.counts.people, time_limit=settings.time_limit, progress=progress)
         return Scenario(setup, settings, plan, modelled=work.modelled)
     private = work.scenario(replace(settings, method=work.private_method), progress)
-    plan = estimated_optimum(
-        replace(setup.city, limit=np.full(len(setup.city.cost), np.inf)), private.reported
-    )
+    plan = estimated_optimum(setup.city, private.reported, figure=stated_people(work.geography, settings))
     return Scenario(setup, settings, plan, private.usable, work.modelled)
 
 
@@ -118,11 +116,7 @@ def _catchments(
     city = work.setup(settings).city
     return work.remember(
         ("catchments", settings.for_city(), epsilon, settings.alpha, figure_key),
-        lambda: (
-            Planner(city, alpha=settings.alpha, people_per_location=figure)
-            .plan(Reports(np.zeros(len(city)), epsilon))
-            .shelter_of
-        ),
+        lambda: catchments(city, epsilon, settings.alpha, people_per_location=figure),
     )
 
 

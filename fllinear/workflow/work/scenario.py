@@ -1,7 +1,7 @@
 """A finished plan with all that is needed to show and export it. A private one holds no true count."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.geography import Geography
 from fllinear.planning.methods.private import Planner
+from fllinear.planning.notes import verdict_notes
 from fllinear.planning.plan import Plan
 from fllinear.privacy.reports import Reports
 from fllinear.workflow.work.settings import Settings
@@ -54,12 +55,17 @@ class Scenario:
     @property
     def notes(self) -> tuple[str, ...]:
         """All that a reader of the plan must be told."""
-        return (*self._about_reports(), *self.remarks)
+        none = self.plan.huge[:0]  # The plan's own notes know reports by their index, and these by id.
+        return (
+            *verdict_notes(replace(self.plan, impossible=none, huge=none)),
+            *self._about_reports(),
+            *self.remarks,
+        )
 
     @cached_property
     def remarks(self) -> tuple[str, ...]:
         """The notes that the verdict does not stand for."""
-        plan, said = self.plan, set[str]()
+        plan, said = self.plan, set(verdict_notes(self.plan))
         own = [note for note in plan.notes if note not in said]
         if plan.excess.any():
             over = np.argsort(-plan.excess, kind="stable")[: np.count_nonzero(plan.excess)]
@@ -98,7 +104,8 @@ class Scenario:
     @property
     def reported(self) -> Floats:
         """The people at each location, as far as reports and public figures tell."""
-        return reported_people(self.usable, assumed_people(self.setup.geography, self.settings))
+        assumed = assumed_people(self.setup.geography, self.settings)
+        return reported_people(self.usable, self.settings.most_people if assumed is None else assumed)
 
     def by_report(self, locations: Ints) -> list[tuple[Ints, int]]:
         """These locations in groups that share a report, each with its value, the largest first."""
@@ -141,4 +148,7 @@ def planner_of(setup: Setup, settings: Settings, figure: Floats | None = None) -
         settings.delta if settings.method == "reconnection" else None,
         figure if stated is None else stated,
         assumed_people(geography, settings),
+        most_people=settings.most_people,
+        set_aside=rows_of(geography, settings.set_aside),
+        confirmed=rows_of(geography, settings.confirmed),
     )
