@@ -8,7 +8,9 @@ X, Y = 385_000, 6_672_000
 
 
 def frame(*shapes, crs=3067):
-    return gpd.GeoDataFrame({"n": range(len(shapes))}, geometry=gpd.GeoSeries(shapes, crs=crs).translate(X, Y))
+    return gpd.GeoDataFrame(
+        {"n": range(len(shapes))}, geometry=gpd.GeoSeries(shapes, crs=crs).translate(X, Y)
+    )
 
 
 @pytest.fixture

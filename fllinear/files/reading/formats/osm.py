@@ -26,17 +26,13 @@ _STREET_TAGS = ("name", "highway", "bridge", "tunnel", "layer")
 Finder = Callable[[Collection[str]], list[Mapped]]
 
 
-def read_osm(text: Any, options: Any, kind: Any = None) -> RawTable:
+def read_osm(text: str, options: ReadOptions, kind: Kind) -> RawTable:
     """The streets of an .osm file if lines are wanted, and else its layer of buildings or of sites."""
-    if kind is None:
-        return _read(lambda keys: from_xml(text, keys), ReadOptions(), options)
     return _read(lambda keys: from_xml(elements(text), keys), options, kind)
 
 
-def read_pbf(data: bytes, options: Any, kind: Any = None) -> RawTable:
+def read_pbf(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
     """The same as `read_osm`, for an .osm.pbf file."""
-    if kind is None:
-        options, kind = ReadOptions(), options
     return _read(lambda keys: from_pbf(data, keys), options, kind)
 
 

@@ -21,7 +21,7 @@ SITE_KEYS = ("building", "amenity", "leisure")
 _STOREY = 3.0  # Metres.
 _SMALLEST_HALL = 60.0  # Square metres. A smaller building is a shed or a shrine.
 _SITES = {
-    **dict.fromkeys(["school", "college", "university", "kindergarten"], "School"),
+    **dict.fromkeys(["school", "college", "university", "kindergarten", "childcare"], "School"),
     **dict.fromkeys(["community_centre", "townhall", "conference_centre", "exhibition_centre"], "Hall"),
     **dict.fromkeys(["sports_hall", "sports_centre", "gymnasium"], "Hall"),
     **dict.fromkeys(["civic", "public"], "Public building"),
@@ -34,7 +34,7 @@ _NO_SHELTER = frozenset(["roof", "shed", "garage", "garages", "carport", "servic
 def buildings(objects: Sequence[Mapped]) -> tuple[list[Row], Objects]:
     """A row and a shape for each building. The shape is None where the extract holds too little of it."""
     found = [one for one in objects if _is_building(one.tags)]
-    shapes = _shapes(found)
+    shapes = shapes_of(found)
     # A point on a building's outline, or inside it, is its entrance or the same building again.
     points = np.array([one.kind == "node" for one in found], dtype=bool)
     outlines = shapely.STRtree(shapely.make_valid(shapes[~points]))
@@ -54,7 +54,7 @@ def sites(objects: Sequence[Mapped]) -> tuple[list[Row], Objects]:
     some other building takes one floor of it. A building counts for one site only.
     """
     houses = [one for one in objects if _is_building(one.tags) and one.tags["building"] not in _NO_SHELTER]
-    outlines = shapely.make_valid(_shapes(houses))
+    outlines = shapely.make_valid(shapes_of(houses))
     footprint = _square_metres(outlines)
     floor = footprint * [_floors(one.tags) or 1 for one in houses]
     by_middle, by_outline = shapely.STRtree(shapely.point_on_surface(outlines)), shapely.STRtree(outlines)
@@ -71,7 +71,7 @@ def sites(objects: Sequence[Mapped]) -> tuple[list[Row], Objects]:
     # Grounds come before the points that lie in them.
     apart.sort(key=lambda one: one.kind == "node")
     taken = []
-    for one, shape in zip(apart, shapely.make_valid(_shapes(apart)), strict=True):
+    for one, shape in zip(apart, shapely.make_valid(shapes_of(apart)), strict=True):
         if shape is None:
             continue
         if one.kind == "node":
@@ -118,7 +118,8 @@ def _floors(tags: Tags) -> float | None:
     return None
 
 
-def _shapes(objects: Sequence[Mapped]) -> Objects:
+def shapes_of(objects: Sequence[Mapped]) -> Objects:
+    """A point or an area for each object, or None."""
     shapes = np.full(len(objects), None, dtype=object)
     ways, corners, owner = [], [], []
     for at, one in enumerate(objects):

@@ -35,7 +35,9 @@ def centres(shape, place=PLACE):
 def wet(data, shape, *where, place=PLACE, **options):
     """Which cells' centres the hazard covers."""
     layer = load(data, kind="polygons", where=where, **options)
-    hit = shapely.STRtree(shapely.points(centres(shape, place))).query(layer.geometry, predicate="intersects")[1]
+    hit = shapely.STRtree(shapely.points(centres(shape, place))).query(
+        layer.geometry, predicate="intersects"
+    )[1]
     return np.isin(np.arange(np.prod(shape)), hit).reshape(shape).astype(int).tolist()
 
 
@@ -101,7 +103,7 @@ def test_bands_and_a_missing_system_are_questions():
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        (lambda: geotiff(DEPTH)[:-10], {}, "cut short"),
+        (lambda: geotiff(np.ones((99, 99)))[:9000], {}, "cut short"),
         (lambda: ASCII[:-14], {"crs": "EPSG:3067"}, "cut short"),
         (lambda: b"II*\x00<VRTDataset rasterXSize='1' rasterYSize='1'></VRTDataset>", {}, "damaged"),
         (lambda: geotiff(DEPTH, crs=None, transform=None), {}, "does not say where"),

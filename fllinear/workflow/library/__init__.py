@@ -1,0 +1,1 @@
+"""The whole job as one call, for programs and notebooks."""

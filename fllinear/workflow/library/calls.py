@@ -1,0 +1,98 @@
+"""The calls that do a whole job, on the same path as the dashboard and the command line."""
+
+import difflib
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from fllinear.arrays import Progress, silent
+from fllinear.errors import InputError
+from fllinear.files.ledger_store import StoredLedger
+from fllinear.workflow.intake.job import OPTIONS, open_job
+from fllinear.workflow.library.result import ShelterPlan
+from fllinear.workflow.project.file import read_project
+from fllinear.workflow.work.checks import check_job
+from fllinear.workflow.work.workspace import Workspace
+
+
+def plan_shelters(
+    locations: Any,
+    *,
+    people: str | None = None,
+    sites: Any = None,
+    streets: Any = None,
+    hazard: Any = None,
+    method: str | None = None,
+    epsilon: float | None = None,
+    most_shelters: int | None = None,
+    budget: float | None = None,
+    progress: Progress = silent,
+    **options: Any,
+) -> ShelterPlan:
+    """Place and size shelters, from GeoDataFrames or files in any coordinate systems.
+
+    Costs are in money and distances in metres. A private plan is entered in the ledger that the dashboard and
+    the command line use, so a second call with the same counts and ε reuses the noise and spends nothing.
+
+    Args:
+        locations: The buildings or blocks: a GeoDataFrame, a DataFrame with coordinates, a path, or the name
+            of a sample such as "karhula".
+        people: The column of true counts, or "modelled". By default it is guessed from the headers.
+        sites: The candidate shelters, as a frame or a path. Without them every location is one.
+        streets: Lines to walk along, as a frame or a path. Without them walks are straight.
+        hazard: Polygons or a raster, in which no shelter opens.
+        method: "tuned" (the default), "reconnection", "straightforward", or "optimal", which is not private.
+        epsilon: The privacy level, by default 0.1. Smaller is more private.
+        most_shelters: The greatest number of shelters.
+        budget: The most ε to spend on these people in all. The ledger remembers it.
+        progress: Called now and then with the share of the planning that is done.
+        options: Any other option of `fllinear plan`, with underscores: `max_minutes=15`,
+            `opening_cost=20_000`, `hazard_where="depth > 0"`, `noise_per="shelter"`.
+
+    Raises:
+        AmbiguousError: A file can be read in several ways. The message names the keyword that settles it.
+        BudgetError: The plan would spend more privacy than the budget allows.
+        InputError: Anything else that was given cannot be used.
+    """
+    _refuse_unknown(options)
+    if people is not None and not isinstance(people, str | int):
+        raise InputError("people names a column. Put the counts in a column of the locations, and name that.")
+    options |= {"people": people, "sites": sites, "streets": streets, "hazard": hazard}
+    options |= {"method": method, "epsilon": epsilon, "most_shelters": most_shelters}
+    reading: list[str] = []
+    work = open_job(locations, options, tell=reading.append)
+    for line in reading:
+        if line.startswith("Warning: "):
+            warnings.warn(line.removeprefix("Warning: "), stacklevel=2)
+    result = _planned(work, budget, progress, reading)
+    result.summary  # noqa: B018  Spends now, so that a refusal comes from this call.
+    return result
+
+
+def open_project(
+    path: str | os.PathLike[str], *, budget: float | None = None, progress: Progress = silent
+) -> ShelterPlan:
+    """The plan of a project that the dashboard saved. No new noise is drawn for it.
+
+    Args:
+        path: The .fllinear file.
+        budget: The most ε to spend on these people in all. The ledger remembers it.
+        progress: Called now and then with the share of the planning that is done.
+    """
+    return _planned(read_project(Path(path)), budget, progress, [])
+
+
+def _planned(work: Workspace, budget: float | None, progress: Progress, reading: list[str]) -> ShelterPlan:
+    work.budget = budget
+    check_job(work)
+    if work.settings.method != "optimal" and work.settings.seed is None:
+        work.use_ledger(StoredLedger(keep_trials=True))
+    return ShelterPlan.of(work, progress, reading)
+
+
+def _refuse_unknown(options: dict[str, Any]) -> None:
+    for name in sorted(options.keys() - OPTIONS):
+        like = difflib.get_close_matches(name, sorted(OPTIONS), n=1)
+        hint = f"Did you mean {like[0]}?" if like else "`fllinear plan --help` lists the options."
+        raise InputError(f"plan_shelters has no option {name}. {hint}")
