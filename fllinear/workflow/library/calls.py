@@ -1,6 +1,7 @@
 """The calls that do a whole job, on the same path as the dashboard and the command line."""
 
 import difflib
+import math
 import os
 import warnings
 from pathlib import Path
@@ -8,12 +9,16 @@ from typing import Any
 
 from fllinear.arrays import Progress, silent
 from fllinear.errors import InputError
+from fllinear.files.kit.page import WEAK_EPSILON
 from fllinear.files.ledger_store import StoredLedger
+from fllinear.workflow.handover.cover import Cover
 from fllinear.workflow.intake.job import OPTIONS, open_job
 from fllinear.workflow.library.result import ShelterPlan
 from fllinear.workflow.project.file import read_project
 from fllinear.workflow.work.checks import check_job
 from fllinear.workflow.work.workspace import Workspace
+
+_COVER = ("title", "date", "currency", "tiles", "tile_credit", "languages")
 
 
 def plan_shelters(
@@ -55,7 +60,10 @@ def plan_shelters(
         BudgetError: The plan would spend more privacy than the budget allows.
         InputError: Anything else that was given cannot be used.
     """
+    cover = _cover({name: options.pop(name) for name in _COVER if name in options})
     _refuse_unknown(options)
+    if options.get("collection") and options.get("reports") is None:
+        raise InputError("collection needs the households' codes. Give their file as reports.")
     if people is not None and not isinstance(people, str | int):
         raise InputError("people names a column. Put the counts in a column of the locations, and name that.")
     options |= {"people": people, "sites": sites, "streets": streets, "hazard": hazard}
@@ -65,6 +73,7 @@ def plan_shelters(
     for line in reading:
         if line.startswith("Warning: "):
             warnings.warn(line.removeprefix("Warning: "), stacklevel=2)
+    work.cover = cover
     result = _planned(work, budget, progress, reading)
     result.summary  # noqa: B018  Spends now, so that a refusal comes from this call.
     return result
@@ -88,11 +97,26 @@ def _planned(work: Workspace, budget: float | None, progress: Progress, reading:
     check_job(work)
     if work.settings.method != "optimal" and work.settings.seed is None:
         work.use_ledger(StoredLedger(keep_trials=True))
+        if work.counts is not None and work.settings.epsilon >= WEAK_EPSILON:
+            epsilon = work.settings.epsilon
+            warnings.warn(
+                f"Weak privacy: at ε = {epsilon:g}, about {math.tanh(epsilon / 2):.0%} of the noisy figures "
+                "equal the true ones. An ε of 1 or less hides much more.",
+                stacklevel=3,
+            )
     return ShelterPlan.of(work, progress, reading)
+
+
+def _cover(given: dict[str, Any]) -> Cover:
+    languages = given.pop("languages", None) or ()
+    if isinstance(languages, str):
+        languages = languages.replace(",", " ").split()
+    texts = {name: str(text) for name, text in given.items() if text is not None}
+    return Cover(**texts, languages=tuple(languages))
 
 
 def _refuse_unknown(options: dict[str, Any]) -> None:
     for name in sorted(options.keys() - OPTIONS):
-        like = difflib.get_close_matches(name, sorted(OPTIONS), n=1)
+        like = difflib.get_close_matches(name, sorted({*OPTIONS, *_COVER}), n=1)
         hint = f"Did you mean {like[0]}?" if like else "`fllinear plan --help` lists the options."
         raise InputError(f"plan_shelters has no option {name}. {hint}")

@@ -117,7 +117,8 @@ def test_streets_keep_squares_and_levels_and_bridge_no_missing_node(village):
 
 
 def test_a_way_may_carry_its_positions_and_a_deleted_one_is_gone():
-    way = '<way id="{}" {}><nd lon="5.1" lat="52.1"/><nd lon="5.2" lat="52.1"/><tag k="highway" v="path"/></way>'
+    nodes = '<nd lon="5.1" lat="52.1"/><nd lon="5.2" lat="52.1"/>'
+    way = '<way id="{}" {}>' + nodes + '<tag k="highway" v="path"/></way>'
     text = "<osm>" + way.format(-1, "") + way.format(2, 'action="delete"') + "</osm>"
     assert load(text, kind="lines").table["osm_id"].tolist() == ["-1"]
 

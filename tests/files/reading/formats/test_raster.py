@@ -14,7 +14,15 @@ from fllinear.files.reading.formats import raster
 PLACE = rasterio.Affine(10, 0, 385_000, 0, -10, 6_672_000)
 TO_DEGREES = pyproj.Transformer.from_crs(3067, 4326, always_xy=True).transform
 DEPTH = np.array([[0, 0.7, 2], [-9999, 0.2, 0]], dtype="float32")
-ASCII = "NCOLS 3\nNROWS 2\nXLLCORNER 385000\nYLLCORNER 6671980\nCELLSIZE 10\nNODATA_VALUE -9999\n0 0.7 2\n-9999 0.2 0\n"
+ASCII = """NCOLS 3
+NROWS 2
+XLLCORNER 385000
+YLLCORNER 6671980
+CELLSIZE 10
+NODATA_VALUE -9999
+0 0.7 2
+-9999 0.2 0
+"""
 
 
 def geotiff(*bands, scale=1, **options):
