@@ -69,7 +69,8 @@ with result, errors_here():
     show_table(
         shelter_table(scenario),
         unit,
-        "id name locations estimate margin capacity limit excess floor_area_m2 cost",
+        "id name address locations estimate margin capacity limit excess floor_area_m2 cost opening_cost "
+        "spent",
     )
     st.caption("A shelter's capacity is its estimate of people, plus a margin of places against the noise.")
     download_buttons(work, scenario, DOWNLOADS, cleared(work, scenario))

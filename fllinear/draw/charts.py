@@ -9,7 +9,7 @@ import pandas as pd
 
 from fllinear.analysis.stress import Stress
 from fllinear.analysis.tradeoff import Tradeoff
-from fllinear.draw.layers import COLOURS, TROUBLE
+from fllinear.draw.colours import COLOURS, TROUBLE
 
 _PARTS = {
     "opening": ("Opening shelters", COLOURS[3]),

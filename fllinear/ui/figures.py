@@ -3,6 +3,7 @@
 import streamlit as st
 
 from fllinear.analysis.walking import walks
+from fllinear.draw.text import for_markdown
 from fllinear.ui.widgets import errors_here, working
 from fllinear.workflow.wording import words
 from fllinear.workflow.work.comparing import bill, same_people
@@ -26,8 +27,10 @@ def show_figures(work: Workspace, scenario: Scenario) -> None:
     figures = {
         "Shelters": f"{len(plan.shelters):,}",
         "Places": f"{plan.capacity.sum():,}",
-        "Money spent": words.figure(cost.spent),
-        "Total cost (estimate)" if work.counts is None else "Total cost": words.figure(cost.total),
+        "Money spent": for_markdown(work.cover.money(words.figure(cost.spent))),
+        "Total cost (estimate)" if work.counts is None else "Total cost": for_markdown(
+            work.cover.money(words.figure(cost.total))
+        ),
         "Median walk": words.walk(scenario, walked.median),
         "Longest walk": words.walk(scenario, walked.worst),
     }

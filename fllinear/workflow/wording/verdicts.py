@@ -64,28 +64,26 @@ def _about_reach(scenario: Scenario) -> list[str]:
         return []
     cures = []
     if len(plan.unreached) > len(city.unreached):
-        if scenario.settings.most_shelters is not None:
-            cures.append("allow more shelters")
-        if scenario.setup.zoned_by:
-            cures.append("let neighbours part")
-    cures.append("add a site near them")
+        cures.append("allow more shelters" if city.counts_shelters else "pin a site near them")
+    if len(city.unreached):
+        cures.append("add a site near them")
     if math.isfinite(city.max_distance):
         cures.append("raise the walking limit")
     elif scenario.setup.used.distances is not None:
         cures.append("add their ways to the table of distances")
     elif scenario.setup.used.streets is not None:
         cures.append("check that their streets join the rest")
-    people = ""
+    people, nothing = "", "site" if len(plan.unreached) == len(city.unreached) else "shelter"
     if found.past_limit:
         people = f", with {_about(scenario)}{counted(found.unreached_people, 'person', 'people')},"
     return [
-        f"{found.unreached_locations:,} of {city.evacuates.sum():,} locations{people} can reach no site: "
-        f"{joined(cures, 'or')}."
+        f"{found.unreached_locations:,} of {city.evacuates.sum():,} locations{people} can reach no "
+        f"{nothing}: {joined(cures, 'or')}."
     ]
 
 
 def _about_room(scenario: Scenario) -> list[str]:
-    plan, settings = scenario.plan, scenario.settings
+    plan = scenario.plan
     found = plan.verdict
     if not found.excess:
         return []
@@ -95,12 +93,14 @@ def _about_room(scenario: Scenario) -> list[str]:
         said += f", {found.past_limit:,} for people and the rest as margin"
     cures = ["add sites or room"]
     room = plan.city.limit[plan.city.allowed].sum()
+    if room < plan.capacity.sum():
+        said += f", and all sites together hold only {room:,.0f}"
     if plan.method in ("straightforward", "reconnection") and room >= plan.estimate.sum():
         cures.insert(0, "choose the tuned method")
-    elif settings.most_shelters is not None and settings.most_shelters < plan.city.allowed.sum():
+    elif plan.city.counts_shelters and room >= plan.estimate.sum():
         cures.insert(0, "allow more shelters")
     if plan.private and room >= plan.estimate.sum():
-        cures.append("accept less noise")
+        cures.append("raise ε for smaller margins")
     return [f"{said}: {joined(cures, 'or')}."]
 
 

@@ -45,9 +45,9 @@ def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scena
     if work.counts is not None:
         plan = optimal_plan(setup.city, work.counts.people, time_limit=settings.time_limit, progress=progress)
         return Scenario(setup, settings, plan, modelled=work.modelled)
-    private = work.scenario(replace(settings, method=work.private_method), progress)
-    plan = estimated_optimum(setup.city, private.reported, figure=stated_people(work.geography, settings))
-    return Scenario(setup, settings, plan, private.usable, work.modelled)
+    figures = planner_of(setup, replace(settings, method="tuned"))._figures(work.reports(settings, progress))
+    plan = estimated_optimum(setup.city, figures.reported, figure=figures.stated)
+    return Scenario(setup, settings, plan, figures.reports, work.modelled)
 
 
 def reports_for(work: "Workspace", settings: Settings, progress: Progress = silent) -> Reports:

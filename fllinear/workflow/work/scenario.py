@@ -104,8 +104,15 @@ class Scenario:
     @property
     def reported(self) -> Floats:
         """The people at each location, as far as reports and public figures tell."""
-        assumed = assumed_people(self.setup.geography, self.settings)
-        return reported_people(self.usable, self.settings.most_people if assumed is None else assumed)
+        geography, settings, reports = self.setup.geography, self.settings, self.usable
+        mean = max(0.0, float(reports.values.sum() / max(1.0, (1 - reports.missing).sum())))
+        figures = (
+            assumed_people(geography, settings),
+            settings.most_people,
+            settings.people_per_location,
+            mean,
+        )
+        return reported_people(reports, next(each for each in figures if each is not None))
 
     def by_report(self, locations: Ints) -> list[tuple[Ints, int]]:
         """These locations in groups that share a report, each with its value, the largest first."""
