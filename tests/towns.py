@@ -5,6 +5,7 @@ import io
 import json
 
 import numpy as np
+import shapely
 
 from fllinear.files.reading import Upload, read
 from fllinear.workflow.intake.loading import Cells, Columns
@@ -93,3 +94,44 @@ SITES = table(
 def workspace_of(rows, epsilon=None, **columns):
     layer = read([Upload("homes.csv", table(rows))])
     return Workspace.of(from_layer(layer, location_columns(layer, Columns(**columns)), Cells(), epsilon))
+
+
+ROW_HOMES = [
+    {"id": f"0{at + 1}", "lon": 24.94 + at / 100, "lat": 60.17, "people": 10 * (at + 1)} for at in range(3)
+]
+ROW_SITES = [
+    {"id": name, "name": f"{name.title()} school", "lon": 24.94 + at / 100, "lat": 60.1705}
+    for at, name in enumerate(["west", "middle", "east"])
+]
+
+
+def with_columns(rows, **columns):
+    """Some rows, with more columns or other cells."""
+    return [{**row, **{name: cells[at] for name, cells in columns.items()}} for at, row in enumerate(rows)]
+
+
+def features(shapes, **columns):
+    """GeoJSON of Shapely shapes."""
+    rows = with_columns([{}] * len(shapes), **columns)
+    listed = [
+        {"type": "Feature", "properties": row, "geometry": shape.__geo_interface__}
+        for row, shape in zip(rows, shapes, strict=True)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": listed}).encode()
+
+
+def row_boxes(**columns):
+    """A polygon around each home and site of the row."""
+    return features(
+        [shapely.box(24.935 + at / 100, 60.16, 24.945 + at / 100, 60.18) for at in range(3)], **columns
+    )
+
+
+def footprints(kinds, sizes):
+    """Square buildings of these types and square metres, 200 m apart."""
+    corners = [(24.94 + 0.004 * (at % 5), 60.17 + 0.002 * (at // 5)) for at in range(len(sizes))]
+    boxes = [
+        shapely.box(x, y, x + size**0.5 / 55_510, y + size**0.5 / 111_415)
+        for (x, y), size in zip(corners, sizes, strict=True)
+    ]
+    return features(boxes, **({} if kinds is None else {"building": kinds}))

@@ -97,7 +97,7 @@ def labels_of(layer: Layer, geography: Geography, columns: Columns, role: str) -
 
 
 def with_today_resolved(geography: Geography) -> Geography:
-    """With today's shelters as the sites' ids, where a file gave their names. Unknown ones stay as written."""
+    """With today's shelters as the sites' ids, where a file gave names. Unknown ones stay as written."""
     today = geography.locations.today
     if today is None:
         return geography

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 from pyproj import Transformer
 from reading_kit import XY, load, points, question, table
 
@@ -221,3 +222,22 @@ def test_across_the_date_line(east):
     assert layer.usable.all()
     np.testing.assert_allclose(layer.bbox, (179.95, -16.82, -179.98, -16.79))
     assert "Fiji" in layer.where
+
+
+@pytest.mark.parametrize(("crs", "warned"), [("EPSG:3828", True), ("EPSG:3826", False), ("EPSG:4490", False)])
+def test_a_ballpark_datum_shift_is_a_caveat(crs, warned):
+    layer = points(projected(np.array([[121.56, 25.03], [121.57, 25.04]]), crs), "x,y", crs=crs)
+    assert any("ballpark" in caveat for caveat in layer.caveats) == warned
+
+
+def test_counties_in_degrees_with_no_system():
+    centres = np.random.default_rng(0).uniform([-116, 36], [-100, 48], (60, 2))
+    boxes = [f'"{shapely.box(*centre, *centre + 0.4)}"' for centre in centres]
+    for layer in (points(centres, "x,y"), load("wkt\n" + "\n".join(boxes))):
+        assert "United States" in layer.where
+        assert "taken as degrees" in " ".join(layer.notes)
+
+
+@pytest.mark.parametrize("rows", [1, 2])
+def test_pairs_with_their_letters_in_front(rows):
+    assert load("id,position\n" + "a,S33.25 W70.51\n" * rows).xy.tolist() == [[-70.51, -33.25]] * rows
