@@ -93,6 +93,10 @@ def settled(
     for role in (role for role in ROLES if role in guess and getattr(columns, role) is None):
         # An id may be a name too. No other column is guessed into a second role.
         taken = {column for other, column in found.items() if (role, other) != ("name", "id")}
+        if role == "people":
+            taken = {
+                found["reports"]
+            }  # Counts that were named for a public role must still be known as counts.
         column, doubt = _guessed(
             layer, role, cells, spare=role in spare or (role == "area" and bool(found["limit"]))
         )

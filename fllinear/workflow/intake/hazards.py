@@ -27,7 +27,7 @@ _HARMLESS = vocabulary("""
     nicht aucun nul sin ninguno nulo sem tidak aman bukan なし 無し 区域外 없음 ไม่
 """)
 _UNKNOWN = vocabulary("data known unknown studied determined mapped bfe base")
-_FEMA_OUTSIDE = ("x", "c", "zone x", "x unshaded", "area not included")
+_FEMA_OUTSIDE = ("x", "0", "zone x", "x unshaded", "area not included")
 _HAZARD_KINDS = vocabulary("""
     flood floods earthquake tsunami landslide surge 洪水 崖崩れ 高潮 地震 津波 火事 内水 火山 土砂
 """)
@@ -74,7 +74,9 @@ def _doubt(layer: Layer, column: str) -> _Doubt | None:
     spelled = [value for value in values if _HARMLESS.within(value) and not _UNKNOWN.within(value)]
     coded = [value for value in values if value.casefold() in ("0", *NO)]
     if _is_fema_zone(column, values):
-        coded = [value for value in values if value.casefold() in _FEMA_OUTSIDE]
+        # Zone C lies outside the floodplain on FEMA's old maps, and inside on a city's map of zones A to C.
+        outside = (*_FEMA_OUTSIDE, "c") if _has_fema_codes(values) else _FEMA_OUTSIDE
+        coded = [value for value in values if value.casefold() in outside]
         about_hazard = True
     elif any(
         len(value) == 1 and value.casefold() not in ("0", "1", *YES, *NO) and value.isalpha()
@@ -96,7 +98,11 @@ def _doubt(layer: Layer, column: str) -> _Doubt | None:
 def _is_fema_zone(column: str, values: list[str]) -> bool:
     if not vocabulary("zone fldzone floodzone").within(column):
         return False
-    return _HAZARD.within(column) or any(value in ("AE", "VE", "AO", "AH") for value in values)
+    return _HAZARD.within(column) or _has_fema_codes(values)
+
+
+def _has_fema_codes(values: list[str]) -> bool:
+    return any(value in ("AE", "VE", "AO", "AH") for value in values)
 
 
 def _only_rare_floods(layer: Layer, column: str, harmless: tuple[str, ...]) -> bool:

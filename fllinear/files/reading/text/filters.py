@@ -24,6 +24,7 @@ OPERATORS = ("=", "!=", *ORDERS)
 _TEST = re.compile(
     r'\s*(?:"((?:[^"]|"")+)"|([^=!<>]+?))\s*(==?|!=|<>|<=?|>=?)(?![=<>])\s*(.*?)\s*', re.DOTALL
 )
+_SIGNS = '[=!<>"]'
 _SPELLINGS = {"==": "=", "<>": "!="}
 _CURE = 'Write COLUMN OP VALUE with =, !=, <, <=, > or >=, such as "depth > 0" or "zone = A, AE".'
 
@@ -42,7 +43,7 @@ class RowTest:
 
     def __str__(self) -> str:
         values = ", ".join(_quoted(value, "^$|[,\"']|^[=<>]") for value in self.values)
-        return f"{_quoted(self.column, '[=!<>]')} {self.operator} {values}"
+        return f"{_quoted(self.column, _SIGNS)} {self.operator} {values}"
 
     def passes(self, cells: Floats) -> Bools:
         """Which numbers pass. NaN is a blank, which is neither less nor more than anything."""
@@ -69,8 +70,10 @@ def parse_tests(written: Iterable[str]) -> list[RowTest]:
         values = [match[4]]
         if sign not in ORDERS:
             values = next(csv.reader([" ".join(match[4].splitlines())], skipinitialspace=True)) or [""]
-        column = match[2] or match[1].replace('""', '"')
-        tests.append(RowTest(column, sign, tuple(re.sub(r"^'(.*)'$", r"\1", one.strip()) for one in values)))
+        values = [value.strip() for value in values]
+        if '"' not in match[4]:
+            values = [re.sub(r"^'(.*)'$", r"\1", value) for value in values]
+        tests.append(RowTest(match[2] or match[1].replace('""', '"'), sign, tuple(values)))
     return tests
 
 

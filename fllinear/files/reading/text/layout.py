@@ -10,13 +10,15 @@ from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.files.reading.model import RawTable, ReadOptions
 from fllinear.files.reading.places.coordinate_headers import header_pairs
+from fllinear.files.reading.places.degrees import is_coordinate
 from fllinear.files.reading.text import cells, figures
 from fllinear.files.reading.text.roles import lookup
-from fllinear.files.reading.text.vocabulary import KNOWN
+from fllinear.files.reading.text.vocabulary import KNOWN, LONGITUDE
 
 TOP_ROWS = 100
 """How many rows that are not empty may come before the header."""
 
+_BELOW = 20
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-:= ]+|°.?|deg.*|decimal.*|dd|grad|m|met(re|er)s?|ft|feet|wgs ?84|度|units?"
 )
@@ -28,7 +30,7 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> int | No
     usual = float(np.percentile(filled, 75))
     first = next((at for at, row in enumerate(rows) if filled[at] >= 0.6 * usual and _is_data(row)), None)
     above = range(len(rows) if first is None else first + 1)
-    named = [at for at in above if _names_coordinates(rows[at], options)]
+    named = [at for at in above if _names_coordinates(rows[at], rows[at + 1 : at + _BELOW], options)]
     if first in named and len(named) > 1:
         named.remove(first)
     if named:
@@ -116,11 +118,19 @@ def _is_data(row: Sequence[str]) -> bool:
     )
 
 
-def _names_coordinates(row: Sequence[str], options: ReadOptions) -> bool:
+def _names_coordinates(row: Sequence[str], below: Sequence[Sequence[str]], options: ReadOptions) -> bool:
     names = [cell for cell in row if cell]
     if options.x and not re.fullmatch(r"column \d+", options.x):
         return lookup(names, options.x) is not None
-    return bool(header_pairs(names))
+    # "East Ward, North School" in a list of names is no header: it does not stand over numbers.
+    return any(
+        LONGITUDE.within(x) or any(_is_position(lower[row.index(x)], lower[row.index(y)]) for lower in below)
+        for _, x, y in header_pairs(names)
+    )
+
+
+def _is_position(x: str, y: str) -> bool:
+    return is_coordinate(x) and is_coordinate(y)
 
 
 def _is_tags(row: Sequence[str]) -> bool:

@@ -21,6 +21,7 @@ def test_flatgeobuf(tmp_path):
         load(data[:60], "a.fgb")
 
 
+@pytest.mark.filterwarnings("ignore:Field people")
 def test_file_geodatabase(tmp_path):
     folder = write_gis(tmp_path / "city.gdb", driver="OpenFileGDB", layer="homes")
     assert_town(read(open_path(folder)))

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from reading_kit import HEADER, ROWS, assert_town, load, question, table
 
-from fllinear.files.reading import guess_column, numbers, texts
+from fllinear.files.reading import Upload, guess_column, numbers, read_table, texts
 
 MOUNDS = [
     ["Type", "Lat", "Lon", "Name", "Height", "Owner"],
@@ -57,3 +57,13 @@ def test_hxl_tags_name_what_the_headers_do_not():
     layer = load(table(rows))
     assert numbers(layer, guess_column(layer, "people")).tolist() == [40]
     assert texts(layer, guess_column(layer, "name")).tolist() == ["Riverside"]
+
+
+@pytest.mark.parametrize("rest", [[], ["500"]])
+def test_names_of_directions_are_no_header(rest):
+    rows = [
+        ["home", "shelter", "walk"][: 2 + len(rest)],
+        *([f"{side} Ward", "North School", *rest] for side in ("Old", "East", "New")),
+    ]
+    layer = read_table([Upload("a.csv", table(rows).encode())])
+    assert [list(layer.columns), *layer.table.to_numpy().tolist()] == rows
