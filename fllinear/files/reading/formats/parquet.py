@@ -62,7 +62,8 @@ def from_arrow(table: Any, format: str, *, rows: int | None = None) -> RawTable:
             stored[name] = column.cast(pa.string()).cast(pa.float64()).to_numpy()
             whole = (np.abs(stored[name]) < 1e18) & (stored[name] == np.rint(stored[name]))
             text = column.cast(pa.large_string()).fill_null("").to_pandas().replace("nan", "")
-            text[whole] = pd.Series(stored[name][whole].astype(np.int64)).astype("str").array
+            integers = pa.array(stored[name][whole].astype(np.int64)).cast(pa.large_string())
+            text = cells.with_cells(text.astype("str"), whole, integers.to_pandas())
         elif pa.types.is_integer(column.type) or column.type in (pa.string(), pa.large_string()):
             text = column.cast(pa.large_string()).fill_null("").to_pandas()
         else:

@@ -8,6 +8,7 @@ import pandas as pd
 from fllinear.arrays import Floats
 from fllinear.errors import AmbiguousError
 from fllinear.files.reading.text import figures
+from fllinear.files.reading.text.cells import with_cells
 from fllinear.files.reading.text.columns import plain_numbers
 
 _PART = r"\d+(?:[.,]\d+)?"
@@ -89,7 +90,8 @@ def split_pairs(column: pd.Series) -> tuple[pd.Series, pd.Series]:
     rest = ~usual & (column != "")
     if rest.any():
         pairs = [split_pair(cell) or (cell, "?") for cell in column[rest]]
-        first[rest], second[rest] = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+        first = with_cells(first, rest, [pair[0] for pair in pairs])
+        second = with_cells(second, rest, [pair[1] for pair in pairs])
     return first, second
 
 

@@ -38,8 +38,15 @@ def tidy_column(column: pd.Series) -> pd.Series:
     column = column.str.strip()
     untidy = column.str.contains(_UNTIDY)
     if untidy.any():
-        column[untidy] = [tidy(cell) for cell in column[untidy]]
+        return with_cells(column, untidy, [tidy(cell) for cell in column[untidy]])
     return column
+
+
+def with_cells(column: pd.Series, rows: ArrayLike, cells: Any) -> pd.Series:
+    """A column of text with other cells in the marked rows. Assigning to the column fails on pandas 3.0.0."""
+    values = column.array.copy()
+    values[np.asarray(rows, dtype=bool)] = pd.array(cells, dtype="str")
+    return pd.Series(values, index=column.index, name=column.name)
 
 
 def text_column(cells: Sequence[str] | Objects) -> pd.Series:
