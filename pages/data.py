@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from fllinear.draw.layers import town_marks
 from fllinear.ui.extras import extra_upload, waiting_files
-from fllinear.ui.maps import show_map
+from fllinear.ui.maps import show_town
 from fllinear.ui.samples import sample_choice
 from fllinear.ui.shell import link, open_page
 from fllinear.ui.uploads import locations_upload
@@ -55,7 +54,7 @@ with picture:
         link("collect", "Next: collect reports from households")
     else:
         link("plan", "Next: make a plan")
-    show_map(town_marks(geography), "data", height=500)
+    show_town(work, "data", height=500)
     show_notes([*waiting_files(), *(counts.warnings if counts else ()), *file_notes(geography)])
     if geography.candidates.cost is None:
         st.caption(

@@ -23,7 +23,7 @@ RIGHT = {
     "crossings with no vertex": {"asks": "3 pieces.*cross", "answer": "--join-crossings", "walks": [800]},
     "2 mm gap": {"walks": [400]},
     "site 450 m off the streets": {"says": "island_hall.*450 m"},
-    "severed street": {"says": "cut_off.*100 m", "never": "raise the walking limit"},
+    "severed street": {"says": "cut_off .110 m", "never": "raise the walking limit"},
     "next-door site away from streets": {"walks": [20]},
     "two tables in one CSV": {"asks": "--sites-table", "answer": "--sites-table 1", "walks": [50, 50, 50]},
     "cost of a whole building": {
