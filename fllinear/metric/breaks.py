@@ -65,7 +65,7 @@ class Breaks:
             cure = "If those are junctions and not bridges, join crossings (--join-crossings)."
         else:
             cure = (
-                "Nobody walks from one piece to another. If the gaps are not real, mend the lines or join "
+                "No street leads from one piece to another. If the gaps are not real, mend the lines or join "
                 "ends over a longer distance (--join-within)."
             )
         return f"The streets {', and '.join(faults)}. {cure}"

@@ -75,7 +75,7 @@ def test_breaks_are_counted_and_placed():
     assert (breaks.xy.tolist(), breaks.gap.tolist()) == ([[1015, 0], [200, 0]], [30, 0])
     assert shapely.length(shapely.linestrings(breaks.cut_off)).sum() == 470
     mended = Network.from_lines(lines, join_within=1, join_crossings=True).breaks
-    assert mended.summary.startswith("The streets fall into 2 pieces. Nobody walks")
+    assert mended.summary.startswith("The streets fall into 2 pieces. No street leads")
 
 
 @pytest.mark.parametrize("distance", [-1, np.nan, np.inf])
