@@ -16,7 +16,12 @@ _STRAYS = 1  # The per cent of locations on each side that do not count towards 
 def karhula_settings() -> Settings:
     """The bundled town opens within its buildings' floor areas, at a privacy level at which they suffice."""
     return Settings().with_presets(
-        epsilon=1.0, limit_rule="area", opening_cost=5000.0, opening_assumed=True, zones="neighbours"
+        epsilon=1.0,
+        limit_rule="area",
+        opening_cost=5000.0,
+        opening_assumed=True,
+        zones="neighbours",
+        time_limit=2.0,
     )
 
 
