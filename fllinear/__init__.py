@@ -1,13 +1,23 @@
 """Place and size evacuation shelters without learning how many people are in each building."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from fllinear.analysis.evaluate import Score, evaluate, expected_cost
 from fllinear.city import City
 from fllinear.errors import AmbiguousError, BudgetError, InputError
+from fllinear.metric.neighbourhoods import neighbourhoods
 from fllinear.planning.margins.risk import Risk
 from fllinear.planning.methods.optimal import optimal_plan
 from fllinear.planning.methods.private import catchments, private_plan
-from fllinear.planning.plan import Plan
+from fllinear.planning.plan import Plan, Verdict
 from fllinear.privacy.reports import Reports, randomize
+
+if TYPE_CHECKING:
+    from fllinear.workflow.library.calls import open_project, plan_shelters
+    from fllinear.workflow.library.result import ShelterPlan
+
+_LAZY = {"plan_shelters": "calls", "open_project": "calls", "ShelterPlan": "result"}
 
 __all__ = [
     "AmbiguousError",
@@ -18,10 +28,22 @@ __all__ = [
     "Reports",
     "Risk",
     "Score",
+    "ShelterPlan",
+    "Verdict",
     "catchments",
     "evaluate",
     "expected_cost",
+    "neighbourhoods",
+    "open_project",
     "optimal_plan",
+    "plan_shelters",
     "private_plan",
     "randomize",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The calls for a whole job load the readers and pandas, so they are imported on first use."""
+    if name not in _LAZY:
+        raise AttributeError(f"module 'fllinear' has no attribute {name!r}")
+    return getattr(import_module(f"fllinear.workflow.library.{_LAZY[name]}"), name)

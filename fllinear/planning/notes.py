@@ -13,9 +13,10 @@ _OVERFLOW_WORTH_TELLING = 0.02
 
 
 def verdict_notes(plan: Plan) -> Iterator[str]:
-    """The notes that `Plan.verdict`, `Plan.impossible` and `Plan.huge` hold as figures."""
+    """The notes that a plan's `verdict`, `gap`, `impossible` and `huge` hold as figures."""
     yield from _about_reach(plan)
     yield from _about_limits(plan)
+    yield from _about_proof(plan)
     if len(plan.impossible):
         yield (
             f"The noise cannot explain the reports at index {listed(plan.impossible)}, which lie too far below 0. "
@@ -64,12 +65,15 @@ def _about_limits(plan: Plan) -> Iterator[str]:
         )
 
 
-def _about_search(plan: Plan) -> Iterator[str]:
-    city = plan.city
+def _about_proof(plan: Plan) -> Iterator[str]:
     if plan.method == "optimal" and plan.excess.any() and not plan.excess_proven:
         yield "It is not proven that this excess is unavoidable. A longer time limit may find a plan with less."
     if plan.gap is not None and plan.gap > _GAP_WORTH_TELLING:
         yield f"This is the best plan found. Another may be up to {plan.gap:.1%} cheaper: no closer bound is proven."
+
+
+def _about_search(plan: Plan) -> Iterator[str]:
+    city = plan.city
     if plan.method != "tuned" or not city.has_limits:
         return
     if (

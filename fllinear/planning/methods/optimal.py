@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Floats, Progress, counts, labels, silent
+from fllinear.arrays import Floats, Ints, Progress, counts, labels, silent
 from fllinear.city import City
 from fllinear.errors import InputError
 from fllinear.metric.base import NOWHERE, Assignment
@@ -89,8 +89,7 @@ def best_assignment(city: City, people: Floats, clock: Clock) -> tuple[Assignmen
         joined = _joined(zoned, best.shelters)
     assignment = zoning.spread(joined.put(occupied, best.assignment))
 
-    found = best.linear.measure(best.assignment)
-    bound = best.bound - (best.linear.fined(best.assignment) - found.cost)
+    bound = best.bound
     # A zone's centre on the plane is no farther from a site than its members are on average.
     if not zoning.exact and not (isinstance(core.metric, Plane) and core.max_distance == np.inf):
         bound = -np.inf
@@ -101,22 +100,14 @@ def best_assignment(city: City, people: Floats, clock: Clock) -> tuple[Assignmen
     left_out = people[assignment.site == NOWHERE].sum()
     opening = max(core.opening_cost[core.pinned].sum(), core.opening_cost[core.allowed].min() * crowd.any())
     floor = figure @ each - left_out * each.max() + opening
-    proven = found.excess <= _unavoidable(problem, found.unreached) or (best.proven and zoning.exact)
+    proven = not best.linear.measure(best.assignment).excess or (best.least_excess and zoning.exact)
     return assignment, max(bound, float(floor), 0.0), proven
 
 
-def _joined(city: City, shelters: np.ndarray) -> Assignment:
+def _joined(city: City, shelters: Ints) -> Assignment:
     """To the cheapest of these shelters. Where none is in reach, to a site that opens for free, if any."""
     found = city.cheapest_of(shelters)
     stranded, free = np.flatnonzero(found.site == NOWHERE), city.allowed & (city.opening_cost == 0)
     if city.counts_shelters or not len(stranded):
         return found
     return found.put(stranded, city.cheapest_of(np.flatnonzero(free), stranded))
-
-
-def _unavoidable(problem: Problem, left_out: float) -> float:
-    """Excess that every plan has: the sites hold too few, or a location is larger than the largest."""
-    city = problem.city
-    limits = np.sort(city.limit[city.allowed])[::-1][: city.most_shelters]
-    too_many, too_large = problem.people.sum() - limits.sum(), np.maximum(problem.people - limits[0], 0).sum()
-    return float(max(too_many - left_out, too_large - left_out, 0))

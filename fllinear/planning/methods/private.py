@@ -55,7 +55,8 @@ class Planner:
         if self.delta is not None:
             check_delta(self.delta)
 
-    def _figures(self, reports: Reports) -> Figures:
+    def figures(self, reports: Reports) -> Figures:
+        """The reports as they are used: screened, and with a figure wherever there is none."""
         return Figures.of(
             self.city,
             reports,
@@ -190,10 +191,10 @@ class Planner:
 
     def design(self, reports: Reports, progress: Progress = silent) -> tuple[Design, bool]:
         """The assignment and margins, and whether the reports' values helped to choose them."""
-        return self._chosen(self._figures(reports), progress)[1:]
+        return self._chosen(self.figures(reports), progress)[1:]
 
     def plan(self, reports: Reports, progress: Progress = silent) -> Plan:
-        figures = self._figures(reports)
+        figures = self.figures(reports)
         demand, design, adaptive = self._chosen(figures, progress)
         return sized_plan(self.method, figures, demand, design, adaptive=adaptive)
 

@@ -9,7 +9,8 @@ from scipy import special
 from fllinear.arrays import Floats
 from fllinear.metric.base import Assignment
 from fllinear.planning.plan import open_sites
-from fllinear.planning.search.improving import Best, improve
+from fllinear.planning.search.best import Best
+from fllinear.planning.search.improving import improve
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock, Problem
 

@@ -8,6 +8,15 @@ from scipy.sparse import coo_array
 
 from fllinear.arrays import Floats, Ints
 
+# Every integer program starts from a good plan, and is small. These then cost more time than they save.
+_FOR_INTEGERS: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 1,
+}
+
 
 class Highs:
     """Add columns and rows, then `solve`. After that, costs and the rows' upper bounds can still change."""
@@ -41,8 +50,8 @@ class Highs:
             low, high, whole = np.hstack(self._columns)
             self._solver = solver = highspy.Highs()
             solver.setOptionValue("output_flag", False)
-            if not whole.any():
-                solver.setOptionValue("presolve", "off")
+            for name, value in (_FOR_INTEGERS if whole.any() else {"presolve": "off"}).items():
+                solver.setOptionValue(name, value)
             shape = self.width, self.height, matrix.nnz, 1, 1, 0.0  # By column, to minimise, with no offset.
             bounds = low, high, *np.hstack(self._rows)
             entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data

@@ -146,6 +146,8 @@ def _tangents(table: Table, state: Ints, trial: Floats | float) -> tuple[Floats,
     sizes = np.maximum(np.where(is_open, sizes, trial * sizes[shelter[table.neighbour]]), 1)
     here = table.margin_cost(sizes)
     slope = np.clip(table.margin_cost(sizes + 1) - here, 0, here / sizes)
+    if not slope.any():
+        return table.serving, is_open, here + table.opening
     value = slope[table.site]
     value *= table.reporting[:, None]
     value += table.serving

@@ -22,6 +22,7 @@ from fllinear.planning.search.problem import Clock
 _WORKING_PAIRS = 350_000
 _PAIRS_A_LOCATION = 40
 _HEADROOM = 0.3  # Of a payment's surplus: how far it may rise before the pairs are gathered anew.
+_STRIDE = 0.1  # Of the start's cost: the most gain that a step aims for, since a start's fines can be vast.
 _MOST_BLEND = 0.1
 _MISSES_TO_SLOW = 12
 _CLOSED_ENOUGH = 1e-7
@@ -109,6 +110,7 @@ class _Volume:
 
     def __init__(self, linear: Linear, payment: Floats, start: Assignment, target: float) -> None:
         self.linear, self.payment, self.target = linear, payment, target
+        self.stride = _STRIDE * (linear.measure(start).cost or target)
         self.lack, self.pace = np.zeros(len(payment)), 0.1
         self.opened = np.zeros(len(linear.room))
         self.opened[open_sites(linear.city, start.site)] = 1
@@ -130,7 +132,9 @@ class _Volume:
             norm = float(direction @ self.lack)
             if norm <= 0 or best >= self.target * (1 - _CLOSED_ENOUGH) or not clock.left:
                 return
-            trial = np.clip(self.payment + self.pace * (self.target - best) / norm * direction, 0, ceiling)
+            trial = np.clip(
+                self.payment + self.pace * min(self.target - best, self.stride) / norm * direction, 0, ceiling
+            )
             value, lack, chosen = self._try(offers, trial)
             change = lack - self.lack
             blend = -float(direction @ change) / (float((change * scale * free) @ change) or 1.0)
@@ -148,7 +152,9 @@ class _Volume:
 def _first_payments(linear: Linear, start: Assignment, price: Floats) -> Floats:
     """What each location costs where it is, with its share of the shelter's own cost."""
     problem, rows = linear.problem, np.arange(len(linear.city))
-    own = linear.costs(start) + np.where(start.site == NOWHERE, 0, price[start.site] * linear.load(rows, start.site))
+    own = linear.costs(start) + np.where(
+        start.site == NOWHERE, 0, price[start.site] * linear.load(rows, start.site)
+    )
     people = problem.by_site(start, problem.worth)[start.site] + 1e-300
     travel = np.where(start.site == NOWHERE, 0, problem.worth * start.distance)
     fixed = linear.fixed[start.site]
@@ -163,7 +169,11 @@ def _first_payments(linear: Linear, start: Assignment, price: Floats) -> Floats:
 
 def _priced(linear: Linear, sites: Ints, payment: Floats, clock: Clock) -> tuple[Floats, Floats, int] | None:
     """Every site's net profit and price, and the number of pairs that pay. None if time runs out."""
-    profit, price, paying = np.where(linear.city.allowed, -linear.fixed, -np.inf), np.zeros(len(linear.room)), 0
+    profit, price, paying = (
+        np.where(linear.city.allowed, -linear.fixed, -np.inf),
+        np.zeros(len(linear.room)),
+        0,
+    )
     for pairs, cost in linear.below(sites, payment):
         if not clock.left:
             return None
@@ -176,7 +186,9 @@ def _priced(linear: Linear, sites: Ints, payment: Floats, clock: Clock) -> tuple
     return profit, price, paying
 
 
-def _working_sites(linear: Linear, volume: _Volume, profit: Floats, home: Ints, count: int, turn: int) -> Ints:
+def _working_sites(
+    linear: Linear, volume: _Volume, profit: Floats, home: Ints, count: int, turn: int
+) -> Ints:
     """Those that were open of late, then by turns the most profitable around each shelter, then others."""
     sites = np.flatnonzero(linear.city.allowed)
     order = sites[np.lexsort((-profit[sites], home[sites]))]
@@ -220,7 +232,11 @@ def relax(
         ceiling = np.minimum(volume.payment + _HEADROOM * scale, problem.astray)
         count = int(len(everywhere) * budget / ((1 + 1.5 * _HEADROOM) ** 2 * paying + 1))
         count = max(count, 3 * len(open_sites(city, start.site)), 100)
-        sites = everywhere if count >= len(everywhere) else _working_sites(linear, volume, profit, home, count, turn)
+        sites = (
+            everywhere
+            if count >= len(everywhere)
+            else _working_sites(linear, volume, profit, home, count, turn)
+        )
         offers = _Offers(linear, *linear.all_below(sites, ceiling))
         # A sixth of the time is kept to price all sites.
         volume.climb(offers, ceiling, scale, steps, clock.share(5 / 6))

@@ -4,6 +4,7 @@ The amount of work depends on the city's size alone, and the random choices have
 problem always gives the same assignment unless a deadline cuts the search short. Size limits play no part.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,6 +71,49 @@ def nearest_locations(city: City, sites: Ints) -> Ints:
     return near
 
 
+def near_table(
+    problem: Problem,
+    now: Assignment,
+    groups: list[tuple[Ints, int]],
+    rate: float = 1.0,
+    near: Ints | None = None,
+) -> tuple[Table, Ints, Callable[[Ints], Assignment]]:
+    """`now` as the first column, then so many near sites of each group, which hold the shelters of `now`.
+
+    Also gives the site behind each of the table's numbers, and a way from a state to its assignment.
+    """
+    city = problem.city
+    parts = [(now.site[:, None], now.distance[:, None])]
+    parts += [city.metric.nearby(sites, columns) for sites, columns in groups if len(sites)]
+    sites = np.unique(np.concatenate([sites for sites, _ in groups]))
+    near = nearest_locations(city, sites) if near is None else near
+    if city.counts_shelters:  # To be left out is to go to one more site, which is always open.
+        parts.append((np.full((len(city), 1), NOWHERE), np.full((len(city), 1), np.inf)))
+        sites = np.append(sites, NOWHERE)
+    site, distance = (np.hstack(columns) for columns in zip(*parts, strict=True))
+    barred = (site == now.site[:, None]) | (distance > city.max_distance) | np.isinf(distance)
+    barred[city.anchors.location] = True
+    serving = (city.cost[site] + np.where(barred, 0, distance)) * problem.people[:, None]
+    serving[barred] = np.inf
+    if city.counts_shelters:
+        serving[:, -1] = np.where(now.site == NOWHERE, np.inf, problem.astray)
+    serving[:, 0] = problem.serving(now)
+
+    number, real = np.zeros(len(city.cost) + 1, dtype=np.int64), sites != NOWHERE
+    number[sites], price = np.arange(len(sites)), city.cost[sites] * real
+    table = Table(
+        number[site],
+        serving,
+        problem.draws,
+        near[sites],
+        lambda sizes: problem.margins.cost(price, sizes, rate),
+        city.opening_cost[sites] * real,
+        city.pinned[sites] | ~real,
+        (city.most_shelters or len(sites)) + int(city.counts_shelters),
+    )
+    return table, sites, lambda state: Assignment(site[table.rows, state], distance[table.rows, state])
+
+
 @dataclass(frozen=True, eq=False)
 class _Search:
     problem: Problem
@@ -90,7 +134,9 @@ class _Search:
         if isinstance(city.metric, Matrix):
             members = csr_array((crowd / people[group], (group, np.arange(len(group)))))
             used, row = np.unique(home, return_inverse=True)
-            return np.asarray(np.minimum((members[used] @ city.metric.distances)[row, pool], self.problem.fine))
+            return np.asarray(
+                np.minimum((members[used] @ city.metric.distances)[row, pool], self.problem.fine)
+            )
         count = len(people)
         centre = np.column_stack([np.bincount(group, crowd * axis, count) / people for axis in city.xy.T])
         spread = np.bincount(group, crowd * between(city.xy, centre[group]), count) / people
@@ -125,45 +171,17 @@ class _Search:
 
     def round(self, now: Assignment, closed: Ints | None = None) -> list[Assignment]:
         """The local optima on one table, the best last. `now` is the table's first column."""
-        problem, city, effort = self.problem, self.problem.city, self.effort
+        problem, effort = self.problem, self.effort
         _, rate = problem.margin_cost(now)
-        shelters = open_sites(city, now.site)
+        shelters = open_sites(problem.city, now.site)
         closed = self.candidates(now, rate) if closed is None else np.setdiff1d(closed, shelters)
-        parts = [(now.site[:, None], now.distance[:, None])]
-        for sites, columns in ((shelters, effort.open_columns), (closed, effort.closed_columns)):
-            if len(sites):
-                parts.append(city.metric.nearby(sites, columns))
-        if city.counts_shelters:  # To be left out is to go to one more site, which is always open.
-            parts.append((np.full((len(city), 1), NOWHERE), np.full((len(city), 1), np.inf)))
-        site, distance = (np.hstack(columns) for columns in zip(*parts, strict=True))
-        barred = (site == now.site[:, None]) | (distance > city.max_distance) | np.isinf(distance)
-        barred[city.anchors.location] = True
-        serving = (city.cost[site] + np.where(barred, 0, distance)) * problem.people[:, None]
-        serving[barred] = np.inf
-        if city.counts_shelters:
-            serving[:, -1] = np.where(now.site == NOWHERE, np.inf, problem.astray)
-        serving[:, 0] = problem.serving(now)
-
-        sites = np.union1d(shelters, closed)
-        if city.counts_shelters:
-            sites = np.append(sites, NOWHERE)
-        number, real = np.zeros(len(city.cost) + 1, dtype=np.int64), sites != NOWHERE
-        number[sites], price = np.arange(len(sites)), city.cost[sites] * real
-        table = Table(
-            number[site],
-            serving,
-            problem.draws,
-            self.near[sites],
-            lambda sizes: problem.margins.cost(price, sizes, rate),
-            city.opening_cost[sites] * real,
-            city.pinned[sites] | ~real,
-            (city.most_shelters or len(sites)) + int(city.counts_shelters),
-        )
-        found = [descend(table, np.zeros(len(city), dtype=np.int64), effort.steps)]
+        groups = [(shelters, effort.open_columns), (closed, effort.closed_columns)]
+        table, _, at = near_table(problem, now, groups, rate, self.near)
+        found = [descend(table, np.zeros(len(problem.city), dtype=np.int64), effort.steps)]
         for _ in range(effort.shakes):
             found.append(descend(table, shake(table, found[-1][0], self.rng), effort.steps))
             found.sort(key=lambda result: -result[1])
-        return [Assignment(site[table.rows, state], distance[table.rows, state]) for state, _ in found]
+        return [at(state) for state, _ in found]
 
     def rounds(self, start: Assignment, clock: Clock, progress: Progress) -> list[Assignment]:
         met, took = [start], 0.0
@@ -207,7 +225,9 @@ def seeded(problem: Problem) -> Assignment:
 
 def refine(problem: Problem, shelters: Ints, closed: Ints) -> Assignment:
     """One descent from these shelters, in which only the `closed` sites may open."""
-    return _Search.of(problem, np.union1d(shelters, closed), _REFINING).round(problem.onto(shelters), closed)[-1]
+    return _Search.of(problem, np.union1d(shelters, closed), _REFINING).round(problem.onto(shelters), closed)[
+        -1
+    ]
 
 
 def _from_sample(
@@ -227,12 +247,16 @@ def _from_sample(
     return problem.onto(open_sites(city, best.site), start)
 
 
-def search(problem: Problem, start: Assignment, clock: Clock, progress: Progress = silent) -> list[Assignment]:
+def search(
+    problem: Problem, start: Assignment, clock: Clock, progress: Progress = silent
+) -> list[Assignment]:
     """The start, and local optima that were met from it. The last is the best."""
     city, pool = problem.city, _pool(problem.city)
     stride = len(city) // (_SAMPLE_PER_SHELTER * len(open_sites(city, start.site)))
     if len(city) <= _SAMPLE_ABOVE or stride < 3 or not isinstance(city.metric, Plane):
         return [start, *_Search.of(problem, pool, _effort(city)).rounds(start, clock, progress)]
     rough = _from_sample(problem, start, pool, stride, clock.share(0.6), lambda done: progress(done / 2))
-    finish = _Search.of(problem, pool, _AFTER_A_SAMPLE if len(city) <= _LARGE else replace(_AFTER_A_SAMPLE, rounds=1))
+    finish = _Search.of(
+        problem, pool, _AFTER_A_SAMPLE if len(city) <= _LARGE else replace(_AFTER_A_SAMPLE, rounds=1)
+    )
     return [start, *finish.rounds(rough, clock, lambda done: progress((1 + done) / 2))]

@@ -5,7 +5,8 @@ import numpy as np
 from fllinear.arrays import Progress, silent
 from fllinear.metric.base import NOWHERE, Assignment
 from fllinear.metric.zones import can_tabulate
-from fllinear.planning.search.improving import Best, improve
+from fllinear.planning.search.best import Best
+from fllinear.planning.search.improving import improve
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.planning.search.program import reaching_most
@@ -17,7 +18,9 @@ _RELAXED_UP_TO = 30_000  # Locations. A larger city has its sites priced once, f
 _ROUNDS, _STEPS, _TRIALS = 14, 100, 40
 
 
-def unlimited_best(problem: Problem, clock: Clock, progress: Progress = silent) -> tuple[list[Assignment], bool]:
+def unlimited_best(
+    problem: Problem, clock: Clock, progress: Progress = silent
+) -> tuple[list[Assignment], bool]:
     """Good plans if sites had no size limits, the best last, and whether no plan can reach more people."""
     city = problem.city
     met = search(problem, seeded(problem), clock, progress)
