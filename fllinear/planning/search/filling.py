@@ -17,7 +17,9 @@ _FEWEST_COLUMNS = 8
 _SAMPLE_ABOVE = 6_000
 _SAMPLE_STRIDE = 4
 _PASSES = 8
-_ROUNDINGS = 12
+_ROUNDINGS = 8
+_TOLERATED_LOSS = 0.004
+_QUICK, _THOROUGH = (150, 10), (600, 200)  # The entries and the nodes of an integer program.
 _REPAIR_ENTRIES = 6_000
 _REPAIR_STEPS = 40
 _SWAP_PARTNERS = 10
@@ -54,8 +56,8 @@ class Filling:
         least = np.where(self._reached, priced[np.arange(len(best)), best], 0)
         return best, (priced - least[:, None]) / (self.load + 1e-9)
 
-    def close_pairs(self, now: Assignment, count: int) -> Pairs:
-        """About `count` entries that are nearly best at the prices, and those of `now` for their locations."""
+    def _close_pairs(self, now: Assignment, count: int) -> Pairs:
+        """The `count` entries that are nearest to best at the prices, with their locations' entries of `now`."""
         own = self.site == now.site[:, None]
         offered = _smallest(np.where(own, np.inf, self._regrets()[1]), count)
         return self._pairs(offered | own & offered.any(axis=1, keepdims=True))
@@ -69,7 +71,9 @@ class Filling:
         offered, rows = np.zeros(self.site.shape, dtype=bool), np.arange(len(self.site))
         for turn in range(_PASSES):
             best, regret = found._regrets()
-            lacking = np.where(offered, regret, np.inf).min(axis=1)[self._reached] > 1e-9 * linear.problem.fine
+            lacking = (
+                np.where(offered, regret, np.inf).min(axis=1)[self._reached] > 1e-9 * linear.problem.fine
+            )
             if turn and not (lacking.any() and clock.left):
                 break
             offered[rows, best] |= self._reached
@@ -80,33 +84,55 @@ class Filling:
             program = Program(linear, now, self._pairs(offered & choosing[:, None]))
             if (values := program.highs.solve(program.fined(), seconds=clock.left)) is None:
                 break
-            price, load = np.zeros(len(linear.room)), linear.loads(now.put(program.locations, Assignment.empty(choosing.sum())))
+            price, load = (
+                np.zeros(len(linear.room)),
+                linear.loads(now.put(program.locations, Assignment.empty(choosing.sum()))),
+            )
             price[program.limited] = program.highs.prices(program.fits)
             price[load > linear.room] = linear.problem.fine
             load += sums(program.pairs.site, program.load * values[program.takes], len(load))
-            value = linear.costs(now)[~choosing].sum() + program.cost @ values + linear.fixed[load > 1e-9].sum()
+            value = (
+                linear.costs(now)[~choosing].sum() + program.cost @ values + linear.fixed[load > 1e-9].sum()
+            )
             value += linear.problem.fine * np.maximum(load - linear.room, 0).sum()
             found = replace(self, price=np.minimum(price, linear.problem.fine), value=value, program=program)
         return found
 
-    def whole(self, clock: Clock) -> Assignment:
-        """Rounded. A site that rounding overfills gets less room, and the program is solved again."""
+    def whole(self, clock: Clock, *, thorough: bool = False) -> Assignment:
+        """Rounded and repaired. If that costs much, an integer program settles the close calls."""
+        linear = self.linear
+        found = self.repaired(self._rounded(clock), clock)
+        loss = (linear.fined(found) - self.value) / (linear.measure(found).cost or 1)
+        if loss <= (0 if thorough else _TOLERATED_LOSS) or not clock.left:
+            return found
+        entries, nodes = _THOROUGH if thorough else _QUICK
+        if not len((pairs := self._close_pairs(found, entries)).site):
+            return found
+        options = {"mip_max_nodes": nodes, "mip_rel_gap": 1e-4 if thorough else _TOLERATED_LOSS / 2}
+        return min(
+            found, Program(linear, found, pairs, whole=True).best(clock, **options)[0], key=linear.rank
+        )
+
+    def _rounded(self, clock: Clock) -> Assignment:
+        """A site that rounding overfills gets less room, and the program is solved again."""
         linear, program = self.linear, self.program
         met = [self._at(self._regrets()[0])]
-        if program is not None:
-            reserve, unavoidable = np.zeros(len(program.limited)), np.inf
-            for _ in range(_ROUNDINGS):
-                if (values := program.highs.solve(program.fined(), seconds=clock.left)) is None:
-                    break
-                met.append(program.assignment(values))
-                over = np.maximum(linear.loads(met[-1]) - linear.room, 0)[program.limited]
-                spilled = values[program.spills].sum()
-                if (unavoidable := min(unavoidable, spilled)) + 1e-6 < spilled or over.sum() <= spilled + 1e-6:
-                    break
-                reserve += np.maximum(over - values[program.spills], 0)
-                program.highs.limit(program.fits, np.maximum(program.room - reserve, 0))
-        starts = [min(met, key=linear.rank), *met[1:2]]
-        return min((self.repaired(start, clock) for start in starts), key=linear.rank)
+        if program is None:
+            return met[0]
+        room, unavoidable = program.room, np.inf
+        for _ in range(_ROUNDINGS):
+            if (values := program.highs.solve(program.fined(), seconds=clock.left)) is None:
+                break
+            met.append(program.assignment(values))
+            over = np.maximum(linear.loads(met[-1]) - linear.room, 0)[program.limited]
+            spilled = values[program.spills]
+            unavoidable = min(unavoidable, spilled.sum() + 1e-6)
+            if spilled.sum() > unavoidable or over.sum() <= unavoidable:
+                break
+            room = np.maximum(room - np.maximum(over - spilled, 0), 0)
+            program.highs.limit(program.fits, room)
+        program.highs.limit(program.fits, program.room)
+        return min(met, key=linear.rank)
 
     def repaired(self, start: Assignment, clock: Clock) -> Assignment:
         """Move and swap single locations. At first, excess weighs less where room is cheaper, so it drains."""
@@ -137,7 +163,9 @@ class Filling:
         few = np.arange(len(way)) - np.searchsorted(way, way) < _SWAP_PARTNERS
         order, way = order[few], way[few]
         first = order[source[order] < target[order]]
-        low, high = (np.searchsorted(way, target[first] * count + source[first], side) for side in ("left", "right"))
+        low, high = (
+            np.searchsorted(way, target[first] * count + source[first], side) for side in ("left", "right")
+        )
         offset = np.arange((high - low).sum()) - np.repeat(np.cumsum(high - low) - high, high - low)
         one = np.concatenate([np.arange(len(entry)), np.repeat(first, high - low)])
         other = np.concatenate([np.full(len(entry), -1), order[offset]])

@@ -9,7 +9,7 @@ from fllinear.metric.matrix import Matrix
 from fllinear.metric.plane import Plane
 from fllinear.planning.search.best import Best
 from fllinear.planning.search.choosing import choose_limited, make_room, rounded
-from fllinear.planning.search.parts import solve_close_calls, solve_parts, solve_whole
+from fllinear.planning.search.parts import solve_parts, solve_whole
 from fllinear.planning.search.problem import Clock
 from fllinear.planning.search.relaxation import Relaxed, relax
 from fllinear.planning.search.rounds import refine
@@ -58,7 +58,7 @@ def _wander(best: Best, relaxed: Relaxed, clock: Clock) -> None:
 def _until_the_deadline(best: Best, relaxed: Relaxed, clock: Clock) -> None:
     limited = best.linear.limited
     if best.filling is not None:
-        solve_close_calls(best, best.filling, clock.share(0.1))
+        best.offer(best.filling.whole(clock.share(0.1), thorough=True))
     else:
         _wander(best, relaxed, clock.share(0.8))
     for level, (least, budget) in enumerate(_LIMITED_LEVELS if limited else _LEVELS):

@@ -9,7 +9,6 @@ from fllinear.arrays import Floats, Ints
 from fllinear.metric.base import NOWHERE, Pairs
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.best import Best
-from fllinear.planning.search.filling import Filling
 from fllinear.planning.search.problem import Clock
 from fllinear.planning.search.program import Program
 from fllinear.planning.search.relaxation import Relaxed
@@ -18,15 +17,6 @@ from fllinear.planning.search.rounds import nearest_locations
 _NODES = 200
 _CHOICES = 5  # Of each location, in a part that is solved under size limits.
 _WHOLE_PAIRS = 1_500  # A larger part is solved for its sites alone, with locations split.
-_CLOSE_ENTRIES = 600
-
-
-def solve_close_calls(best: Best, filling: Filling, clock: Clock) -> bool:
-    """Round a linear program, and reassign the locations that it finds nearly as well off elsewhere."""
-    found = filling.whole(clock)
-    if len((pairs := filling.close_pairs(found, _CLOSE_ENTRIES)).site):
-        found = Program(best.linear, found, pairs, whole=True).best(clock, mip_max_nodes=_NODES)[0]
-    return best.offer(found)
 
 
 def _regions(best: Best, weight: Floats, budget: float, rng: np.random.Generator) -> Iterator[Ints]:
@@ -117,11 +107,8 @@ def solve_parts(best: Best, relaxed: Relaxed, least: float, budget: int, clock: 
         limits = {"mip_max_nodes": _NODES, "mip_rel_gap": 1e-4 if linear.limited else 0.0}
         found = program.best(clock.share(0.4 if len(region) < len(shelters) else 0.7), **limits)[0]
         if linear.limited and not whole:
-            gained |= solve_close_calls(
-                best, best.fill(open_sites(city, found.site), clock), clock.share(0.2)
-            )
-        else:
-            gained |= best.offer(found)
+            found = best.fill(open_sites(city, found.site), clock).whole(clock.share(0.2), thorough=True)
+        gained |= best.offer(found)
     return gained
 
 
