@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from fllinear.arrays import Floats, Ints
+from fllinear.metric.base import between
 
 _MANY_CROSSINGS = 0.05  # For each line. A few crossings in a network that holds together are bridges.
 
@@ -53,22 +54,20 @@ class Breaks:
     @property
     def summary(self) -> str:
         """One or two sentences for the planner, or "" where the streets are whole."""
-        faults = []
-        if self.pieces > 1:
-            faults.append(f"fall into {self.pieces:,} pieces")
+        places = "1 place" if self.crossings == 1 else f"{self.crossings:,} places"
+        crossing = f"cross without joining in {places}"
+        join = "If those are junctions and not bridges, join crossings (in a command, --join-crossings)."
+        if self.pieces == 1:
+            return f"The streets {crossing}. {join}" if self.crossings else ""
         if self.crossings:
-            places = "1 place" if self.crossings == 1 else f"{self.crossings:,} places"
-            faults.append(f"cross without joining in {places}")
-        if not faults:
-            return ""
-        if self.crossings:
-            cure = "If those are junctions and not bridges, join crossings (--join-crossings)."
-        else:
-            cure = (
-                "No street leads from one piece to another. If the gaps are not real, mend the lines or join "
-                "ends over a longer distance (--join-within)."
-            )
-        return f"The streets {', and '.join(faults)}. {cure}"
+            return f"The streets fall into {self.pieces:,} pieces, and {crossing}. {join}"
+        length = between(self.ends[:, 0], self.ends[:, 1])
+        percent = int(100 * length[self.piece == 0].sum() / length.sum())
+        return (
+            f"The streets fall into {self.pieces:,} pieces, and the longest has {percent}% of their length. If "
+            "the gaps are not real, mend the lines or join ends that lie farther apart (in a command, "
+            "--join-within)."
+        )
 
     @cached_property
     def _narrowest(self) -> tuple[Floats, Floats]:

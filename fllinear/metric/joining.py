@@ -28,12 +28,12 @@ class Strokes:
     """The end of a line joins each line on its level that passes this near."""
     at_crossings: bool
 
-    def joined(self) -> tuple[Floats, Floats]:
-        """The starts and ends of the strokes once they are cut where they meet, and of links over gaps."""
+    def joined(self) -> tuple[Floats, Floats, Ints]:
+        """The starts, ends and levels of the strokes once cut where they meet, and of links over gaps."""
         if not self.within and not self.at_crossings:
-            return self.start, self.end
-        loose_ends, feet, cut = self._near_ends()
-        cut, at = cut[cut >= 0], feet[cut >= 0]
+            return self.start, self.end, self.level
+        loose_ends, feet, met, between_vertices = self._near_ends()
+        cut, at = met[between_vertices], feet[between_vertices]
         if self.at_crossings:
             first, second, xy = self._crossings()
             cut, at = np.concatenate([cut, first, second]), np.concatenate([at, xy, xy])
@@ -43,7 +43,11 @@ class Strokes:
         order = np.lexsort((np.concatenate([np.full(count, -1.0), along, np.full(count, 2.0)]), stroke))
         chain = np.concatenate([self.start, at, self.end])[order]
         linked = stroke[order][1:] == stroke[order][:-1]
-        return np.concatenate([chain[:-1][linked], loose_ends]), np.concatenate([chain[1:][linked], feet])
+        return (
+            np.concatenate([chain[:-1][linked], loose_ends]),
+            np.concatenate([chain[1:][linked], feet]),
+            self.level[np.concatenate([stroke[order][1:][linked], met])],
+        )
 
     def unjoined(self) -> tuple[Floats, Ints]:
         """Where two strokes on one level cross and are left apart, and which two they are."""
@@ -85,8 +89,8 @@ class Strokes:
             apart &= ~(self._closes[stroke] & (np.abs(spot - end[stroke]) < self.within))
         return first[apart], second[apart], np.column_stack([spot.real, spot.imag])[apart]
 
-    def _near_ends(self) -> tuple[Floats, Floats, Ints]:
-        """An end of a line, where it joins a near line, and the stroke to cut there (-1 at a vertex)."""
+    def _near_ends(self) -> tuple[Floats, Floats, Ints, Bools]:
+        """An end of a line, where it joins a near line, on which stroke, and whether that needs a cut."""
         opens, closes = np.flatnonzero(self._opens), np.flatnonzero(self._closes)
         own, ends = np.concatenate([opens, closes]), np.concatenate([self.start[opens], self.end[closes]])
         end, stroke = self._tree.query(shapely.box(*(ends - self.within).T, *(ends + self.within).T))
@@ -106,8 +110,8 @@ class Strokes:
         vertex = np.where((between(xy, start) <= between(xy, stop))[:, None], start, stop)
         to_vertex = between(xy, vertex)
         at_vertex, new = to_vertex <= self.within, to_vertex > 0
-        foot[at_vertex], stroke[at_vertex] = vertex[at_vertex], -1
-        return xy[new], foot[new], stroke[new]
+        foot[at_vertex] = vertex[at_vertex]
+        return xy[new], foot[new], stroke[new], ~at_vertex[new]
 
     def _just_behind(self, own: Ints, opening: Bools, other: Ints) -> Bools:
         """Which strokes are the last steps of an end's own line. Farther back, it may loop onto itself."""

@@ -23,7 +23,7 @@ NEXT_DOOR = 50.0
 """Metres within which a site on Earth may be reached directly."""
 
 BESIDE = 150.0
-"""A point leaves a fragment for a connected street that is at most this much farther away."""
+"""A point leaves a fragment, bridge or tunnel for a connected street that is at most this much farther away."""
 
 
 def distinct(values: Ints) -> Ints:
@@ -63,6 +63,8 @@ class Network:
 
     vertices: Floats
     segments: Ints
+    on_ground: Bools
+    """Which segments are no bridge or tunnel."""
     strokes: Strokes
     """The lines as they were given."""
     next_door: float = 0.0
@@ -97,13 +99,16 @@ class Network:
             raise InputError("The streets hold no usable line. Give lines of at least two distinct points.")
         level = np.zeros(len(step), dtype=np.int64) if levels is None else levels[shape[line[step]]]
         strokes = Strokes(xy[step], xy[step + 1], line[step], level, join_within, join_crossings)
-        vertices, vertex = _merged(np.concatenate(strokes.joined()))
-        segments = np.sort(vertex.reshape(2, -1).T, axis=1)
-        segments = segments[segments[:, 0] != segments[:, 1]]
-        keys = distinct(segments[:, 0] * len(vertices) + segments[:, 1])
-        segments = np.column_stack(np.divmod(keys, len(vertices)))
+        start, end, level = strokes.joined()
+        vertices, vertex = _merged(np.concatenate([start, end]))
+        first, second = np.sort(vertex.reshape(2, -1), axis=0)
+        keys, level = (first * len(vertices) + second)[first != second], level[first != second]
+        kept = distinct(keys)
+        segments = np.column_stack(np.divmod(kept, len(vertices)))
+        on_ground = np.zeros(len(kept), dtype=bool)
+        on_ground[np.searchsorted(kept, np.sort(keys[level == 0]))] = True
         # The copy leaves behind the large tree that joining built.
-        return cls(vertices, segments, replace(strokes), next_door)
+        return cls(vertices, segments, on_ground, replace(strokes), next_door)
 
     @cached_property
     def _pieces(self) -> tuple[Ints, Floats]:
@@ -144,11 +149,16 @@ class Network:
         """Each point's segment, the share of the way along it at which the point joins, and its hop."""
         hop = np.zeros(len(xy))
         segment, distance = self._nearest(xy, np.arange(len(self.segments)))
-        if len(stranded := np.flatnonzero(self._stray[segment])):
-            other, farther = self._nearest(xy[stranded], np.flatnonzero(~self._stray))
+        # A house above a tunnel or under a bridge has no door to it.
+        proper = ~self._stray & self.on_ground
+        if not proper.any():
+            proper = ~self._stray
+        if len(stranded := np.flatnonzero(~proper[segment])):
+            other, farther = self._nearest(xy[stranded], np.flatnonzero(proper))
             beside = farther <= distance[stranded] + BESIDE
+            hops = beside & (self._stray & self.on_ground)[segment[stranded]]
+            hop[stranded[hops]] = (farther - distance[stranded])[hops]
             segment[stranded[beside]] = other[beside]
-            hop[stranded[beside]] = (farther - distance[stranded])[beside]
         return segment, share_along(xy, *self.vertices[self.segments[segment].T]), hop
 
     def tie(self, xy: Floats, *, closed: Any = None) -> Graph:

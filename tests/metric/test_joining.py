@@ -45,6 +45,12 @@ def test_a_level_belongs_to_every_part_of_its_shape():
     assert walk([bridges, [(0, 0), (0, 500)]], levels=np.array([1, 0]), join_within=1) == np.inf
 
 
+def test_a_house_above_a_tunnel_uses_the_street_beside_it():
+    lines, levels = [[(0, 0), (1000, 0)], [(1000, 0), (1000, 30), (0, 30)]], np.array([0, -1])
+    assert walk(lines, (0, 30), (100, 0), levels=levels) == 130
+    assert walk(lines, (0, 30), (100, 0)) == walk(lines, (0, 30), (100, 0), levels=levels - 1) == 1930
+
+
 def test_clean_streets_are_left_as_they_are():
     bend = [(x / 4, (x / 4) ** 2) for x in range(20)]
     lines = [bend, [bend[-1], (50, 0)], [bend[0], (-9, 0)]]
@@ -75,7 +81,7 @@ def test_breaks_are_counted_and_placed():
     assert (breaks.xy.tolist(), breaks.gap.tolist()) == ([[1015, 0], [200, 0]], [30, 0])
     assert shapely.length(shapely.linestrings(breaks.cut_off)).sum() == 470
     mended = Network.from_lines(lines, join_within=1, join_crossings=True).breaks
-    assert mended.summary.startswith("The streets fall into 2 pieces. No street leads")
+    assert mended.summary.startswith("The streets fall into 2 pieces, and the longest has 75% of")
 
 
 @pytest.mark.parametrize("distance", [-1, np.nan, np.inf])
