@@ -64,9 +64,9 @@ class Breaks:
         length = between(self.ends[:, 0], self.ends[:, 1])
         percent = int(100 * length[self.piece == 0].sum() / length.sum())
         return (
-            f"The streets fall into {self.pieces:,} pieces, and the longest has {percent}% of their length. If "
-            "the gaps are not real, mend the lines or join ends that lie farther apart (in a command, "
-            "--join-within)."
+            f"The streets fall into {self.pieces:,} pieces, and the longest has {percent}% of their "
+            "length. If the gaps are not real, mend the lines or join ends that lie farther apart (in a "
+            "command, --join-within)."
         )
 
     @cached_property

@@ -30,8 +30,8 @@ _LANDMARKS = 8
 def neighbourhoods(metric: Metric, size: int | None = None, *, weights: ArrayLike | None = None) -> Ints:
     """A zone for each location, numbered from 0 in the order of the locations.
 
-    On streets, a zone is joined along them and does not reach across a gap such as a river. The same
-    arguments always give the same zones.
+    On streets, a zone is joined along them and does not reach over a marked bridge or a wide gap. The
+    same arguments always give the same zones.
 
     Args:
         metric: The city's distances, `city.metric`.
@@ -102,10 +102,14 @@ def _positions(metric: Metric) -> Floats:
 
 
 def _along_streets(metric: Streets) -> tuple[Ints, Ints, Floats]:
-    """Pairs of locations that follow each other along a street that is open both ways, and how far apart."""
+    """Pairs of locations that follow each other on the ground along a street open both ways, and how far."""
     steps = metric.graph.toward.tocoo()
     start, end = steps.row.astype(np.int64), steps.col.astype(np.int64)
     both_ways = np.isin(start * steps.shape[0] + end, end * steps.shape[0] + start, assume_unique=True)
+    bridges = metric.graph.off_ground
+    both_ways &= ~np.isin(
+        start * steps.shape[0] + end, [bridges @ [steps.shape[0], 1], bridges @ [1, steps.shape[0]]]
+    )
     start, end, step = start[both_ways], end[both_ways], steps.data[both_ways]
     # Legs count for nothing here: two houses with long drives are still next to each other.
     at_door = np.zeros(steps.shape[0], dtype=bool)

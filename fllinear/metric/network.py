@@ -23,7 +23,7 @@ NEXT_DOOR = 50.0
 """Metres within which a site on Earth may be reached directly."""
 
 BESIDE = 150.0
-"""A point leaves a fragment, bridge or tunnel for a connected street that is at most this much farther away."""
+"""A point leaves a fragment, bridge or tunnel for a connected street at most this much farther away."""
 
 
 def distinct(values: Ints) -> Ints:
@@ -55,6 +55,8 @@ class Graph:
     """The distance from each point to its street."""
     hop: Floats
     """How much farther that street is than a stray fragment that the point left for it, or else 0."""
+    off_ground: Ints
+    """The two nodes of each step over a bridge or through a tunnel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +187,9 @@ class Network:
         number = np.argsort(order)
         ends = (number[target].astype(np.int32), number[source].astype(np.int32))
         toward = csr_array((between(nodes[source], nodes[target]), ends), shape=(len(nodes),) * 2)
-        return Graph(nodes[order], toward, number[leaf[spot]], between(spots, feet)[spot], hop[spot])
+        off_ground = number[np.column_stack([a, b])[~self.on_ground[on[order][1:][linked]]]]
+        leg = between(spots, feet)
+        return Graph(nodes[order], toward, number[leaf[spot]], leg[spot], hop[spot], off_ground)
 
 
 def passable(a: Floats, b: Floats, closed: Any) -> tuple[Bools, Bools]:

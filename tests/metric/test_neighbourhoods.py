@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 
 import fllinear as fl
 from fllinear.metric.neighbourhoods import neighbourhoods
+from fllinear.metric.network import Network
 from fllinear.workflow.intake.sources import sample
 from fllinear.workflow.work.settings import Settings
 from fllinear.workflow.work.setup import build_setup
@@ -30,7 +31,14 @@ def test_zones_follow_the_streets_and_keep_to_their_bank():
     assert 8 <= zones.max() + 1 <= 16
 
 
-def test_zones_do_not_span_a_bridge():
+def test_zones_stop_at_a_marked_bridge_however_short():
+    lines = [[(300, -2), (900, -2), (1500, -2)], [(300, 27), (900, 27), (1500, 27)], [(900, -2), (900, 27)]]
+    marked, unmarked = (Network.from_lines(lines, levels=np.array([0, 0, n]), join_within=1) for n in (1, 0))
+    assert across(zones_of(BANKS, 8, streets=unmarked))
+    assert not across(zones_of(BANKS, 8, streets=marked))
+
+
+def test_zones_do_not_span_a_long_gap():
     xy = np.array([(x, 5) for x in (*range(0, 60, 20), *range(300, 360, 20))], dtype=float)
     xy = np.concatenate([xy, xy * [1, -1]])
     assert zones_of(xy, 12, streets=[[(0, 0), (400, 0)]]).tolist() == [0, 0, 0, 1, 1, 1] * 2
