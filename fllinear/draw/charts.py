@@ -40,7 +40,7 @@ def cost_chart(table: Mapping[str, Any]) -> Any:
     )
 
 
-def curve_chart(rows: Any, lines: Mapping[str, str], title: str, shape: str) -> Any:
+def curve_chart(rows: Any, lines: Mapping[str, str], shape: str) -> Any:
     """Some columns of a DataFrame against its `shelters`. A click selects a row's `allowed`.
 
     `lines` names the columns to draw, and `shape` is the format of their values. Rows are marked by the
@@ -54,7 +54,8 @@ def curve_chart(rows: Any, lines: Mapping[str, str], title: str, shape: str) -> 
     y = alt.Y("value:Q", title=None).axis(format=shape).scale(zero=False, padding=8)
     states = alt.Scale(domain=["Workable", "Not workable"], range=[COLOURS[0], TROUBLE])
     signs = alt.Scale(domain=["Workable", "Not workable"], range=["circle", "diamond"])
-    legend = alt.Legend(title=None, orient="bottom")
+    dashes = alt.StrokeDash("line:N", sort=list(lines.values()))
+    dashes = dashes.legend(title=None, orient="top", columns=1, labelLimit=240, symbolStrokeColor=_GREY)
     tips = [
         alt.Tooltip("shelters:Q", title="Shelters"),
         alt.Tooltip("line:N", title="Figure"),
@@ -64,15 +65,15 @@ def curve_chart(rows: Any, lines: Mapping[str, str], title: str, shape: str) -> 
     points = base.mark_point(filled=True, size=110, opacity=1, cursor="pointer").encode(
         x,
         y,
-        alt.Color("state:N", scale=states, legend=legend),
-        alt.Shape("state:N", scale=signs, legend=legend),
+        alt.Color("state:N", scale=states, legend=None),
+        alt.Shape("state:N", scale=signs, legend=None),
         tooltip=tips,
     )
     return alt.layer(
-        base.mark_line(color=_GREY).encode(x, y, detail="line:N"),
-        base.mark_rule(color=_GREY, strokeDash=[4, 3]).encode(x).transform_filter("datum.present"),
+        base.mark_line(color=_GREY).encode(x, y, dashes),
+        base.mark_rule(color=COLOURS[2], size=2).encode(x).transform_filter("datum.present"),
         points.add_params(alt.selection_point(name=PICK, fields=["allowed"], toggle=False)),
-    ).properties(height=270, title=alt.Title(title, fontSize=13))
+    ).properties(height=300)
 
 
 def tradeoff_chart(kinds: Mapping[str, Tradeoff], epsilon: float, extra: float) -> Any:

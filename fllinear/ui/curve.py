@@ -23,12 +23,13 @@ def show_curve(work: Workspace) -> None:
         bought = None if money is None else curve.best_for(money)
     _charts(work, curve)
     st.caption(
-        "Click a point to plan with that many shelters. Each is a tuned plan, with figures from the noisy "
-        f"reports, so choosing one gives away no true count. Over {curve.top.shelters:,} shelters would cost "
-        "more than the walking that they save; a lower opening cost or a higher value of travel opens more."
+        "Click a point to plan with that many shelters. A red diamond is a plan that is not workable, and "
+        "the upright line is your present number. Each point is a tuned plan with figures from the noisy "
+        f"reports, so choosing one gives away no true count. The chart ends at {curve.top.shelters:,}, as "
+        "the search finds no saving in more shelters."
     )
     who = "everyone" if not curve.top.unreached else "everyone who has a site in reach"
-    if fit is None or fit.allowed != reach.allowed:
+    if fit is None or curve.least < reach.allowed < fit.allowed:
         _offer(work, reach, f"The fewest found that reach {who}", "reach")
     if fit is not None:
         room = " and have room" if work.setup().city.has_limits else ""
@@ -66,14 +67,12 @@ def _charts(work: Workspace, curve: Curve) -> None:
     present = curve.at(work.settings.most_shelters or curve.top.allowed)
     rows = pd.DataFrame(curve.points)
     rows["workable"], rows["present"] = (rows.unreached + rows.excess) == 0, rows.allowed == present.allowed
-    reached = "People in reach" if work.settings.max_distance is None else "People within the walking limit"
+    unit = work.geography.unit
+    reached = "People with a way there" if work.settings.max_distance is None else "People within the limit"
     panels = {
-        "Money spent": ({"spent": "Money spent"}, ",.4~r"),
-        f"Longest and median walk ({work.geography.unit})": (
-            {"worst_walk": "Longest", "median_walk": "Median"},
-            ",.3~r",
-        ),
-        reached: ({"reached": reached}, ".1~%"),
+        "money": ({"spent": "Money spent", "opening": "Of it, on opening"}, ",.4~r"),
+        "walks": ({"median_walk": f"Median walk ({unit})", "worst_walk": f"Longest walk ({unit})"}, ",.3~r"),
+        "people": ({"reached": reached, "sheltered": "People with a place"}, ".1~%"),
     }
 
     def picked(key: str) -> None:
@@ -82,6 +81,4 @@ def _charts(work: Workspace, curve: Curve) -> None:
 
     for column, (title, (lines, shape)) in zip(st.columns(len(panels)), panels.items(), strict=True):
         key = f"curve of {title} at {present.allowed}"  # A new key clears the selection.
-        column.altair_chart(
-            curve_chart(rows, lines, title, shape), key=key, on_select=guarded(partial(picked, key))
-        )
+        column.altair_chart(curve_chart(rows, lines, shape), key=key, on_select=guarded(partial(picked, key)))

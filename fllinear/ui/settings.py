@@ -37,7 +37,9 @@ def noise_setting(work: Workspace) -> None:
         "It was fixed when the reports were made." if fixed else "Noise on totals needs smaller margins."
     )
     choice("Who adds the noise", kind, words.NOISE_ADDERS, store, disabled=fixed, help=explanation)
-    st.caption(f"{words.trusted(kind)} A changed plan {words.NOISE_CHANGES[kind]}.")
+    st.caption(
+        f"Trusted with counts: {words.NOISE_TRUST[kind].lower()}. A changed plan {words.NOISE_CHANGES[kind]}."
+    )
 
 
 def method_settings(work: Workspace) -> None:

@@ -30,15 +30,15 @@ def errors_here() -> Iterator[None]:
 
 def show_notes(notes: Iterable[str]) -> None:
     """A short list. What does not fit it is folded, not left out."""
-    lines = [f"- {for_markdown(note)}" for note in dict.fromkeys(notes)]
+    lines = [f"- :small[{for_markdown(note)}]" for note in dict.fromkeys(notes)]
     with st.container(gap=None):
         if lines:
-            st.caption("\n".join(lines[:_SHORT_LIST]))
+            st.markdown("\n".join(lines[:_SHORT_LIST]))
         if more := lines[_SHORT_LIST:]:
             with st.expander(
                 "1 more note" if len(more) == 1 else f"{len(more):,} more notes", type="compact"
             ):
-                st.caption("\n".join(more))
+                st.markdown("\n".join(more))
 
 
 def fold(label: str, *, expanded: bool = False) -> Any:

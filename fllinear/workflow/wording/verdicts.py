@@ -91,7 +91,7 @@ def _about_room(scenario: Scenario) -> list[str]:
     said = f"{over} {counted(found.excess, 'place')} more than there is room for"
     if 0 < found.past_limit < found.excess:
         said += f", {found.past_limit:,} for people and the rest as margin"
-    cures = ["add sites or room"]
+    cures = ["add sites", "enlarge them"]
     room = plan.city.limit[plan.city.allowed].sum()
     if room < plan.capacity.sum():
         said += f", and all sites together hold only {room:,.0f}"

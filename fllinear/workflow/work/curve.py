@@ -30,12 +30,16 @@ class Point:
     allowed: int
     shelters: int
     spent: float
+    opening: float
+    """The part of `spent` that opens the shelters."""
     median_walk: float
     worst_walk: float
     unreached: int
     """Locations."""
     reached: float
     """The share of people who have a shelter within the walking limit."""
+    sheltered: float
+    """The share who also find room there."""
     without_shelter: int
     excess: int
 
@@ -118,16 +122,18 @@ class Curve:
 
     def _point(self, plan: Plan, allowed: int | None) -> Point:
         city, found, walked = plan.city, plan.verdict, walks(plan)
-        spent = opening(plan) + float(city.cost[plan.shelters] @ plan.capacity)
-        sheltered = max(0, int(plan.estimate.sum()))
+        rate = self.settings.rate(self.work.geography.planar)
+        everyone = max(1, int(np.maximum(plan.estimate, 0).sum()) + found.unreached_people)
         return Point(
             allowed=len(plan.shelters) if allowed is None else allowed,
             shelters=len(plan.shelters),
-            spent=spent * self.settings.rate(self.work.geography.planar),
+            spent=(opening(plan) + float(city.cost[plan.shelters] @ plan.capacity)) * rate,
+            opening=opening(plan) * rate,
             median_walk=walked.median,
             worst_walk=walked.worst,
             unreached=found.unreached_locations,
-            reached=1 - found.unreached_people / max(1, sheltered + found.unreached_people),
+            reached=1 - found.unreached_people / everyone,
+            sheltered=1 - found.people_without_shelter / everyone,
             without_shelter=found.people_without_shelter,
             excess=found.excess,
         )
