@@ -3,9 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from fllinear.draw.layers import town_marks
 from fllinear.ui.collect import codes_step, kit_step, letter_step, reminder_step, start_step
-from fllinear.ui.maps import show_map
+from fllinear.ui.maps import show_town
 from fllinear.ui.register import register_step
 from fllinear.ui.settings import assumed_setting
 from fllinear.ui.shell import link, open_page
@@ -47,8 +46,8 @@ with picture:
             assumed_setting(work)
         if answered:
             link("plan", "Next: make a plan")
-    marks = town_marks(work.geography, silent if work.counts is None else None, "No answer")
-    show_map(marks, "collect", height=500)
+    flagged = silent if work.counts is None else None
+    show_town(work, "collect", height=500, flagged=flagged, flag_label="No answer")
     if collection is not None:
         st.subheader("4. Remind", anchor=False)
         reminder_step(work, collection)

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,8 @@ class Letter:
     """Where a household sends its code."""
     page_url: str = ""
     """Where the household's page is hosted."""
+    languages: tuple[str, ...] = ()
+    """Those that the kit was made in, so that reminders can follow it."""
 
     def __post_init__(self) -> None:
         for what, text, most in (
@@ -130,6 +133,7 @@ class Collection:
                 "deadline": self.letter.deadline,
                 "return_to": self.letter.return_to,
                 "page_url": self.letter.page_url,
+                "languages": self.letter.languages,
             },
             "ids": self.ids,
             "households": self.households,
@@ -167,13 +171,14 @@ class Collection:
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
 
-def _letter(stored: dict[str, object]) -> Letter:
+def _letter(stored: dict[str, Any]) -> Letter:
     return Letter(
         sender=str(stored["sender"]),
         question=str(stored["question"]),
         deadline=str(stored["deadline"]),
         return_to=str(stored["return_to"]),
         page_url=str(stored["page_url"]),
+        languages=tuple(map(str, stored["languages"])),
     )
 
 

@@ -1,5 +1,6 @@
 """The steps of a collection."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -76,7 +77,8 @@ def letter_step(work: Workspace, collection: Collection) -> None:
 
         bound(st.text_input, label, getattr(collection.letter, name), store, placeholder=example, **options)
 
-    usual = next(iter(household_texts(Letter(), work.cover.languages, work.cover.catalogue).values()))
+    unwritten = replace(collection, letter=Letter())
+    usual = next(iter(household_texts(unwritten, work.cover.languages, work.cover.catalogue).values()))
     left, right = st.columns(2)
     with left:
         field("sender", "Who is asking", "The city's emergency office")

@@ -107,7 +107,9 @@ def download_buttons(work: Workspace, scenario: Scenario, labels: Mapping[str, s
     export, shown, geography = Export.of(work, scenario), work.charge(scenario), work.geography
 
     def make(file: str, progress: Progress) -> bytes:
-        made = zipped(export.files(FORMATS, progress)) if file == EVERYTHING else export.content(file)
+        made = (
+            zipped(export.files(FORMATS, progress)) if file == EVERYTHING else export.content(file, progress)
+        )
         if shown is None:
             return made
         with work.ledger.opened(to_write=True):

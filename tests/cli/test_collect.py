@@ -1,8 +1,11 @@
 import io
 import json
+from functools import reduce
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy import stats
 from towns import homes, rows_in, table
 
 
@@ -55,3 +58,86 @@ def test_an_agencys_noisy_counts_are_drawn_once_and_give_a_plan(run):
     assert json.loads(Path("out/summary.json").read_text())["epsilon"] == 0.5
     assert "its noise has ε = 0.5" in run("plan homes.csv --reports reports.csv --epsilon 1 --out out", 2).err
     assert "would replace" in run("report homes.csv --epsilon 1 --out homes.csv", 2).err
+
+
+def flats():
+    """Building 0 has three households, and building 1 is listed with none."""
+    rows = [{**row, "flats": [3, 0, 1, 1][at], "ward": "NNSS"[at]} for at, row in enumerate(homes(4))]
+    Path("flats.csv").write_bytes(
+        table([{**row, "address": f"{at} Mill Lane"} for at, row in enumerate(rows)])
+    )
+    return rows
+
+
+def test_each_household_of_a_building_answers_and_the_silent_ones_are_reminded(run):
+    flats()
+    letter = "--sender 'The town' --deadline '1 May' --return-to hall@example.org --languages es,en"
+    assert (
+        "6 invitations for 4" in run(f"kit flats.csv --households flats --epsilon 10 --out kit {letter}").out
+    )
+    links = rows("kit/links.csv")
+    assert [(row["id"], row["household"]) for row in links[:4]] == [
+        *(("000", n) for n in "123"),
+        ("001", "1"),
+    ]
+    codes = [
+        run(f"report {links[at]['code']} --people {n}").out for at, n in ((0, "๔๐"), (2, 20), (4, 7), (5, 3))
+    ]
+    Path("codes.txt").write_text("".join(codes))
+    given = "flats.csv --collection kit/collection.json --reports codes.txt"
+    printed = run(f"remind {given} --district ward --out again")
+    assert "N: 2 of 4 households answered (50%).\nS: 2 of 2" in printed.out
+    waiting = [(row["code"], row["address"], row["district"]) for row in rows("again/reminders.csv")]
+    assert waiting == [(links[1]["code"], "0 Mill Lane", "N"), (links[3]["code"], "1 Mill Lane", "N")]
+    slips = Path("again/reminders.html").read_text()
+    assert all(
+        text in slips for text in ("The town", "1 May", "hall@example.org", "0 Mill Lane", "hogar 2 de 3")
+    )
+    run(f"plan {given} --assumed-people 30 --out out")
+    assert estimate() == pytest.approx(70 + 30 / 3 + 30, abs=2)
+
+
+def test_margins_count_every_households_noise(run):
+    people, margins = sum(row["people"] for row in flats()), []
+    for name, households in (("one", ""), ("each", "--households flats")):
+        run(f"kit flats.csv {households} --epsilon 0.5 --out {name} --no-slips")
+        run(f"report flats.csv --collection {name}/collection.json --out codes.csv")
+        given = f"--collection {name}/collection.json --reports codes.csv"
+        run(f"plan flats.csv {given} --most-shelters 1 --people-per-location 30 --out out --formats csv")
+        margins.append(json.loads(Path("out/summary.json").read_text())["margin"])
+        assert estimate() == pytest.approx(people, abs=60)
+    # The least margins that the sums of 4 and of 6 such noises pass in at most 1 of 100 draws.
+    one, exact = stats.dlaplace(0.5).pmf(np.arange(-100, 101)), []
+    for draws in (4, 6):
+        below = np.cumsum(reduce(np.convolve, [one] * draws))
+        exact.append(int(np.searchsorted(below, 0.99)) - 100 * draws)
+    assert margins == exact
+
+
+def test_a_corrected_catalogue_reaches_the_slips_and_the_residents_page(run):
+    run("kit homes.csv --epsilon 1 --out first --no-slips")
+    texts = rows("first/catalogue.csv")
+    own = {"common.language_name": "Suomi", "household.title": "Auta meitä"}
+    Path("mine.csv").write_bytes(table([{**row, "fi": own.get(row["key"], "")} for row in texts]))
+    assert "no texts in the language fi" in run("kit homes.csv --epsilon 1 --out kit --languages fi", 2).err
+    run("kit homes.csv --epsilon 1 --out kit --languages fi,en --catalogue mine.csv")
+    assert "Auta meitä" in Path("kit/slips.html").read_text()
+    run("plan homes.csv --out out --formats residents --languages fi,en --catalogue mine.csv")
+    assert "Suomi" in Path("out/residents.html").read_text()
+
+
+def test_impossible_and_huge_reports_are_named_and_can_be_settled(run):
+    wrong = {"003": -999, "007": 99_999}
+    Path("reports.csv").write_bytes(
+        table([{"id": row["id"], "report": wrong.get(row["id"], row["people"])} for row in homes()])
+    )
+    plan = "plan homes.csv --reports reports.csv --epsilon 1 --assumed-people 30 --out out --formats csv"
+    printed = run(plan).out
+    assert printed.splitlines()[0] == json.loads(Path("out/summary.json").read_text())["verdict"]
+    assert "count as not sent: 003." in printed
+    assert "Huge reports: 007." in printed
+    assert "fit to publish" not in printed
+    assert "Huge reports" not in run(f"{plan} --confirm 007").out
+    assert estimate() > 99_999
+    assert "Huge reports" not in run(f"{plan} --set-aside 007 --most-people 200").out
+    assert 400 < sum(int(row["capacity"]) for row in rows("out/shelters.csv")) - 1000 < 1000

@@ -5,6 +5,8 @@ import zipfile
 import pytest
 from towns import homes, rows_in, table
 
+from fllinear.cli import main
+
 pytestmark = pytest.mark.browser
 
 
@@ -19,6 +21,7 @@ def test_a_whole_round_from_the_kit_to_the_plan(new_planner, new_page, file, tmp
     planner.go("Collect")
     planner.type("Privacy level ε of the collection", 2)
     planner.click("Start a collection")
+    planner.type("Who is asking", "The  town hall")
     planner.click("Make the kit")
     zipfile.ZipFile(io.BytesIO(planner.download("Download the kit")[1])).extractall(tmp_path / "kit")
 
@@ -28,6 +31,7 @@ def test_a_whole_round_from_the_kit_to_the_plan(new_planner, new_page, file, tmp
     ):
         phone = new_page(viewport={"width": 380, "height": 700}, offline=True)
         phone.goto(f"{(tmp_path / 'kit').as_uri()}/{row['link']}")
+        assert "From: The town hall" in phone.inner_text("main")
         phone.fill("#people", str(people))
         phone.keyboard.press("Enter")
         codes.append(phone.locator("#code").inner_text())
@@ -44,6 +48,8 @@ def test_a_whole_round_from_the_kit_to_the_plan(new_planner, new_page, file, tmp
     assert planner.figure("Locations that answered") == "4 of 5 (80%)"
     assert planner.map().evaluate("fllinear.state.marks.locations.to") == [-1, -1, -1, -1, -2]
     assert "No answer" in planner.map().locator(".fl-legend").inner_text()
+    reminders = zipfile.ZipFile(io.BytesIO(planner.download("Download the reminders")[1]))
+    assert [row["id"] for row in rows_in(reminders.read("reminders.csv"))] == ["004"]
 
     planner.go("Plan")
     assert "1 of 5 locations sent no report" in planner.text
@@ -64,3 +70,21 @@ def test_a_whole_round_from_the_kit_to_the_plan(new_planner, new_page, file, tmp
         planner.go(name)
         assert text in planner.text
         assert not planner.page.get_by_test_id("stAlertContentError").count()
+
+    planner.go("Collect")
+    planner.click("Or ask an office", role=None)
+    planner.choose("What the office adds noise to", "per zone")
+    planner.click("Make the table of zones")
+    zones, register = (
+        file(*planner.download("Download the table of zones")),
+        file("register.csv", table(homes(5))),
+    )
+    totals = tmp_path / "totals.csv"
+    assert main(["report", str(register), "--zones", str(zones), "--epsilon", "1", "--out", str(totals)]) == 0
+    planner.click("Replace them with the office's file", role=None)
+    planner.upload("The table that the office returns", totals)
+    assert planner.figure("Locations that answered") == "5 of 5 (100%)"
+    planner.go("Export")
+    assert "whoever holds the register is trusted" in planner.text
+    assert "local privacy" not in planner.text
+    assert "from ε = 2 to ε = 3" in planner.text

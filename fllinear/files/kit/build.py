@@ -43,7 +43,8 @@ def kit_files(
         slips: Whether to make the slips, which take longest.
         progress: Is called with the share of the work that is done.
     """
-    letter = replace(collection.letter, page_url=checked_url(page_url or collection.letter.page_url))
+    page_url = checked_url(page_url or collection.letter.page_url)
+    letter = replace(collection.letter, page_url=page_url, languages=tuple(languages))
     collection = replace(collection, letter=letter)
     rows = _slips(collection, range(collection.invitations), names, addresses, None)
     kit = {
@@ -52,7 +53,7 @@ def kit_files(
         "collection.json": collection.to_json().encode(),
     }
     if slips:
-        kit.update(slip_files(rows, letter, household_texts(letter, languages, catalogue), progress))
+        kit.update(slip_files(rows, letter, household_texts(collection, languages, catalogue), progress))
     progress(1.0)
     return kit
 
@@ -74,7 +75,7 @@ def reminder_files(
     rows = _slips(collection, silent_ones, names, addresses, districts)
     files = {"reminders.csv": _links(rows)}
     if slips:
-        texts = household_texts(collection.letter, languages, catalogue)
+        texts = household_texts(collection, languages, catalogue)
         files.update(slip_files(rows, collection.letter, texts, progress, reminder=True))
     return files
 

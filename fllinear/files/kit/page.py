@@ -11,7 +11,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined, Template
 
 from fllinear.files.phrases import Catalogue, corrections, filled, phrases
-from fllinear.privacy.collection import Collection, Letter
+from fllinear.privacy.collection import Collection
 from fllinear.privacy.symbols import LOOK_ALIKES
 
 PAGE = "household.html"
@@ -20,27 +20,31 @@ WEAK_EPSILON = 3
 """From this ε, nine reports in ten have no noise at all."""
 
 
-def household_texts(letter: Letter, languages: Sequence[str], catalogue: str) -> Catalogue:
+def household_texts(collection: Collection, languages: Sequence[str], catalogue: str) -> Catalogue:
     """The phrases that the page and the slips share, with the letter filled in.
 
     The planner's own question stands in every language for which their catalogue does not translate it:
     our translations would ask another one.
     """
     texts, own = phrases("household", languages, catalogue), corrections(catalogue)
+    # One invitation may stand for a whole block of flats, unless each household has its own.
+    letter, asked = collection.letter, "question_by_household" if collection.households else "question"
     for at, (code, text) in enumerate(texts.items()):
-        if letter.question and (at == 0 or "household.question" not in own.get(code, {})):
+        text["question"] = text[asked]
+        if letter.question and (at == 0 or f"household.{asked}" not in own.get(code, {})):
             text["question"] = letter.question
         text["sender"] = filled(text["sender"], sender=letter.sender) if letter.sender else ""
         text["deadline"] = filled(text["deadline"], deadline=letter.deadline) if letter.deadline else ""
-        text["return_to"] = filled(text["return_to"], address=letter.return_to) if letter.return_to else ""
-        text["result"] = text["return_to"] or text["result"]
+        if letter.return_to:
+            text["result"] = filled(text["return_to"], address=letter.return_to)
+            text["slip_send"] = filled(text["slip_return"], address=letter.return_to)
     return texts
 
 
 def household_page(collection: Collection, languages: Sequence[str] = (), catalogue: str = "") -> str:
     """The text of household.html. It names no location, so its size does not grow with the town."""
     epsilon, weak = collection.epsilon, collection.epsilon >= WEAK_EPSILON
-    texts = household_texts(collection.letter, languages, catalogue)
+    texts = household_texts(collection, languages, catalogue)
     for text in texts.values():
         text["level"] = filled(
             text["level"],

@@ -50,7 +50,7 @@ def slip_files(
 
     language, text = next(iter(texts.items()))
     opening = text["slip_scan"] if letter.page_url else filled(text["slip_open"], page=PAGE)
-    steps = [opening, f"{text['question']} {text['slip_private']}", text["return_to"] or text["slip_send"]]
+    steps = [opening, f"{text['question']} {text['slip_private']}", text["slip_send"]]
     remarks = [text["deadline"], text["slip_reminder"] if reminder else ""]
     down = max(1, min(_MOST_ROWS, int(_SHEET_MILLIMETRES / _height(rows, letter, text, steps, remarks))))
     stem = "reminders" if reminder else "slips"

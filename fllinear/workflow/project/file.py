@@ -4,6 +4,7 @@ The keys here and in the modules beside this one are the format. They stay when 
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from fllinear.workflow.project.ledger import draw_from, draw_tree
 from fllinear.workflow.project.plans import plan_from, plan_tree, reports_from, reports_tree
 from fllinear.workflow.project.settings import settings_from, settings_tree
 from fllinear.workflow.work.collecting import bare_codes
+from fllinear.workflow.work.plans import reports_for
 from fllinear.workflow.work.scenario import Scenario
 from fllinear.workflow.work.settings import METHODS, Settings
 from fllinear.workflow.work.setup import build_setup
@@ -56,8 +58,11 @@ def save_project(work: Workspace, *, with_counts: bool = False, progress: Progre
     settings = work.settings
     if kept is None:
         settings = replace(settings, seed=None, method=work.private_method)
-    present = _present_plan(work, settings, progress)
-    held = [] if kept is not None else _reports_to_hold(work, settings, present)
+    # Work that gives no plan yet must be saved all the same. One that it gives is made now, so that a later
+    # fllinear with another search reopens to it.
+    with suppress(InputError):
+        work.scenario(settings, progress)
+    held = [] if kept is not None else _reports_to_hold(work, settings)
     made = [work.made(replace(settings, method=method)) for method in METHODS]
     budget = work.ledger.budget(work.roll()) if work.budget is None else work.budget
 
@@ -83,23 +88,13 @@ def save_project(work: Workspace, *, with_counts: bool = False, progress: Progre
     return pack(FORMAT, VERSION, tree)
 
 
-def _present_plan(work: Workspace, settings: Settings, progress: Progress) -> Scenario | None:
-    """It is made now if need be, so that a later fllinear with another search reopens to the same one."""
-    try:
-        return work.scenario(settings, progress)
-    except InputError:  # Work that gives no plan yet must be saved all the same.
-        return None
-
-
-def _reports_to_hold(work: Workspace, settings: Settings, present: Scenario | None) -> list[Reports]:
+def _reports_to_hold(work: Workspace, settings: Settings) -> list[Reports]:
     """Those of the present plan and of the saved scenarios. Draws that were only tried out stay behind."""
     if work.counts is None:
         return list(work.held.values())
     found = [each.reports for each in work.saved.values() if is_safe_without_counts(each)]
-    if present is not None:
-        found.append(present.reports)
-    elif settings.noise_per == "location":
-        found.append(work.reports(settings))
+    with suppress(InputError):
+        found.append(reports_for(work, settings))
     return list({reports.spent: reports for reports in found if reports is not None}.values())
 
 

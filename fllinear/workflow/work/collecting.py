@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from fllinear.arrays import Ints, Objects, Progress, silent, sums
 from fllinear.errors import InputError, listed
 from fllinear.files.kit.build import checked_url, kit_files, reminder_files
+from fllinear.files.phrases import language_names
 from fllinear.files.tables import Table, as_text, csv_bytes
 from fllinear.privacy.codes import Invitation, answer
-from fllinear.privacy.collection import Collection, Letter, start_collection
+from fllinear.privacy.collection import Collection, start_collection
 from fllinear.privacy.reports import Reports
 from fllinear.privacy.tally import Tally, tally
 from fllinear.workflow.work.workspace import Workspace
@@ -64,14 +66,16 @@ def join_collection(work: Workspace, collection: Collection) -> None:
     work.hold(None)
     work.collection, work.codes = collection, ""
     work.change(epsilon=collection.epsilon)
+    if not work.cover.languages:
+        known = language_names(work.cover.catalogue)
+        work.cover = replace(work.cover, languages=tuple(filter(known.get, collection.letter.languages)))
 
 
 def write_letter(work: Workspace, **texts: str) -> None:
     """Change some fields of the collection's `Letter`. The invitations stay as they are."""
     collection = _collection(work)
-    letter: Letter = replace(
-        collection.letter, **{name: " ".join(text.split()) for name, text in texts.items()}
-    )
+    tidied: dict[str, Any] = {name: " ".join(text.split()) for name, text in texts.items()}
+    letter = replace(collection.letter, **tidied)
     checked_url(letter.page_url)
     work.collection = replace(collection, letter=letter)
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
-from fllinear.arrays import Ints, Progress, labels, silent
 from numpy.typing import ArrayLike
 
+from fllinear.arrays import Progress, labels, silent
 from fllinear.errors import InputError
 from fllinear.geography import Geography
 from fllinear.privacy.collection import Collection
@@ -114,7 +114,19 @@ class Workspace:
         )
 
     def change(self, **changes: Any) -> None:
+        if "epsilon" in changes and "noise_per" not in changes:
+            changes["noise_per"] = self._noise_at(changes["epsilon"])
         self.settings = self.settings.changed(**changes)
+
+    def _noise_at(self, epsilon: float) -> str:
+        """The kind of noise for this ε. Reports that are held have theirs already."""
+        reports = self.held.get(epsilon)
+        if reports is None or epsilon == self.settings.epsilon:
+            return self.settings.noise_per
+        if reports.zones is None:
+            return "location"
+        saved = [each.settings for each in self.saved.values() if each.settings.noise_per != "location"]
+        return next((each.noise_per for each in saved if each.epsilon == epsilon), "zone")
 
     @property
     def mode(self) -> str:
@@ -209,10 +221,9 @@ class Workspace:
         The reports stay those at hand, so its ε is taken only if there can be reports for it.
         """
         settings = scenario.settings
-        if self.counts is None and settings.epsilon not in self.held:
-            settings = replace(settings, epsilon=self.settings.epsilon, noise_per=self.settings.noise_per)
-        elif self.counts is None and settings.epsilon == self.settings.epsilon:
-            settings = replace(settings, noise_per=self.settings.noise_per)
+        if self.counts is None:
+            epsilon = settings.epsilon if settings.epsilon in self.held else self.settings.epsilon
+            settings = replace(settings, epsilon=epsilon, noise_per=self._noise_at(epsilon))
         self.geography, self.settings = scenario.setup.geography, settings
 
     def spent(self) -> float:

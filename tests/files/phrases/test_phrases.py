@@ -73,5 +73,12 @@ def test_the_slip_and_the_page_ask_the_same_question(language, question):
 
 
 def test_our_translations_never_ask_another_question_than_the_planners():
-    texts = household_texts(Letter(question="Beds?"), [], "key,es\nhousehold.question,¿Camas?")
+    texts = household_texts(
+        Collection("c", 1, ("a",), letter=Letter(question="Beds?")), [], "key,es\nhousehold.question,¿Camas?"
+    )
     assert [each["question"] for each in texts.values()] == ["Beds?", "Beds?", "Beds?", "¿Camas?"]
+
+
+def test_only_a_collection_by_household_asks_about_the_household():
+    asked = [household_texts(Collection("c", 1, ("a",), (n,)), [], "")["en"]["question"] for n in (1, 2)]
+    assert ["household" in question for question in asked] == [False, True]

@@ -11,7 +11,7 @@ from towns import FLOOD, SITES, STREETS, homes, table, workspace_of
 import fllinear as fl
 from fllinear.cli import main
 from fllinear.privacy import ledger
-from fllinear.workflow.handover.exports import FILES, Export
+from fllinear.workflow.handover.exports import FILES, FORMATS, Export
 from fllinear.workflow.project.file import open_project, save_project
 from fllinear.workflow.wording import words
 
@@ -51,6 +51,24 @@ def test_other_counts_with_the_same_reports_give_the_same_bytes(method):
         assert sum(one != other for one, other in zip(*files, strict=True)) >= 7
     else:
         assert files[0] == files[1]
+
+
+@pytest.mark.usefixtures("same_reports")
+@pytest.mark.parametrize(
+    ("noise_per", "figure"), [("location", None), ("zone", None), ("shelter", 30), ("shelter", None)]
+)
+def test_so_does_every_kind_of_noise_in_every_export_and_in_a_project(noise_per, figure):
+    files = []
+    for seed in (1, 2):
+        rows = [{**row, "block": at // 4, "ward": at % 3} for at, row in enumerate(upload(seed))]
+        work = workspace_of(rows, people="people", zone="block", district="ward")
+        work.change(noise_per=noise_per, people_per_location=figure, opening_cost=3000, epsilon=0.5)
+        scenario = work.scenario()
+        work.spend(scenario)
+        assert (scenario.reports.zones is None, work.spent()) == (noise_per == "location", 0.5)
+        files.append({**Export.of(work, scenario).files(FORMATS), "project": save_project(work)})
+    assert set(FILES) < set(files[0])
+    assert files[0] == files[1]
 
 
 @pytest.mark.usefixtures("same_reports")
@@ -103,10 +121,44 @@ def test_the_counts_cannot_take_a_public_role(role):
         workspace_of(homes(), people="people", **{role: "people"})
 
 
-@pytest.mark.parametrize("role", ["cost", "name", "limit", "area", "expected"])
+@pytest.mark.parametrize(
+    "role",
+    [
+        "cost",
+        "name",
+        "limit",
+        "area",
+        "expected",
+        "opening_cost",
+        "zone",
+        "district",
+        "address",
+        "households",
+    ],
+)
 def test_nor_can_a_copy_of_them(role):
     with pytest.raises(fl.InputError, match="repeats the true counts"):
         workspace_of([{**row, "beds": row["people"]} for row in homes()], people="people", **{role: "beds"})
+
+
+@pytest.mark.parametrize("column", ["names", "today", "extra"])
+@pytest.mark.parametrize("written", ["{}", "{}.0", " {} "])
+@pytest.mark.parametrize("largest", [1, 4])
+def test_nor_a_copy_of_small_counts_as_text(column, written, largest):
+    work = workspace_of([{**row, "people": row["people"] % (largest + 1)} for row in homes()])
+    people = work.counts.people
+
+    def revise(figures):
+        cells = np.array([written.format(each) for each in figures], dtype=object)
+        places = replace(
+            work.geography.locations, **{column: {"beds": cells} if column == "extra" else cells}
+        )
+        work.revise(replace(work.geography, locations=places))
+
+    revise(np.random.default_rng(0).permutation(people))
+    revise(np.ones_like(people))
+    with pytest.raises(fl.InputError, match="repeats the true counts"):
+        revise(people)
 
 
 def test_nor_a_copy_in_the_file_of_sites():

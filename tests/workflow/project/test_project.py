@@ -12,6 +12,7 @@ from fllinear.files.reading import Upload, read
 from fllinear.privacy import ledger
 from fllinear.privacy.codes import answer
 from fllinear.privacy.collection import start_collection
+from fllinear.workflow.handover.cover import Cover
 from fllinear.workflow.handover.exports import Export
 from fllinear.workflow.intake.loading import Cells, Columns
 from fllinear.workflow.intake.sources import KINDS, site_columns, with_layer
@@ -90,6 +91,31 @@ def test_a_collection_reopens_with_its_codes_but_not_the_text_around_them():
     assert "really" not in again.codes
     assert [each.kind for each in counted(again).problems] == ["conflict", "conflict"]
     assert files(again, again.scenario()) == files(work, work.scenario())
+
+
+@pytest.mark.parametrize("with_counts", [False, True])
+def test_totals_by_shelter_reopen_with_the_draw_that_shaped_them(with_counts, monkeypatch):
+    work = workspace_of(homes())
+    work.saved["By location"] = work.scenario()
+    work.change(noise_per="shelter", epsilon=0.5, opening_cost=3000)
+    work.cover = Cover(title="Flood", languages=("th",))
+    data = save_project(work, with_counts=with_counts)
+    monkeypatch.setattr(ledger, "randomize", None)
+    again = open_project(data)
+    assert (again.cover, files(again, again.scenario())) == (work.cover, files(work, work.scenario()))
+    again.spend(again.scenario(replace(again.settings, method="straightforward")))
+    assert again.spent() == 0.5
+    if not with_counts:  # Each ε has reports of its own kind.
+        again.change(epsilon=0.1)
+        assert again.settings.noise_per == "location"
+
+
+def test_work_that_gives_no_plan_yet_is_saved():
+    work = collecting_workspace()
+    work.change(assumed_people=None)
+    with pytest.raises(fl.InputError):
+        work.scenario()
+    assert open_project(save_project(work)).reports().values.tolist() == work.reports().values.tolist()
 
 
 def test_footprints_are_kept():
