@@ -74,7 +74,7 @@ def _loads(weights: ArrayLike | None, count: int) -> Floats:
     figures = np.ones(count) if weights is None else amounts(weights, "weights", count)
     if not figures.any():
         return np.ones(count)
-    return np.maximum(figures / figures.mean(), 0.5)
+    return np.asarray(np.maximum(figures / figures.mean(), 0.5))
 
 
 def _positions(metric: Metric) -> Floats:

@@ -29,7 +29,7 @@ BESIDE = 150.0
 def distinct(values: Ints) -> Ints:
     """`np.unique` by sorting, which for many distinct values is ten times as fast as its hashing."""
     values = np.sort(values)
-    return values[np.diff(values, prepend=values[:1] - 1) != 0]
+    return np.asarray(values[np.diff(values, prepend=values[:1] - 1) != 0])
 
 
 def _keys(xy: Floats) -> Any:
@@ -179,6 +179,7 @@ class Network:
         chain = np.concatenate([self.segments[:, 0], foot, self.segments[:, 1]])[order]
         linked = on[order][1:] == on[order][:-1]
         a, b = chain[:-1][linked], chain[1:][linked]
+        on_ground = self.on_ground[on[order][1:][linked]]
         forward, backward = passable(nodes[a], nodes[b], closed)
         source = np.concatenate([a[forward], b[backward], leaf, foot])
         target = np.concatenate([b[forward], a[backward], foot, leaf])
@@ -187,7 +188,7 @@ class Network:
         number = np.argsort(order)
         ends = (number[target].astype(np.int32), number[source].astype(np.int32))
         toward = csr_array((between(nodes[source], nodes[target]), ends), shape=(len(nodes),) * 2)
-        off_ground = number[np.column_stack([a, b])[~self.on_ground[on[order][1:][linked]]]]
+        off_ground = number[np.column_stack([a, b])[~on_ground]]
         leg = between(spots, feet)
         return Graph(nodes[order], toward, number[leaf[spot]], leg[spot], hop[spot], off_ground)
 

@@ -35,7 +35,8 @@ def from_xml(elements: Iterable[tuple[Element, list[Element]]], keys: Collection
     for element, above in elements:
         if len(above) != 1:
             continue
-        number, members = element.get("id", ""), []
+        number = element.get("id", "")
+        members: list[Any] = []
         if element.get("action") != "delete" and element.get("visible") != "false":
             tags = {tag.get("k", ""): tag.get("v", "") for tag in element.iter("tag")}
             if element.tag == "node":

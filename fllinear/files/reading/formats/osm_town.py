@@ -121,7 +121,8 @@ def _floors(tags: Tags) -> float | None:
 def shapes_of(objects: Sequence[Mapped]) -> Objects:
     """A point or an area for each object, or None."""
     shapes = np.full(len(objects), None, dtype=object)
-    ways, corners, owner = [], [], []
+    ways: list[int] = []
+    corners, owner = [], []
     for at, one in enumerate(objects):
         # The edge of an extract cuts some outlines. What is left of them is closed with a straight line.
         paths = [[position for position in path if position] for path in one.paths]

@@ -162,7 +162,8 @@ def _outlines(inside: Bools) -> Objects:
     """Polygons around the marked cells, in columns and rows."""
     from rasterio.features import shapes
 
-    corners, ring_of, polygon_of, count = [], [], [], 0
+    polygon_of: list[int] = []
+    corners, ring_of, count = [], [], 0
     for top in range(0, inside.shape[0], _TILE):
         for left in range(0, inside.shape[1], _TILE):
             tile = np.ascontiguousarray(inside[top : top + _TILE, left : left + _TILE])
@@ -205,7 +206,7 @@ def _locations(strips: Iterator[Floats], transform: Any, tests: list[RowTest]) -
             "way, the list of locations tells which cells are empty, and the noise does not hide this."
         )
     ids = [f"r{down + 1}c{across + 1}" for down, across in zip(row.tolist(), column.tolist(), strict=True)]
-    centres = shapely.points(_placed(np.column_stack([column, row]) + 0.5, transform))
+    centres = shapely.points(_placed(np.column_stack([column, row]).astype(np.float64) + 0.5, transform))
     return replace(
         _rows({"id": np.array(ids, dtype=object), _COLUMN: value}, centres), caveats=tuple(caveats)
     )
