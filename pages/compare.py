@@ -32,25 +32,25 @@ if has_todays_plan(work):
 names = {method: method.capitalize() for method in METHODS} | {"optimal": optimal.title}
 names |= {name: name for name in others}
 
-pair = []
-for column, side, default in zip(st.columns(2), ("Left", "Right"), (private, optimal), strict=True):
+pair, controls = [], st.columns([2, 2, 4, 3.5])
+for column, side, default in zip(controls[:2], ("Left", "Right"), (private, optimal), strict=True):
     with column:
         name, store = kept(f"compared {side}", default.settings.method)
         name = name if name in names else default.settings.method
-        choice(f"{side} plan", name, names, store, label_visibility="collapsed")
+        choice(f"{side} plan", name, names, store)
         with working("Planning") as progress:
             pair.append((names[name], others.get(name) or by_method(work, name, progress)))
 with head:
-    show_verdict(work, pair[0][1], title=pair[0][0])
+    show_verdict(work, pair[0][1], title=pair[0][0], notes=False)
     st.markdown(for_markdown(price_of_privacy(work, private, optimal)))
-show_pair(work, pair)
+show_pair(work, pair, controls[2:])
 show_districts(work, pair)
 
 st.subheader("All plans", anchor=False)
 with working("Planning with the other methods") as progress:
     scenarios = all_methods(work, progress) | others
 table = comparison_table(work, scenarios, optimal)
-show_all_plans(work, table)
+show_all_plans(work, scenarios, table)
 st.altair_chart(cost_chart(table))
 if work.counts is None:
     st.caption(

@@ -17,7 +17,7 @@ TOWNS = {
     "chiang_mai": "This experiment runs on the paper's Chiang Mai data, not on the town that is loaded.",
 }
 
-work = open_page("Experiments")
+work = open_page("Experiments", town=False)
 heading = st.container()
 left, right = st.columns([2, 4], gap="medium")
 with left:

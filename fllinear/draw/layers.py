@@ -8,7 +8,7 @@ import shapely
 
 from fllinear.analysis.difference import SiteKey, site_keys
 from fllinear.arrays import Bools, Floats, Ints
-from fllinear.draw.areas import are_blocks, polygons_of, sketched_catchments
+from fllinear.draw.areas import polygons_of, sketched_catchments
 from fllinear.draw.colours import COLOURS as COLOURS
 from fllinear.draw.colours import TROUBLE as TROUBLE
 from fllinear.draw.colours import shades, walk_bands
@@ -125,7 +125,6 @@ def plan_marks(
         marks["locations"]["was"] = np.where(moved, row[before], UNDRAWN)[shown].tolist()
     if len(plan.shelters) <= min(MOST_CATCHMENTS, len(plan.served) / 2):
         marks["catchments"] = _catchments(used, plan, row)
-        marks["blocks"] = are_blocks(used.locations) and marks["locations"].get("rings") is not None
 
     marks |= {"box": look.box, "biggest": look.biggest, "radius": look.radius, "speed": speed}
     marks |= {"flagLabel": "No shelter in reach", "delta": plan.delta, "bands": legend_of(bands)}

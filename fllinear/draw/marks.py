@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
+from fllinear.draw.areas import are_blocks
 from fllinear.draw.colours import COLOURS, TROUBLE, Bands
 from fllinear.draw.grid import FINE, Grid
 from fllinear.draw.memo import once_each
@@ -81,6 +82,7 @@ def add_locations(marks: Marks, geography: Geography, shown: Ints, to: Ints) -> 
     whole = len(shown) == len(places)
     drawn = _all_locations(places, grid) if whole else points(grid, places, shown)
     marks["locations"] = {**drawn, "to": to[shown].tolist()}
+    marks["blocks"] = drawn.get("rings") is not None and are_blocks(places)
     if places.outline is not None and drawn.get("rings") is None:
         marks["notes"].append("The outlines are too many to draw, so each location is a dot.")
 

@@ -1,7 +1,8 @@
 """The parts of the Compare page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -10,8 +11,8 @@ from fllinear.draw.text import for_markdown
 from fllinear.files.tables import Table
 from fllinear.ui.lookup import Choice, fate_of_location, fate_of_site, full_label, search_box
 from fllinear.ui.maps import show_map, side_by_side
-from fllinear.ui.tables import show_table
-from fllinear.ui.widgets import bound, kept
+from fllinear.ui.tables import show_short_table, show_table
+from fllinear.ui.widgets import bound, kept, show_notes
 from fllinear.workflow.handover.differences import (
     difference,
     fate_table,
@@ -21,7 +22,6 @@ from fllinear.workflow.handover.differences import (
 )
 from fllinear.workflow.handover.districts import districts_beside
 from fllinear.workflow.handover.mapping import change_marks
-from fllinear.workflow.wording import words
 from fllinear.workflow.work.scenario import Scenario
 from fllinear.workflow.work.workspace import Workspace
 
@@ -30,14 +30,14 @@ Pair = Sequence[tuple[str, Scenario]]
 _CATCHMENTS, _WALKS, _DIFFERENCE = _VIEWS = ("Catchments", "Walking time", "The difference")
 
 
-def show_pair(work: Workspace, pair: Pair) -> None:
-    """The two plans' maps in the view that the planner picks, with a search over both."""
+def show_pair(work: Workspace, pair: Pair, controls: Sequence[Any]) -> None:
+    """The two plans' maps. The choice of view and the search go into the two containers of `controls`."""
     view, store = kept("compared view", _CATCHMENTS)
     chosen, choose = kept(f"found in {work.geography.title}", Choice())
-    views, search = st.columns(2)
+    views, search = controls
     with views:
         bound(st.radio, "Show", view, store, options=_VIEWS, horizontal=True)
-    with search, st.container(horizontal=True, vertical_alignment="bottom"):
+    with search:
         search_box(work, [scenario for _, scenario in pair], chosen, choose)
     with st.container():
         focus = _say_found(pair, chosen)
@@ -46,10 +46,9 @@ def show_pair(work: Workspace, pair: Pair) -> None:
     else:
         side_by_side(work, pair, by_walk=view == _WALKS, chosen=chosen)
     (_, first), (title, second) = pair
-    if own := [note for note in second.remarks if note not in first.remarks]:
-        with st.expander(f"Notes on {for_markdown(title)} ({len(own)})"):
-            st.markdown(for_markdown(words.verdict(second)))
-            st.markdown("\n".join(f"- {for_markdown(note)}" for note in own))
+    show_notes(
+        [*first.remarks, *(f"{title}: {note}" for note in second.remarks if note not in first.remarks)]
+    )
 
 
 def _say_found(pair: Pair, chosen: Choice) -> tuple[float, float] | None:
@@ -111,11 +110,23 @@ def show_districts(work: Workspace, pair: Pair) -> None:
     st.caption(f"The order is that of {for_markdown(left)}. Each location counts once, whatever its people.")
 
 
-def show_all_plans(work: Workspace, table: Table) -> None:
-    """`table` is a `comparison_table`."""
-    shown = {**table, "margin_cost": table["margin"], "risk": table["risk_in_words"]}
+def show_all_plans(work: Workspace, scenarios: Mapping[str, Scenario], table: Table) -> None:
+    """`table` is the scenarios' `comparison_table`. Who is left out comes before any cost."""
+    verdicts = [scenario.plan.verdict for scenario in scenarios.values()]
+    without = np.array([verdict.people_without_shelter for verdict in verdicts])
+    shown = {
+        **table,
+        "verdict": np.array(
+            ["Workable" if each.workable else "Not workable" for each in verdicts], dtype=object
+        ),
+        "people_without_shelter": without,
+        "margin_cost": table["margin"],
+        "risk": table["risk_in_words"],
+    }
+    troubles = [name for name in ("unreached", "excess") if table[name].any()]
+    if work.counts is not None and (table["without_shelter"] != without).any():
+        troubles.insert(0, "without_shelter")
+    first = f"plan verdict people_without_shelter {' '.join(troubles)} shelters capacity"
     unit = work.geography.unit
-    troubles = " ".join(name for name in ("unreached", "excess") if table[name].any())
-    walks = "median_walk p95_walk worst_walk"
-    show_table(shown, unit, f"plan without_shelter {troubles} shelters capacity {walks} risk")
-    show_table(shown, unit, "plan opening places margin_cost spent travel total ratio")
+    show_short_table(shown, unit, f"{first} median_walk p95_walk worst_walk risk")
+    show_short_table(shown, unit, "plan opening places margin_cost spent travel total ratio")

@@ -37,9 +37,11 @@ def show_present(work: Workspace) -> None:
     show_verdict(work, scenario)
     cost = [words.quality(scenario)]
     if scenario.plan.private:
-        cost = [price_of_privacy(work, scenario, optimal), words.quality(optimal), _COVERED[method]]
+        cost = [price_of_privacy(work, scenario, optimal), _COVERED[method]]
+        if yardstick := words.quality(optimal):
+            cost.append(f"Of the optimal plan: “{yardstick}”")
     promises = {
-        "Privacy": [words.privacy_promise(scenario), words.noise_source(scenario)],
+        "Privacy": [words.privacy_promise(scenario)],
         "Room": [words.capacity_promise(scenario), words.quality(scenario) if scenario.plan.private else ""],
         "Cost": cost if any(cost) else [words.METHOD_HELP[method]],
     }

@@ -48,10 +48,10 @@ def map_and_choice(work: Workspace, scenario: Scenario) -> None:
         marks = partial(scenario_marks, scenario, work.cover, site=site, location=location)
         show_map(marks, "plan", clicked=clicked)
     with panel:
-        found, search = st.container(), st.container()
-        with search:
+        with st.container():
             search_box(work, [scenario], chosen, choose)
-            _site_list(scenario, site, choose)
+        found = st.container()
+        _site_list(scenario, site, choose)
         with found, st.container(border=True):
             if site is not None:
                 _site(work, scenario, site)
@@ -120,7 +120,7 @@ def _site(work: Workspace, scenario: Scenario, site: int) -> None:
     row = int(np.searchsorted(plan.shelters, site))
     figures = {"Locations": plan.locations, "Estimate of people" if plan.private else "People": plan.estimate}
     figures |= {"Margin": plan.whole_margin, "Capacity": plan.capacity}
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True):
         for label, values in figures.items():
             st.metric(label, f"{values[row]:,}", width="content")
     own = {name: column[plan.shelter_of == site] for name, column in assignment_table(scenario).items()}

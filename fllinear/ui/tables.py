@@ -1,10 +1,12 @@
 """Tables on a page."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
+from fllinear.draw.text import for_markdown
 from fllinear.files.tables import Table
 
 _HEADINGS = {
@@ -34,7 +36,9 @@ _HEADINGS = {
     "median_walk": "Median walk ({})",
     "p95_walk": "95% within ({})",
     "worst_walk": "Longest ({})",
-    "without_shelter": "People without a place",
+    "verdict": "Verdict",
+    "people_without_shelter": "People without a place",
+    "without_shelter": "The same, by true counts",
     "risk": "Chance of a short shelter",
     "unreached": "Locations with no shelter",
     "address": "Address",
@@ -47,8 +51,8 @@ _HEADINGS = {
     "walk_after": "Walk after ({})",
     "longer": "Longer by ({})",
     "fate": "Change",
-    "leave": "Locations leaving",
-    "come": "Locations coming",
+    "leave": "Leaving",
+    "come": "Coming",
     "x": "x",
     "y": "y",
 }
@@ -88,6 +92,21 @@ def show_table(
         column_config=config,
         height=height if height is not None and crowded else "auto",
     )
+
+
+def show_short_table(table: Table, unit: str, columns: str) -> None:
+    """Like `show_table`, for a few rows whose texts must be read whole. They wrap, and cannot be sorted."""
+
+    def written(value: Any, shape: str | None) -> str:
+        if shape is None:
+            return for_markdown(value)
+        return format(value, shape.removeprefix("%")) if math.isfinite(value) else "–"
+
+    cells = {}
+    for name in columns.split():
+        shape = _format(name, table[name], unit)
+        cells[_HEADINGS[name].format(unit)] = [written(value, shape) for value in table[name].tolist()]
+    st.table(cells, border="horizontal", hide_index=True)
 
 
 def _format(name: str, values: Any, unit: str) -> str | None:

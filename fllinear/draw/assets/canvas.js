@@ -2,7 +2,7 @@
 const INK = "#222222", GREY = "#8A8F98", STREET = "#C3C7CE", HAZARD = "#5E3C99";
 const MARKS_A_PATH = 100;
 const PADDING = 0.1; // The canvas passes each edge of the map by this share of its size.
-const SHORT_LINE = 18, LONGEST_LINE = 26, NAMED_SHARE = 0.09, ZOOM_BUTTONS = [60, 104];
+const SHORT_LINE = 18, LONGEST_LINE = 26, NAMED_SHARE = 0.09, ZOOM_BUTTONS = [56, 84], SCALE_BAR = [124, 32];
 
 // Leaflet wipes its canvas whenever the view jumps, and then calls _draw. Paint put on at any other time is lost.
 function paintedLayer(draw) {
@@ -92,7 +92,7 @@ function linesOf(text) {
 function writeNames(pen, names, size = 11) {
   const ctx = pen.ctx, { min, max } = pen.bounds, canvas = max.subtract(min);
   const hidden = canvas.multiplyBy(PADDING / (1 + 2 * PADDING)), [left, top] = [min.x + hidden.x, min.y + hidden.y];
-  const taken = [[left, top, left + ZOOM_BUTTONS[0], top + ZOOM_BUTTONS[1]]];
+  const taken = [[left, top, left + ZOOM_BUTTONS[0], top + ZOOM_BUTTONS[1]], [max.x - hidden.x - SCALE_BAR[0], top, max.x, top + SCALE_BAR[1]]];
   for (const { x, y, radius } of names) taken.push([x - radius, y - radius, x + radius, y + radius]);
   const free = (a) => a[0] >= left && a[2] <= max.x - hidden.x && a[1] >= top
     && !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]);

@@ -14,7 +14,7 @@ function legendEntries(marks, on) {
   const fateIcon = (fate) => (fate ? triangle(fate > 0, FATES[fate].fill, INK) : circle(4.5, "white"));
   const swatches = banded(marks, on) ? marks.bands.map(([colour, label]) => [square(4.5, colour, "none"), label]) : [];
   const keys = [
-    marks.biggest && [circle(marks.radius * Math.sqrt(places / marks.biggest), blue), `Shelter of ${whole(places)} place${places > 1 ? "s" : ""}`],
+    marks.biggest && [circle(marks.radius * Math.sqrt(places / marks.biggest), on.walks ? "white" : blue), `Shelter of ${whole(places)} place${places > 1 ? "s" : ""}`],
     ...[1, -1, 0].map((fate) => sites?.fate?.includes(fate) && [fateIcon(fate), FATES[fate].label]),
     ...swatches,
     marks.difference && [square(4.5, UNCHANGED, "none"), "No change"],

@@ -95,13 +95,13 @@ function paintLocations(pen, marks, on, chosen, notes) {
   inkEach(pen, { line: marks.trouble, width: many ? 1 : 1.8 }, crosses, here.cross(many ? 1.8 : 3.5));
 }
 
-function paintShelter(pen, marks, shape, row, width) {
+function paintShelter(pen, marks, on, shape, row, width) {
   const sites = marks.sites, radius = shelterRadius(marks, row);
   if (marks.difference) {
     const fate = sites.fate[row], mark = fate ? shape.triangle(1.3 * radius, fate > 0) : shape.circle(0.7 * radius);
     return ink(pen, { fill: FATES[fate].fill, line: fate < 0 ? "white" : INK, width }, () => mark(row));
   }
-  ink(pen, { fill: siteColour(marks, row), line: INK, width }, () => shape.circle(radius)(row));
+  ink(pen, { fill: on.walks ? "white" : siteColour(marks, row), line: INK, width }, () => shape.circle(radius)(row));
   if (sites.excess[row]) ink(pen, { line: marks.trouble, width: 3 }, () => shape.circle(radius + 3)(row));
 }
 
@@ -130,7 +130,7 @@ function paintSites(pen, marks, on, chosen, notes) {
   inkEach(pen, { fill: "white", line: INK }, free, shape.square(size));
   inkEach(pen, { fill: GREY, line: INK }, barred, shape.square(size));
   inkEach(pen, { fill: "white", line: INK }, merged, shape.circle(size));
-  for (const row of open) paintShelter(pen, marks, shape, row, row === chosen ? 3 : open.length > 300 ? 0.5 : 1.2);
+  for (const row of open) paintShelter(pen, marks, on, shape, row, row === chosen ? 3 : open.length > 300 ? 0.5 : 1.2);
   inkEach(pen, { fill: INK, line: "white" }, sites.pinned ?? [], shape.square(2.5));
 
   const named = !on.names || !sites.label ? [] : open.length <= MOST_NAMED ? open : open.filter((row) => row === chosen);
