@@ -7,7 +7,7 @@ from fllinear.workflow.intake.sources import SAMPLES
 from fllinear.workflow.work.settings import Settings
 from fllinear.workflow.work.workspace import Workspace
 
-WALKERS = 50
+_WALKERS = 100
 """An assumed opening cost is worth as much as the walk of this many people across the town."""
 
 _STRAYS = 1  # The per cent of locations on each side that do not count towards the town's width.
@@ -28,10 +28,10 @@ def karhula_settings() -> Settings:
 def assumed_opening_cost(geography: Geography, settings: Settings) -> float:
     """A round figure from the town's width and the value of travel alone, so it tells nothing of the people.
 
-    Tied to the width, it gives about 5 shelters for 5,000 people and 35 for 100,000, in any unit.
+    Tied to the width, it gives a village a few shelters and a town of 100,000 about twenty, in any unit.
     """
     low, high = np.percentile(geography.flat_locations, [_STRAYS, 100 - _STRAYS], axis=0)
-    return float(f"{WALKERS * (high - low).max() * settings.rate(geography.planar):.0e}")
+    return float(f"{_WALKERS * (high - low).max() * settings.rate(geography.planar):.0e}")
 
 
 def for_upload(work: Workspace) -> None:

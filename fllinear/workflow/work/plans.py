@@ -45,7 +45,7 @@ def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scena
     if work.counts is not None:
         plan = optimal_plan(setup.city, work.counts.people, time_limit=settings.time_limit, progress=progress)
         return Scenario(setup, settings, plan, modelled=work.modelled)
-    figures = planner_of(setup, replace(settings, method="tuned"))._figures(work.reports(settings, progress))
+    figures = planner_of(setup, replace(settings, method="tuned")).figures(work.reports(settings, progress))
     plan = estimated_optimum(setup.city, figures.reported, figure=figures.stated)
     return Scenario(setup, settings, plan, figures.reports, work.modelled)
 
