@@ -1,5 +1,7 @@
 import gc
+import sqlite3
 import weakref
+from contextlib import closing
 
 import pytest
 from towns import homes, table, workspace_of
@@ -54,12 +56,18 @@ def test_a_refresh_keeps_the_work_and_the_ledger_outlives_it(
     assert not list(server_state.glob("*"))  # Nothing goes to disk before an export.
     assignments = planner.download("Who goes where, CSV")[1]
 
-    other = new_planner(planner.page.url.partition("//")[2].partition("/")[2])
+    other = new_planner(planner.page.url.split("/", 3)[3])
     assert "homes.csv" not in other.text
     other.go("Data")
     other.upload("A file of locations", path)
     other.go("Export")
     assert (other.figure("Places"), other.download("Who goes where, CSV")[1]) == (places, assignments)
+    with closing(sqlite3.connect(server_state / "ledger.sqlite")) as database:
+        database.execute("BEGIN IMMEDIATE")  # As a long command would, this makes the download wait.
+        with other.page.expect_download():
+            other.page.get_by_role("button", name="Shelters, CSV").click()
+            other.page.get_by_test_id("stProgress").wait_for()
+            database.rollback()
     other.go("Privacy")
     assert "Exports have spent ε = 0.1 " in other.text
     other.type("Privacy budget", 0.05)

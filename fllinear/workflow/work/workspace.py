@@ -31,6 +31,7 @@ T = TypeVar("T")
 
 _FEWEST_KEPT, _MOST_KEPT = 12, 60
 _LOCATIONS_KEPT = 6_000_000
+_MISSING = object()
 
 
 @dataclass(eq=False)
@@ -140,11 +141,15 @@ class Workspace:
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         """What `make` gives, kept for this user and this geography while there is room."""
         key = (self.geography, key)
-        value = self._kept.pop(key) if key in self._kept else make()
+        # A download is made in another thread, which may drop any entry at any time.
+        value = self._kept.get(key, _MISSING)
+        if value is _MISSING:
+            value = make()
+        self._kept.pop(key, None)
         self._kept[key] = value
         most = min(_MOST_KEPT, max(_FEWEST_KEPT, _LOCATIONS_KEPT // len(self.geography.locations)))
         for stale in list(self._kept)[:-most]:
-            del self._kept[stale]
+            self._kept.pop(stale, None)
         return cast(T, value)
 
     def has(self, key: Hashable) -> bool:
