@@ -9,8 +9,6 @@ import shapely
 from fllinear.analysis.difference import SiteKey, site_keys
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.draw.areas import polygons_of, sketched_catchments
-from fllinear.draw.colours import COLOURS as COLOURS
-from fllinear.draw.colours import TROUBLE as TROUBLE
 from fllinear.draw.colours import shades, walk_bands
 from fllinear.draw.grid import Grid, rings_by_owner
 from fllinear.draw.marks import (

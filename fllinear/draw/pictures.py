@@ -194,6 +194,7 @@ class Atlas:
                 picture.keys.append("The hazard zone is violet.")
         if self.used.streets is not None:
             streets = self._streets.geometries[np.sort(self._streets.query(picture.box))]
+            streets = shapely.clip_by_rect(streets, *picture.box.bounds)
             streets = streets[np.argsort(-shapely.length(streets), kind="stable")[:_MOST_STREETS]]
             picture.lines(streets, line=_STREET, width=2 if height == _OVERVIEW_HEIGHT else 4)
         return picture
