@@ -1,7 +1,10 @@
 """What each level of privacy would cost."""
 
+import math
+import time
+from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,43 +13,67 @@ from fllinear.arrays import Floats, Progress, silent
 from fllinear.planning.plan import Plan
 
 EPSILONS = (0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 2.0, 5.0)
+_OUTLINE = (5.0, 0.1, 1.0, 0.01, 0.3, 0.03)  # The levels that give a chart its shape come first.
 
 
 @dataclass(frozen=True)
+class Level:
+    epsilon: float
+    cost: float
+    """The expected cost, in money."""
+    fits: bool
+    """Whether the plan reaches all whom the optimal one does, within the sites' limits."""
+
+
+@dataclass(eq=False)
 class Tradeoff:
-    """The expected cost at each ε, ascending, and the optimal cost."""
+    """It plans each level once, when it is first asked for."""
 
-    epsilons: tuple[float, ...]
-    costs: tuple[float, ...]
-    optimal: float
-    fits: tuple[bool, ...]
-    """Whether the plan at each ε reaches all whom the optimal one does, within the sites' limits."""
+    plan_at: Callable[[float], Plan]
+    """Plans at an ε, from simulated reports of `people`."""
+    people: Floats
+    best: Plan
+    rate: float = 1.0
+    """The money for one unit of the city's costs."""
+    _levels: dict[float, Level] = field(default_factory=dict)
+    _seconds: float = 0.0
 
-    def strongest(self, extra: float) -> float | None:
+    @property
+    def optimal(self) -> float:
+        return expected_cost(self.best, self.people) * self.rate
+
+    @property
+    def levels(self) -> list[Level]:
+        """All that were planned so far, by ascending ε."""
+        return [self._levels[epsilon] for epsilon in sorted(self._levels)]
+
+    def at(self, epsilon: float) -> Level:
+        if epsilon not in self._levels:
+            start = time.monotonic()
+            plan = self.plan_at(epsilon)
+            fits = np.array_equal(plan.served, self.best.served) and not plan.verdict.excess
+            self._levels[epsilon] = Level(epsilon, expected_cost(plan, self.people) * self.rate, fits)
+            self._seconds += time.monotonic() - start
+        return self._levels[epsilon]
+
+    def strongest(self, extra: float, progress: Progress = silent) -> float | None:
         """The least ε whose plan fits, and costs at most the share `extra` more than the optimal plan.
 
-        >>> Tradeoff((0.1, 0.5, 1.0), (150.0, 109.0, 104.0), 100.0, (True, True, True)).strongest(0.10)
-        0.5
-        >>> Tradeoff((0.1, 0.5, 1.0), (150.0, 109.0, 104.0), 100.0, (False, False, True)).strongest(0.10)
-        1.0
+        Less noise makes no plan dearer, so four plans find it among all the levels.
         """
-        most = self.optimal * (1 + extra)
-        levels = zip(self.epsilons, self.costs, self.fits, strict=True)
-        return next((epsilon for epsilon, cost, fits in levels if fits and cost <= most), None)
+        most, tried = self.optimal * (1 + extra), 0
 
+        def suits(epsilon: float) -> bool:
+            nonlocal tried
+            progress(tried / len(EPSILONS).bit_length())
+            level, tried = self.at(epsilon), tried + 1
+            return level.fits and level.cost <= most
 
-def tradeoff(
-    plan_at: Callable[[float], Plan],
-    people: Floats,
-    optimal: Plan,
-    rate: float = 1.0,
-    progress: Progress = silent,
-) -> Tradeoff:
-    """`plan_at` plans at an ε from simulated reports of `people`. Costs are multiplied by `rate`."""
-    costs, fits = [], []
-    for done, epsilon in enumerate(EPSILONS):
-        progress(done / len(EPSILONS))
-        plan = plan_at(epsilon)
-        costs.append(expected_cost(plan, people) * rate)
-        fits.append(np.array_equal(plan.served, optimal.served) and not plan.verdict.excess)
-    return Tradeoff(EPSILONS, tuple(costs), expected_cost(optimal, people) * rate, tuple(fits))
+        bisect_left(EPSILONS, True, key=suits)
+        return next((level.epsilon for level in self.levels if level.fits and level.cost <= most), None)
+
+    def fill(self, seconds: float = math.inf) -> None:
+        """Plan more levels, until all its plans together have taken this long."""
+        for epsilon in (*_OUTLINE, *EPSILONS):
+            if self._seconds < seconds:
+                self.at(epsilon)

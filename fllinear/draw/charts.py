@@ -82,11 +82,9 @@ def tradeoff_chart(kinds: Mapping[str, Tradeoff], epsilon: float, extra: float) 
     Rules mark the ε in use and the accepted `extra` share.
     """
     rows = pd.concat(
-        pd.DataFrame(
-            {"line": name, "epsilon": found.epsilons, "cost": found.costs, "fits": found.fits}
-        ).assign(ratio=np.divide(found.costs, found.optimal))
-        for name, found in kinds.items()
+        pd.DataFrame(found.levels).assign(line=name, optimal=found.optimal) for name, found in kinds.items()
     )
+    rows["ratio"] = rows.cost / rows.optimal
     rows["room"] = np.where(rows.fits, "Fits", "Does not fit")
     ticks = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5]
     x = alt.X("epsilon:Q", title="Privacy level ε (further left is more private)")

@@ -14,6 +14,8 @@ from fllinear.workflow.work.settings import NOISE_KINDS
 from fllinear.workflow.work.trials import DRAWS, privacy_prices, stress_of, trial_settings
 from fllinear.workflow.work.workspace import Workspace
 
+_SECONDS_FOR_A_LINE = 1.0
+
 
 def _price_key(work: Workspace, kind: str) -> object:
     return "prices", trial_settings(work, epsilon=1.0, noise_per=kind), *work.held.values()
@@ -24,8 +26,7 @@ def prices(work: Workspace) -> None:
     in_use = work.settings.noise_per
     small = len(work.geography.locations) <= UNASKED_UP_TO
     if not (small or work.has(_price_key(work, in_use)) or st.button("Work out the prices")):
-        plans = len(EPSILONS) * len(NOISE_KINDS)
-        st.caption(f"This makes {plans} plans, which takes a while for a city of this size.")
+        st.caption("This makes a dozen plans, which takes a while for a city of this size.")
         return
     percent, store = kept("extra cost", 25.0)
     label = "The most you would pay above the optimal plan (%)"
@@ -34,18 +35,19 @@ def prices(work: Workspace) -> None:
     found = {}
     for kind in sorted(NOISE_KINDS, key=lambda kind: kind != in_use):
         with places[kind]:
-            with working(
-                f"{words.NOISE_PER[kind]}: planning at {len(EPSILONS)} levels of privacy"
-            ) as progress:
+            with working(f"{words.NOISE_PER[kind]}: planning at several levels of privacy") as progress:
                 found[kind] = work.remember(
                     _price_key(work, kind), partial(privacy_prices, work, kind, progress)
                 )
-            if found[kind].optimal <= 0:
-                st.info(
-                    "The optimal plan costs nothing here, so there is no price to compare. Check the costs."
-                )
-                return
-            _advice(work, kind, found[kind], percent)
+                if found[kind].optimal <= 0:
+                    st.info(
+                        "The optimal plan costs nothing here, so there is no price to compare. Check the "
+                        "costs."
+                    )
+                    return
+                best = found[kind].strongest(percent / 100, progress)
+                found[kind].fill(_SECONDS_FOR_A_LINE)
+            _advice(work, kind, found[kind], best, percent)
     kinds = {words.NOISE_PER[kind]: found[kind] for kind in NOISE_KINDS}
     st.altair_chart(tradeoff_chart(kinds, work.settings.epsilon, percent / 100))
     basis = "your public figure of people, or else the reports"
@@ -57,19 +59,17 @@ def prices(work: Workspace) -> None:
     )
 
 
-def _advice(work: Workspace, kind: str, found: Tradeoff, percent: float) -> None:
-    name, best = f"**{words.NOISE_PER[kind]}.**", found.strongest(percent / 100)
-    fitting = [cost for cost, fits in zip(found.costs, found.fits, strict=True) if fits]
+def _advice(work: Workspace, kind: str, found: Tradeoff, best: float | None, percent: float) -> None:
+    name, fitting = f"**{words.NOISE_PER[kind]}.**", [level.cost for level in found.levels if level.fits]
     if not fitting:
         st.markdown(
-            f"{name} No plan fits at any privacy level up to ε = {found.epsilons[-1]:g}. Add sites or room."
+            f"{name} No plan fits at any privacy level up to ε = {EPSILONS[-1]:g}. Add sites or room."
         )
         return
     if best is None:
         least = words.percent(min(fitting) / found.optimal - 1)
         st.markdown(
-            f"{name} No privacy level up to ε = {found.epsilons[-1]:g} costs so little. The least is {least} "
-            "more."
+            f"{name} No privacy level up to ε = {EPSILONS[-1]:g} costs so little. The least is {least} more."
         )
         return
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -4,6 +4,7 @@ from towns import homes, workspace_of
 
 import fllinear as fl
 from fllinear.analysis.stress import stress_test
+from fllinear.analysis.tradeoff import EPSILONS
 from fllinear.planning.methods.private import Planner
 from fllinear.workflow.intake.sources import sample
 from fllinear.workflow.work.comparing import bill, by_method
@@ -35,10 +36,13 @@ def test_the_stress_test_agrees_with_the_exact_risk():
 
 
 def test_the_strongest_privacy_for_a_price_is_the_first_that_keeps_to_it():
-    found = privacy_prices(workspace_of(homes(15)))
-    extra = np.array(found.costs) / found.optimal - 1
+    found = privacy_prices(workspace_of(homes(15)), "location")
+    best = found.strongest(0.2)
+    assert len(found.levels) <= 4
+    found.fill()
+    extra = np.array([level.cost for level in found.levels]) / found.optimal - 1
     assert extra[0] > 1 > 0.05 > extra[-1] >= 0
-    at = found.epsilons.index(found.strongest(0.2))
+    at = EPSILONS.index(best)
     assert extra[at] <= 0.2 < extra[:at].min()
     assert found.strongest(-0.1) is None
 

@@ -92,6 +92,19 @@ def _own(own: tuple[City, Ints] | None) -> tuple[tuple[City, Ints], list[str]]:
     if city.has_limits:
         city = replace(city, limit=np.full(len(city.cost), np.inf))
         notes.append("Size limits are lifted for every method, since the paper's methods do not keep them.")
+    rules = {
+        "opening costs": bool(city.opening_cost.any()),
+        "the greatest number of shelters": city.counts_shelters,
+        "zones": city.zones is not None,
+        "the turnout": city.turnout < 1,
+    }
+    if lifted := [rule for rule, present in rules.items() if present]:
+        city = replace(
+            city, opening_cost=np.zeros(len(city.cost)), most_shelters=None, zones=None, turnout=1.0
+        )
+        notes.append(
+            f"Every method runs without {' and '.join(lifted)}, which the paper's model does not have."
+        )
     if left := len(city) - len(city.served):
         notes.append(f"{left:,} locations that do not evacuate or reach no site are left out.")
     return (city.core, people), notes

@@ -18,7 +18,7 @@ def is_ready(scenario: Scenario) -> bool:
 
 def verdict(scenario: Scenario) -> str:
     """Who has no place, why, and what would help."""
-    return " ".join(verdict_parts(scenario))
+    return " ".join(verdict_parts(scenario)).rstrip()
 
 
 def verdict_parts(scenario: Scenario) -> tuple[str, str]:

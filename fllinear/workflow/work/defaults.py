@@ -18,7 +18,7 @@ def karhula_settings() -> Settings:
     return Settings().with_presets(
         epsilon=1.0,
         limit_rule="area",
-        opening_cost=5000.0,
+        opening_cost=2000.0,
         opening_assumed=True,
         zones="neighbours",
         time_limit=2.0,

@@ -6,6 +6,7 @@ earlier draw that the plan's reports carry with them, so that an export pays for
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,7 @@ from fllinear.planning.methods.optimal import optimal_plan
 from fllinear.planning.methods.private import Planner, catchments
 from fllinear.privacy.noise import variance
 from fllinear.privacy.reports import Reports, randomize
+from fllinear.workflow.work.bundled import once_for_all
 from fllinear.workflow.work.scenario import Scenario, planner_of, stated_people
 from fllinear.workflow.work.settings import Settings
 
@@ -43,7 +45,10 @@ def planned(work: "Workspace", settings: Settings, progress: Progress = silent) 
 def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scenario:
     setup = work.setup(settings)
     if work.counts is not None:
-        plan = optimal_plan(setup.city, work.counts.people, time_limit=settings.time_limit, progress=progress)
+        search = partial(
+            optimal_plan, setup.city, work.counts.people, time_limit=settings.time_limit, progress=progress
+        )
+        plan = once_for_all(work, ("optimal", settings.for_plan()), search)
         return Scenario(setup, settings, plan, modelled=work.modelled)
     figures = planner_of(setup, replace(settings, method="tuned")).figures(work.reports(settings, progress))
     plan = estimated_optimum(setup.city, figures.reported, figure=figures.stated)
@@ -72,8 +77,12 @@ def rehearsed_reports(work: "Workspace", settings: Settings, people: Floats | In
 
 
 def planner_for(work: "Workspace", settings: Settings, reports: Reports) -> Planner:
-    figure = None if reports.earlier is None else smoothed(reports.earlier)
-    return planner_of(work.setup(settings), settings, figure)
+    """The chosen private method. Without a public figure, the earlier draw of these reports steers it."""
+    setup = work.setup(settings)
+    if reports.earlier is not None:
+        return planner_of(setup, settings, smoothed(reports.earlier))
+    key = "planner", settings.for_plan().reset("seed", "noise_per", "epsilon")
+    return once_for_all(work, key, partial(planner_of, setup, settings))
 
 
 def zones_for(work: "Workspace", settings: Settings) -> Ints | None:
@@ -113,11 +122,9 @@ def _small_zones(work: "Workspace", settings: Settings) -> Ints:
 def _catchments(
     work: "Workspace", settings: Settings, epsilon: float, figure: Floats | float, figure_key: object
 ) -> Ints:
-    city = work.setup(settings).city
-    return work.remember(
-        ("catchments", settings.for_city(), epsilon, settings.alpha, figure_key),
-        lambda: catchments(city, epsilon, settings.alpha, people_per_location=figure),
-    )
+    key = "catchments", settings.for_city(), epsilon, settings.alpha, figure_key
+    make = partial(catchments, work.setup(settings).city, epsilon, settings.alpha, people_per_location=figure)
+    return work.remember(key, lambda: once_for_all(work, key, make))
 
 
 def smoothed(reports: Reports) -> Floats:

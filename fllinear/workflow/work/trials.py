@@ -7,7 +7,7 @@ import numpy as np
 from fllinear.analysis.estimate import estimated_optimum
 from fllinear.analysis.evaluate import expected_cost
 from fllinear.analysis.stress import Stress, stress_test
-from fllinear.analysis.tradeoff import Tradeoff, tradeoff
+from fllinear.analysis.tradeoff import Tradeoff
 from fllinear.arrays import Floats, Progress, silent
 from fllinear.errors import InputError
 from fllinear.planning.plan import Plan
@@ -59,18 +59,14 @@ def _best(work: Workspace, people: Floats, progress: Progress) -> Plan:
     return estimated_optimum(work.setup().city, people)
 
 
-def privacy_prices(work: Workspace, noise_per: str | None = None, progress: Progress = silent) -> Tradeoff:
-    """The expected cost of the chosen private method at each ε, in money, for one kind of noise."""
-    settings, people = (
-        trial_settings(work, noise_per=noise_per or work.settings.noise_per),
-        trial_people(work),
-    )
-    return tradeoff(
+def privacy_prices(work: Workspace, noise_per: str, progress: Progress = silent) -> Tradeoff:
+    """The expected cost of the chosen private method at each ε, for one kind of noise."""
+    settings, people = trial_settings(work, noise_per=noise_per), trial_people(work)
+    return Tradeoff(
         lambda epsilon: rehearsed(work, replace(settings, epsilon=epsilon), people),
         people,
-        _best(work, people, silent),
+        _best(work, people, progress),
         work.setup().rate,
-        progress,
     )
 
 

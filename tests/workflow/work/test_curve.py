@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from row_town import row_town
+
+import fllinear as fl
+from fllinear.privacy import ledger
+from fllinear.workflow.work.curve import shelter_curve
+from fllinear.workflow.work.settings import Edit
+
+
+def street(people=(10,) * 30, **more):
+    """Thirty homes 100 apart, each with a site. Within 100, a shelter reaches three homes."""
+    spots = range(0, 3000, 100)
+    return row_town(spots, people, spots, opening_cost=50.0, epsilon=50.0, people_per_location=10, **more)
+
+
+@pytest.mark.slow
+def test_the_fewest_that_reach_everyone_and_what_a_sum_buys():
+    curve = shelter_curve(street(max_distance=100.0))
+    curve.fill()
+    assert curve.top.shelters == 30
+    assert curve.fewest_that_reach().shelters == curve.fewest_that_fit().shelters == 10
+    assert (curve.at(9).unreached, curve.at(9).without_shelter, curve.at(9).reached) == (3, 30, 0.9)
+    assert curve.at(10).spent == 10 * 50 + 300
+    assert curve.best_for(17 * 50 + 300 + 49).shelters == 17
+    assert curve.best_for(10**9) is curve.top
+    assert curve.best_for(1) is None
+
+
+def test_the_fewest_with_room_can_be_more_than_the_fewest_that_reach():
+    work = row_town(range(4), [10] * 4, range(4), site_columns={"limit": [1000, 1000, 1000, 1000]})
+    work.change(epsilon=50.0, people_per_location=10, edits=(Edit("pin", "s0"), Edit("pin", "s3")))
+    assert shelter_curve(work).fewest_that_fit().shelters == 2
+    work = row_town(range(4), [10] * 4, range(4), site_columns={"limit": [15] * 4}, epsilon=50.0)
+    curve = shelter_curve(work)
+    assert (curve.fewest_that_reach().shelters, curve.fewest_that_fit().shelters) == (1, 4)
+    assert curve.at(1).sheltered == 15 / 40
+
+
+@pytest.mark.parametrize("kind", ["location", "shelter"])
+def test_the_curve_tells_nothing_of_the_true_counts_and_draws_no_more_noise(kind, monkeypatch):
+    draws = []
+
+    def same_reports(people, epsilon, zones, progress):
+        draws.append(epsilon)
+        values = np.arange(30) % 7 + 5
+        return fl.Reports(values if zones is None else np.bincount(zones, values), epsilon, zones=zones)
+
+    monkeypatch.setattr(ledger, "randomize", same_reports)
+    curves = [shelter_curve(street(people, noise_per=kind)) for people in ([10] * 30, range(30))]
+    one, other = ([curve.at(2), curve.at(5), curve.top] for curve in curves)
+    assert one == other
+    assert [point.shelters for point in one[:2]] == [2, 5]
+    assert len(draws) == 2
