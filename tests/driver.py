@@ -153,6 +153,8 @@ class Planner:
         self.settle()
 
     def choose(self, label, option):
+        self.field(label).scroll_into_view_if_needed()  # Scrolling would close the list again.
+        self.page.wait_for_timeout(100)
         self.field(label).click()
         self.page.get_by_role("option", name=option).first.click()
         self.settle()

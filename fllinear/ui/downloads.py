@@ -65,19 +65,27 @@ class _Making:
 
 
 def offer_files(offers: list[Offer], **options: Any) -> None:
-    """A row of buttons. A click reruns only the progress below: a new page would withdraw the file."""
+    """A row of buttons, with the progress of the file that is being made below it.
+
+    Running a button's code again would withdraw its file, and starting a run of the whole page would
+    withdraw every file. So the buttons are a fragment, whose run a click hands over to that of the progress.
+    """
     making, key = _Making(), f"making {offers[0].label}"
 
     def clicked() -> None:
         making.clicked += 1
         st.rerun(key)
 
-    with st.container(horizontal=True):
-        for offer in offers:
-            content = partial(making.run, offer)
-            st.download_button(
-                offer.label, content, offer.name, icon=":material/download:", on_click=clicked, **options
-            )
+    @st.fragment
+    def buttons() -> None:
+        with st.container(horizontal=True):
+            for offer in offers:
+                content = partial(making.run, offer)
+                st.download_button(
+                    offer.label, content, offer.name, icon=":material/download:", on_click=clicked, **options
+                )
+
+    buttons()
     st.fragment(making.watch, key=key)()
 
 
