@@ -13,6 +13,7 @@ from fllinear.arrays import Bools, Floats, Ints, sums
 from fllinear.errors import InputError
 from fllinear.metric.base import between
 from fllinear.metric.breaks import Breaks
+from fllinear.metric.closures import passable
 from fllinear.metric.curve import curve_order
 from fllinear.metric.joining import Strokes, share_along
 
@@ -191,19 +192,3 @@ class Network:
         off_ground = number[np.column_stack([a, b])[~on_ground]]
         leg = between(spots, feet)
         return Graph(nodes[order], toward, number[leaf[spot]], leg[spot], hop[spot], off_ground)
-
-
-def passable(a: Floats, b: Floats, closed: Any) -> tuple[Bools, Bools]:
-    """Whether one may walk from a to b, and from b to a: on through the zone and out, but never into it."""
-    forward, backward = np.ones(len(a), dtype=bool), np.ones(len(a), dtype=bool)
-    if closed is None:
-        return forward, backward
-    shapely.prepare(closed)
-    lines = shapely.linestrings(np.stack([a, b], axis=1))
-    near = np.flatnonzero(shapely.intersects(closed, lines) & (a != b).any(axis=1))
-    crossing = near[~shapely.covers(closed, lines[near])]
-    wet = shapely.line_merge(shapely.intersection(lines[crossing], closed))
-    dry, one_piece = shapely.length(wet) == 0, shapely.get_num_geometries(wet) == 1
-    forward[crossing] = dry | (one_piece & shapely.intersects_xy(wet, a[crossing]))
-    backward[crossing] = dry | (one_piece & shapely.intersects_xy(wet, b[crossing]))
-    return forward, backward

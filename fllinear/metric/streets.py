@@ -11,8 +11,9 @@ from scipy.spatial import cKDTree
 
 from fllinear.arrays import Floats, Ints
 from fllinear.metric.base import NOWHERE, Assignment, Pairs, between
+from fllinear.metric.closures import passable
 from fllinear.metric.curve import curve_order
-from fllinear.metric.network import Graph, Network, passable
+from fllinear.metric.network import Graph, Network
 
 _MOST_CELLS = 4_000_000
 _BATCH = 512
@@ -76,7 +77,7 @@ class Streets:
 
     @classmethod
     def build(cls, network: Network, xy: Floats, site_xy: Floats, *, closed: Any = None) -> "Streets":
-        """`closed` is a Shapely area that people may leave but not enter."""
+        """`closed` is one or more Shapely areas that people may leave but not enter."""
         graph = network.tie(np.concatenate([xy, site_xy]), closed=closed)
         node, site_node = np.split(graph.node_of, [len(xy)])
         # Where every location is a site, the paper's proofs need distances that no such step undercuts.

@@ -48,6 +48,7 @@ def test_each_target_can_be_missed(figures, met):
     assert [verdict for _, _, verdict in verdicts(row, found)] == met
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_chosen_row():
     command = [sys.executable, "-m", "benchmarks.speed", "--quick", "reconnection-10k"]
     table = subprocess.check_output(command, cwd=Path(__file__).parents[2], encoding="utf-8").splitlines()

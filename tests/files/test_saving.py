@@ -71,6 +71,7 @@ def test_a_kill_leaves_no_new_folder_or_a_whole_one(tmp_path):
 
 
 @posix
+@pytest.mark.slow
 def test_a_kill_leaves_the_old_export_or_the_new(tmp_path):
     try:
         saving._exchange(filled(tmp_path / "a", {}), filled(tmp_path / "b", {}))
@@ -88,6 +89,7 @@ def test_a_kill_never_takes_away_a_single_file(tmp_path):
 
 
 @posix
+@pytest.mark.slow
 def test_a_kill_where_folders_cannot_be_exchanged_mixes_nothing_and_says_so(tmp_path, monkeypatch):
     monkeypatch.setattr(saving, "_exchange_in", lambda *_: False)
     states = states_after_kills(tmp_path, OLD)

@@ -74,7 +74,8 @@ def plan_shelters(
         if line.startswith("Warning: "):
             warnings.warn(line.removeprefix("Warning: "), stacklevel=2)
     work.cover = cover
-    result = _planned(work, budget, progress, reading)
+    _prepare(work, budget)
+    result = ShelterPlan.of(work, progress, reading, locations.index if hasattr(locations, "iloc") else None)
     result.summary  # noqa: B018  Spends now, so that a refusal comes from this call.
     return result
 
@@ -89,10 +90,12 @@ def open_project(
         budget: The most ε to spend on these people in all. The ledger remembers it.
         progress: Called now and then with the share of the planning that is done.
     """
-    return _planned(read_project(Path(path)), budget, progress, [])
+    work = read_project(Path(path))
+    _prepare(work, budget)
+    return ShelterPlan.of(work, progress)
 
 
-def _planned(work: Workspace, budget: float | None, progress: Progress, reading: list[str]) -> ShelterPlan:
+def _prepare(work: Workspace, budget: float | None) -> None:
     work.budget = budget
     check_job(work)
     if work.settings.method != "optimal" and work.settings.seed is None:
@@ -104,7 +107,6 @@ def _planned(work: Workspace, budget: float | None, progress: Progress, reading:
                 "equal the true ones. An ε of 1 or less hides much more.",
                 stacklevel=3,
             )
-    return ShelterPlan.of(work, progress, reading)
 
 
 def _cover(given: dict[str, Any]) -> Cover:

@@ -24,15 +24,19 @@ class ShelterPlan:
     in the privacy ledger, as an export from the dashboard does.
     """
 
-    def __init__(self, work: Workspace, export: Export, reading: Iterable[str] = ()) -> None:
-        self._work, self._unspent = work, export
+    def __init__(
+        self, work: Workspace, export: Export, reading: Iterable[str] = (), index: Any = None
+    ) -> None:
+        self._work, self._unspent, self._index = work, export, index
         self.reading = tuple(reading)
         """What was found in the files and what was guessed, for the planner's eyes only."""
 
     @classmethod
-    def of(cls, work: Workspace, progress: Progress = silent, reading: Iterable[str] = ()) -> Self:
-        """Plan for a workspace's settings."""
-        return cls(work, Export.of(work, work.scenario(progress=progress)), reading)
+    def of(
+        cls, work: Workspace, progress: Progress = silent, reading: Iterable[str] = (), index: Any = None
+    ) -> Self:
+        """Plan for a workspace's settings. `index` is that of the frame that the locations came in."""
+        return cls(work, Export.of(work, work.scenario(progress=progress)), reading, index)
 
     @cached_property
     def _export(self) -> Export:
@@ -72,8 +76,14 @@ class ShelterPlan:
 
     @cached_property
     def assignments(self) -> Any:
-        """A GeoDataFrame with the columns of assignments.csv, in the locations' coordinate system."""
-        return self._frame("assignments", self._export.scenario.setup.used.locations.xy)
+        """A GeoDataFrame with the columns of assignments.csv, in the locations' coordinate system.
+
+        If every row of a frame of locations is in the plan, it has that frame's index.
+        """
+        frame = self._frame("assignments", self._export.scenario.setup.used.locations.xy)
+        if self._index is not None and len(self._index) == len(frame):
+            frame.index = self._index.set_names([None] * self._index.nlevels)  # A name could be a column's.
+        return frame
 
     def explore(self) -> Any:
         """The Folium map. It shows in a notebook, and needs no network."""

@@ -41,6 +41,7 @@ def test_frames_in_any_systems_give_frames_in_that_of_the_locations(town):
     assert fl.plan_shelters(**town, method="optimal", most_shelters=1).shelters["id"].tolist() == ["east"]
 
 
+@pytest.mark.slow
 def test_the_files_are_those_of_the_command_and_hold_the_frames(town, tmp_path):
     paths = {name: tmp_path / f"{name}.gpkg" for name in ("locations", "sites", "streets", "hazard")}
     flags = [f"--{name}={path}" for name, path in paths.items() if name != "locations"]
@@ -62,6 +63,7 @@ def test_the_files_are_those_of_the_command_and_hold_the_frames(town, tmp_path):
     assert "Flood" in result.explore().get_root().render()
 
 
+@pytest.mark.slow
 def test_the_ledger_reuses_a_draw_warns_of_another_and_keeps_the_budget(town):
     first, again = (fl.plan_shelters(**town, epsilon=0.01, budget=0.5).shelters for _ in range(2))
     assert first.equals(again)
@@ -73,6 +75,12 @@ def test_the_ledger_reuses_a_draw_warns_of_another_and_keeps_the_budget(town):
     with pytest.warns(UserWarning, match="Weak privacy|spend|spent") as caught:
         fl.plan_shelters(**town, epsilon=10, budget=np.inf)
     assert any("Weak privacy" in str(each.message) for each in caught)
+
+
+def test_the_assignments_line_up_with_the_frame(town):
+    homes = town["locations"].iloc[[2, 0]]
+    result = fl.plan_shelters(**town | {"locations": homes}, method="optimal")
+    assert homes.join(result.assignments["shelter"])["shelter"].to_dict() == {2: "east", 0: "west"}
 
 
 def test_a_plain_grid_has_no_coordinate_system():
