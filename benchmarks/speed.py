@@ -31,7 +31,9 @@ class Figures:
 
 def run(job: Job, *, check: bool) -> Figures:
     command = [sys.executable, "-m", "benchmarks.speed_worker", job.work, job.shape, str(job.locations)]
-    output = subprocess.check_output(command + ["--check"] * check, cwd=Path(__file__).parents[1])
+    if check:
+        command.append("--check")
+    output = subprocess.check_output(command, cwd=Path(__file__).parents[1])
     return Figures(**json.loads(output))
 
 
