@@ -34,7 +34,7 @@ settings, result = st.columns([1, 3], gap="medium")
 with settings:
     method_settings(work)
     shelter_settings(work)
-    with (people := fold("Turnout and neighbours")):
+    with (people := fold("Turnout and neighbours", work.geography.title)):
         people_settings(work)
     with st.expander("Costs"):
         cost_settings(work)
@@ -59,7 +59,7 @@ with result, errors_here():
     st.markdown(f"{words.capacity_promise(scenario)} {words.quality(scenario)}")
     if plan.delta is not None and work.settings.delta is None:
         st.caption(f"The best merging distance δ is {words.figure(plan.delta)} {unit}.")
-    curve = fold("How many shelters? Spending and walks for each number")
+    curve = fold("How many shelters? Spending and walks for each number", work.geography.title)
 
     if len(plan.unreached):
         st.subheader("Locations that reach no site", anchor=False)

@@ -32,6 +32,9 @@ if quality := words.quality(optimal):
     st.caption(f"**The optimal plan.** {quality}")
 show_notes(private.remarks)
 show_noise_kinds(work)
-if private.setup.zoned_by and (zones := fold("What it costs to keep neighbours together")).open:
+if (
+    private.setup.zoned_by
+    and (zones := fold("What it costs to keep neighbours together", work.geography.title)).open
+):
     with zones:
         show_price_of_zones(work)

@@ -34,6 +34,10 @@ def show_curve(work: Workspace) -> None:
     if fit is not None:
         room = " and have room" if work.setup().city.has_limits else ""
         _offer(work, fit, f"The fewest found that reach {who}{room}", "fit")
+    if fit is not None and fit.allowed == 1 and work.settings.max_distance is None:
+        st.caption(
+            "With no walking limit, one shelter reaches everyone. Set one under “Sites, streets and limits”."
+        )
 
     def store_money(amount: float | None) -> None:
         check_amount(amount or 0, "The money to spend")

@@ -52,7 +52,10 @@ def prices(work: Workspace) -> None:
     st.altair_chart(tradeoff_chart(kinds, work.settings.epsilon, percent / 100))
     basis = "your public figure of people, or else the reports"
     if work.counts is not None:
-        basis = "the true counts, so keep it to yourself"
+        basis = (
+            "the true counts, so keep the chart to yourself; the level that you pick from it hints at the "
+            "town's total"
+        )
     st.caption(
         f"These are simulations of the {work.private_method} method, and spend no privacy. The advice rests "
         f"on {basis}. A plan fits if it reaches all whom the optimal plan reaches, within the sites' limits."

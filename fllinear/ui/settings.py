@@ -38,7 +38,8 @@ def noise_setting(work: Workspace) -> None:
     )
     choice("Who adds the noise", kind, words.NOISE_ADDERS, store, disabled=fixed, help=explanation)
     st.caption(
-        f"Trusted with counts: {words.NOISE_TRUST[kind].lower()}. A changed plan {words.NOISE_CHANGES[kind]}."
+        f"{words.NOISE_TRUST[kind]} has to be trusted with counts. A changed plan "
+        f"{words.NOISE_CHANGES[kind]}."
     )
 
 

@@ -19,6 +19,8 @@ def show_verdict(work: Workspace, scenario: Scenario, *, title: str = "", notes:
     first, rest = words.verdict_parts(scenario)
     name = f"{for_markdown(title.removesuffix(':'))}. " if title else ""
     show = st.success if words.is_ready(scenario) else st.error
+    if words.is_ready(scenario) and not scenario.plan.risk.stated:
+        show = st.warning
     with st.container(gap="xsmall"):
         show(f"{name}**{first}** {rest}")
         if scenario.settings.for_plan() == work.settings.changed(method=scenario.settings.method).for_plan():
@@ -32,7 +34,7 @@ def _doubtful_reports(work: Workspace, scenario: Scenario, title: str) -> None:
     plan, ids = scenario.plan, work.geography.locations.ids
     if len(plan.impossible):
         said = (
-            f"The noise cannot explain the reports of {listed(ids[plan.impossible])}. They count as not sent."
+            f"The noise cannot explain what came from {listed(ids[plan.impossible])}. It counts as not sent."
         )
         _ask(work, said, ids[plan.impossible].tolist(), f"impossible {title}", confirm=False)
     groups = scenario.by_report(plan.huge)

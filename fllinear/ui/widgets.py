@@ -41,10 +41,10 @@ def show_notes(notes: Iterable[str]) -> None:
                 st.markdown("\n".join(more))
 
 
-def fold(label: str, *, expanded: bool = False) -> Any:
-    """An expander that stays as it was left, and whose `.open` tells if its content need be worked out."""
-    is_open, store = kept(f"fold {label}", expanded)
-    key = f"{st.session_state.page}: fold {label}"
+def fold(label: str, town: str) -> Any:
+    """An expander whose `.open` tells if its content need be worked out. It stays as it was left for a town."""
+    key = f"{st.session_state.page}: {label} in {town}"
+    is_open, store = kept(key, False)
     return st.expander(label, expanded=is_open, key=key, on_change=lambda: store(st.session_state[key]))
 
 

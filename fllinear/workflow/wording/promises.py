@@ -141,8 +141,8 @@ def capacity_promise(scenario: Scenario) -> str:
     elif not plan.risk.stated:
         said = (
             "No figure can be given for the chance that a shelter is too small, because too little is known "
-            "of the locations that sent no report. Collect more reports, or state the most people that such "
-            "a location can hold."
+            "of the locations without a usable report. Give a public figure that suits them, state the most "
+            "people that one can hold, or collect more reports."
         )
     else:
         said = (

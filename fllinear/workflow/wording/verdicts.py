@@ -49,7 +49,10 @@ def verdict_parts(scenario: Scenario) -> tuple[str, str]:
             largest = plan.capacity[~limited].max()
             rest.append(f"{which} no size limit: check that there is room for up to {largest:,} places.")
     if plan.private and not plan.risk.stated:
-        rest.append("With so many reports missing, nothing can be promised of the shelters' sizes.")
+        rest.append(
+            "Too little is known of the locations without a usable report to promise that the shelters are "
+            "large enough."
+        )
     return first, " ".join(rest)
 
 
