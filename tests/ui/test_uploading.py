@@ -3,7 +3,19 @@ import re
 
 import pytest
 from driver import position
-from towns import TRICKY, homes, rows_in, table, tricky_homes
+from painted import assert_painted
+from towns import (
+    ROW_HOMES,
+    ROW_SITES,
+    TRICKY,
+    footprints,
+    homes,
+    row_boxes,
+    rows_in,
+    table,
+    tricky_homes,
+    with_columns,
+)
 
 pytestmark = pytest.mark.browser
 
@@ -58,7 +70,7 @@ def test_bad_files_leave_the_data_and_unclear_ones_are_asked_about(new_planner, 
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00", "bad.csv"),
         (b"id,people\na,1\nb,2\n", "No coordinates were found"),
         (table([*good[:2], {**good[2], "people": -4}]), "is negative in row 4"),
-        (table([*good[:2], {**good[2], "id": "000"}]), "repeated ids in rows 2, 4"),
+        (table([*good[:2], {**good[2], "people": 2.5}]), "not a whole number in row 4"),
     ):
         planner.upload(LOCATIONS, file("bad.csv", data))
         assert message in planner.text
@@ -79,6 +91,86 @@ def test_bad_files_leave_the_data_and_unclear_ones_are_asked_about(new_planner, 
     assert planner.figure("People (confidential)") == "2"
     planner.choose("What the file knows", "model them")
     assert "Modelled people" in planner.text
+
+
+def test_three_files_in_turn_are_each_painted_in_view(new_planner, shared):
+    planner = new_planner("data")
+    planner.upload(LOCATIONS, shared / "data/uploads/us_cambridge_blocks.geojson")
+    assert_painted(planner.map(), 886)
+    planner.upload(LOCATIONS, shared / "data/chiang_mai.csv")
+    assert_painted(planner.map(), 431)
+    planner.upload("candidate sites", shared / "data/chiang_mai_sites.csv")
+    assert_painted(planner.map(), 171, points="sites")
+    assert "no column" not in planner.text
+    assert "not loaded" not in planner.text
+
+
+def test_files_in_turn_start_at_the_users_epsilon_and_a_refused_choice_can_be_undone(new_planner, file):
+    planner = new_planner("data")
+    town = footprints(["house", "school", "garage", "church", "house"], [90, 900, 2000, 300, 120])
+    planner.upload(LOCATIONS, file("town.geojson", town))
+    assert_painted(planner.map(), 5)
+    assert planner.figure("Candidate sites") == "2"
+    planner.click("Only its schools", None)
+    assert planner.figure("Candidate sites") == "Every location"
+    far = [{**row, "lon": row["lon"] + 74, "lat": row["lat"] - 41.4} for row in homes(12)]
+    planner.upload(LOCATIONS, file("far.csv", table(far)))
+    assert_painted(planner.map(), 12)
+    planner.upload("candidate sites", file("sites.csv", table(far[:3])))
+    assert_painted(planner.map(), 3, points="sites")
+    assert "no column" not in planner.text
+
+    planner.click("Change how the file is read", None)
+    for label, wrong, right, refusal in (
+        ("Public figure of people", "people", "(none)", "holds the true counts"),
+        ("Must open, or closed", "name", "(none)", "unknown word"),
+        ("Longitude or x", "name", "Guess", "holds only one coordinate"),
+    ):
+        planner.choose(label, wrong)
+        assert refusal in planner.text
+        planner.choose(label, right)
+        assert "not loaded" not in planner.text
+    planner.go("Plan")
+    assert planner.field("Privacy level").input_value() == "0.1"
+
+
+def test_a_whole_job_by_its_questions(new_planner, file):
+    planner = new_planner("data")
+    blocks = [{"block": row["id"], "lon": row["lon"], "lat": row["lat"]} for row in ROW_HOMES]
+    planner.upload(LOCATIONS, file("blocks.csv", table(blocks)))
+    planner.choose("What the file knows", "second table")
+    planner.upload("A table of counts", file("census.csv", b"block,population\n3,30.2\n1,-9999\n2,20\n"))
+    planner.choose("Number that means no data", "-9999")
+    planner.choose("Count for blank cells", "0")
+    planner.choose("Round fractional counts", "up")
+    assert planner.figure("People (confidential)") == "51"
+
+    sites = with_columns(ROW_SITES, kind=["school", "school", "park"])
+    planner.upload("candidate sites", file("sites.csv", table(sites)))
+    planner.page.get_by_text("Use only some rows").locator("visible=true").last.click()
+    planner.choose("Rows whose column", "kind")
+    planner.choose("These values", "school")
+    planner.page.keyboard.press("Escape")
+    planner.click("Use these rows")
+    assert planner.figure("Candidate sites") == "2"
+
+    planner.click("Hazard zones", "tab")
+    planner.upload("hazard zones", file("flood.geojson", row_boxes(depth=[1.2, 0, 0])))
+    assert "The file of hazard zones is not in use" in planner.text
+    planner.choose("Rows to use", "depth > 0")
+    planner.click("Distances", "tab")
+    walks = b"id,west,middle,east\n1,50,777,9\n2,9,60,9\n3,9,650,9\n"
+    planner.upload("A file of distances", file("walks.csv", walks))
+    planner.click("Districts", "tab")
+    planner.upload("A file of districts", file("wards.geojson", row_boxes(name=["Port", "Hill", "Park"])))
+    assert "not in use" not in planner.text
+    planner.go("Plan")
+    rows = rows_in(planner.download("Who goes where, CSV")[1])
+    assert [(row["shelter"], float(row["distance"]), row["district"]) for row in rows] == [
+        ("middle", 777, "Port"),
+        ("middle", 60, "Hill"),
+        ("middle", 650, "Park"),
+    ]
 
 
 def test_users_text_stays_text(new_planner, new_page, file):
