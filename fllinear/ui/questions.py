@@ -151,6 +151,8 @@ def column_choices(
         for role in roles:
             column = getattr(columns, role)
             shown = column if column in names else None
+            if column is None and NO_COLUMN in (more or {}):
+                shown = NO_COLUMN
             choice(LABELS[role], shown, names, intake.store(role), key=intake.key(role), width=WIDTH)
 
 

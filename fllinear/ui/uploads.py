@@ -61,10 +61,16 @@ def loss_warning(work: Workspace, what: str = "Other locations", *, reports: boo
 def locations_upload(work: Workspace) -> None:
     """The uploader for the locations, with its questions."""
     label = "A file of locations: buildings, blocks or addresses with coordinates"
-    attend("locations", label, partial(_locations, work))
+    awaiting_counts: list[Columns] = []
+    attend("locations", label, partial(_locations, work, awaiting_counts))
+    for columns in awaiting_counts:
+        with st.container(border=True):
+            attend("counts", "A table of counts, with the locations' ids", partial(_counts, work, columns))
 
 
-def _locations(work: Workspace, intake: Intake, layer: Layer, folded: Any) -> None:
+def _locations(
+    work: Workspace, awaiting_counts: list[Columns], intake: Intake, layer: Layer, folded: Any
+) -> None:
     known = intake.known or _guess_known(intake, layer)
     label, store = "What the file knows of the people", partial(setattr, intake, "known")
     choice(label, known, _KNOWN, store, key=intake.key("known"), width=396)
@@ -98,9 +104,8 @@ def _locations(work: Workspace, intake: Intake, layer: Layer, folded: Any) -> No
             "plan."
         )
     if known == "table":
-        attend(
-            "counts", "A table of counts, with the locations' ids", partial(_counts, work, intake, columns)
-        )
+        awaiting_counts.append(columns)
+        intake.pending = False
     else:
         _load(work, intake, columns, known)
 
@@ -158,9 +163,7 @@ def _offer_sites(intake: Intake, layer: Layer, columns: Columns, known: str) -> 
         )
 
 
-def _counts(
-    work: Workspace, locations: Intake, own: Columns, intake: Intake, table: Layer, folded: Any
-) -> None:
+def _counts(work: Workspace, own: Columns, intake: Intake, table: Layer, folded: Any) -> None:
     columns, error = try_settling(table, intake.columns, lambda: count_columns(table, intake.columns))
     column_choices(intake, table, columns, ["people"], {EACH_ROW: "(each row is one person)"})
     column_choices(intake, table, intake.columns, ["location"], {NO_COLUMN: "Guess"})
@@ -168,7 +171,10 @@ def _counts(
         cell_choices(intake, _COUNT_CELLS)
     if error:
         raise error
-    _load(work, locations, own, "table", CountTable(table, columns, intake.cells))
+    locations = intakes()["locations"]
+    locations.pending = True
+    counts = CountTable(table, columns, intake.cells, names_locations=locations.columns.id is None)
+    _load(work, locations, own, "table", counts)
     intake.pending = locations.pending
 
 

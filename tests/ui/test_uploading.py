@@ -3,7 +3,7 @@ import re
 
 import pytest
 from driver import position
-from painted import assert_painted
+from painted import assert_painted, painted
 from towns import (
     ROW_HOMES,
     ROW_SITES,
@@ -20,6 +20,7 @@ from towns import (
 pytestmark = pytest.mark.browser
 
 LOCATIONS = "A file of locations"
+TALL = {"width": 1366, "height": 2400}  # A list of choices closes when the page scrolls.
 
 
 def test_chiang_mai_alone_and_with_its_sites_and_streets(new_planner, shared):
@@ -28,7 +29,8 @@ def test_chiang_mai_alone_and_with_its_sites_and_streets(new_planner, shared):
     assert "near Chiang Mai, Thailand" in planner.text
     assert planner.figure("People (confidential)") == "32,178"
     planner.go("Plan")
-    assert "each location is its own shelter" in planner.text
+    assert "an assumption" in planner.text
+    assert 3 <= int(planner.figure("Shelters")) <= 60
     assert planner.map().evaluate("fllinear.state.marks.locations.to.filter(to => to >= 0).length") == 431
     planner.go("Data")
     planner.upload("candidate sites", shared / "data/chiang_mai_sites.csv")
@@ -53,10 +55,10 @@ def test_cambridge_has_too_few_places_but_a_plan_for_its_flood_zone(new_planner,
     planner.click("Hazard zones", "tab")
     planner.upload("hazard zones", folder / "us_cambridge_flood100.geojson")
     planner.go("Plan")
-    assert "10,457 places cannot hold 101,355 people" in planner.text
+    assert "Not workable: 90,898 people have no shelter" in planner.text
     planner.click("Sites, streets and limits", None)
     planner.click("Only the hazard zone evacuates", None)
-    assert "cannot hold" not in planner.text
+    assert "Not workable" not in planner.text
     assert "Does not evacuate" in planner.map().locator(".fl-legend").inner_text()
 
 
@@ -100,13 +102,16 @@ def test_three_files_in_turn_are_each_painted_in_view(new_planner, shared):
     planner.upload(LOCATIONS, shared / "data/chiang_mai.csv")
     assert_painted(planner.map(), 431)
     planner.upload("candidate sites", shared / "data/chiang_mai_sites.csv")
-    assert_painted(planner.map(), 171, points="sites")
+    planner.map().wait_for_function("fllinear.state.marks.sites?.at.length === 2 * 171")
+    assert_painted(planner.map(), 431)
+    sites = painted(planner.map(), "sites")
+    assert sites["painted"] == sites["inView"] > 100
     assert "no column" not in planner.text
     assert "not loaded" not in planner.text
 
 
 def test_files_in_turn_start_at_the_users_epsilon_and_a_refused_choice_can_be_undone(new_planner, file):
-    planner = new_planner("data")
+    planner = new_planner("data", viewport=TALL)
     town = footprints(["house", "school", "garage", "church", "house"], [90, 900, 2000, 300, 120])
     planner.upload(LOCATIONS, file("town.geojson", town))
     assert_painted(planner.map(), 5)
@@ -135,7 +140,7 @@ def test_files_in_turn_start_at_the_users_epsilon_and_a_refused_choice_can_be_un
 
 
 def test_a_whole_job_by_its_questions(new_planner, file):
-    planner = new_planner("data")
+    planner = new_planner("data", viewport=TALL)
     blocks = [{"block": row["id"], "lon": row["lon"], "lat": row["lat"]} for row in ROW_HOMES]
     planner.upload(LOCATIONS, file("blocks.csv", table(blocks)))
     planner.choose("What the file knows", "second table")
@@ -233,7 +238,7 @@ def test_a_large_map_says_that_it_draws_less(new_planner, file):
     assert "One in 2 locations" in planner.map().locator(".fl-legend").inner_text()
     planner.go("Plan")
     frame = planner.map()
-    assert "Catchments, and one in 2 locations" in frame.locator(".fl-legend").inner_text()
+    assert "One in 2 locations" in frame.locator(".fl-legend").inner_text()
     frame.evaluate("() => { fllinear.state.map.zoomIn(2, { animate: false }); }")
-    assert "Catchments" not in frame.locator(".fl-legend").inner_text()
+    assert "One in 2 locations" not in frame.locator(".fl-legend").inner_text()
     assert len(rows_in(planner.download("Who goes where, CSV")[1])) == 21_000

@@ -31,8 +31,10 @@ def count_columns(table: Layer, columns: Columns) -> Columns:
     return columns
 
 
-def joined_counts(layer: Layer, own: Columns, table: Layer, columns: Columns, cells: Cells) -> Counts:
-    """The people at the locations in `layer`, from a `table` that names them by an id.
+def joined_counts(
+    layer: Layer, own: Columns, table: Layer, columns: Columns, cells: Cells
+) -> tuple[Counts, str]:
+    """The people at the locations in `layer`, from a `table` that names them, and the column of those names.
 
     `own` are the locations' columns, and `columns` the table's. Which rows have no partner may tell of the
     counts, so only the planner hears of them.
@@ -66,7 +68,7 @@ def joined_counts(layer: Layer, own: Columns, table: Layer, columns: Columns, ce
         people[rows == 0] = min(cells.blank_people, LARGEST_COUNT)
         warnings.append(f"{lacking} They are taken as {cells.blank_people}.")
     warnings += [warning for warning in counts.warnings if warning not in sorting_warnings(counts.people)]
-    return Counts(people, warnings=(*warnings, *sorting_warnings(people)))
+    return Counts(people, warnings=(*warnings, *sorting_warnings(people))), key
 
 
 def _keys(layer: Layer, own: Columns, table: Layer, columns: Columns) -> tuple[str, str]:
@@ -78,7 +80,7 @@ def _keys(layer: Layer, own: Columns, table: Layer, columns: Columns) -> tuple[s
     found: dict[tuple[str, str], Ints] = {}
     for key in (name for name in layer.columns if name not in (layer.x, layer.y)):
         keys = usable_texts(layer, key)
-        if (key == own.id or not is_count(key)) and len(set(keys)) == len(keys):
+        if (key == own.id or not is_count(key)) and len(set(keys) - {""}) == len(keys):
             found |= {(key, name): positions_in(cells, keys) for name, cells in samples.items()}
     hits = {pair: int((at != UNKNOWN).sum()) for pair, at in found.items()}
     if not any(hits.values()):

@@ -188,7 +188,9 @@ def _from_file(locations: Any, answers: Answers, *, counted: bool) -> Inputs:
         with asking("counts", answers.spell):
             counts = answers.layer("counts", answers["counts"])
             columns = count_columns(counts, Columns(people=people, location=answers["counts_location"]))
-            table = CountTable(counts, columns, _cells(answers, "counts"))
+            table = CountTable(
+                counts, columns, _cells(answers, "counts"), names_locations=answers["id"] is None
+            )
     with asking("", answers.spell):
         layer = answers.layer("locations", data)
         modelled = people == MODELLED and MODELLED not in layer.columns

@@ -70,6 +70,8 @@ class CountTable:
     table: Layer
     columns: Columns
     cells: Cells
+    names_locations: bool = False
+    """Whether locations with no id column take their ids from the column that joins the tables."""
 
 
 def location_columns(
@@ -115,7 +117,9 @@ def from_layer(
     """`columns` are settled. `epsilon` is that of a column of reports. A `table` may hold the counts."""
     counts = None
     if table is not None:
-        counts = joined_counts(layer, columns, table.table, table.columns, table.cells)
+        counts, key = joined_counts(layer, columns, table.table, table.columns, table.cells)
+        if table.names_locations and not columns.id:
+            columns = replace(columns, id=key)
     elif stands_in(layer, columns, "people"):
         layer, counts = summed_by_place(layer, columns)
     elif columns.people and not columns.reports:

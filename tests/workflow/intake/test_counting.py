@@ -53,6 +53,13 @@ def test_counts_in_a_second_table(job, counts):
     assert (work.geography.locations.ids.tolist(), people(work)) == (["01", "02", "03"], [5, 6, 7])
 
 
+def test_the_column_that_joins_gives_the_ids(job):
+    homes, counts = with_columns(BARE, tract=["a", "b", "c"]), "tract,pop\nc,7\nb,6\na,5\n"
+    homes = [{name: cell for name, cell in row.items() if name != "id"} for row in homes]
+    assert job(homes, counts=counts).geography.locations.ids.tolist() == ["a", "b", "c"]
+    assert job(homes, counts=counts, id="").geography.locations.ids.tolist() == ["1", "2", "3"]
+
+
 def test_row_numbers_do_not_join_two_tables(job):
     homes = with_columns(BARE, OBJECTID=[1, 2, 3], id=["ka", "kb", "kc"])
     counts = "OBJECTID,block,pop\n1,kc,7\n2,ka,5\n3,kz,6\n"
