@@ -164,7 +164,7 @@ def test_a_whole_job_by_its_questions(new_planner, file):
     assert "The file of hazard zones is not in use" in planner.text
     planner.choose("Rows to use", "depth > 0")
     planner.click("Distances", "tab")
-    walks = b"id,west,middle,east\n1,50,777,9\n2,9,60,9\n3,9,650,9\n"
+    walks = b"id,west,middle,east\n1,50,777,9\n2,600,60,9\n3,1200,650,9\n"
     planner.upload("A file of distances", file("walks.csv", walks))
     planner.click("Districts", "tab")
     planner.upload("A file of districts", file("wards.geojson", row_boxes(name=["Port", "Hill", "Park"])))
