@@ -35,6 +35,9 @@ def report_html(
     *,
     title: str,
     date: str,
+    verdict: tuple[str, str],
+    ready: bool,
+    notes: Sequence[str],
     about: Mapping[str, Any],
     figures: Mapping[str, str],
     shelters: Listing,
@@ -43,7 +46,9 @@ def report_html(
     sheets: Sequence[Sheet],
     progress: Progress = silent,
 ) -> str:
-    """`about` is the plan's summary, `figures` are its headlines, and `unreached` names who is left out."""
+    """`verdict` is its first sentence and the rest, and `ready` tells whether it is a good one. `about` is
+    the plan's summary, `figures` are its headlines, and `unreached` names who is left out.
+    """
     atlas, pictured = Atlas(used, plan), []
     for done, sheet in enumerate(sheets):
         progress(done / len(sheets))
@@ -53,7 +58,9 @@ def report_html(
         title=title,
         date=date,
         about=about,
-        workable=plan.verdict.workable,
+        verdict=verdict,
+        ready=ready,
+        notes=notes,
         figures=figures,
         overview=atlas.overview(),
         shelters=shelters,

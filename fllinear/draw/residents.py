@@ -7,7 +7,7 @@ import base64
 import json
 import zlib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -24,7 +24,8 @@ from fllinear.planning.plan import Plan
 MOST_PLAIN = 2_000_000
 """Bytes of data. More is compressed, which needs a browser of 2023 or later."""
 _PLANAR_STEPS = 20_000
-_MOST_BACKDROP_POINTS = 400_000
+_MOST_POINTS = 300_000
+"""In each of the streets, the hazard zone and the outlines."""
 _MOST_LISTED = 300
 _SLACK = 1.001
 """A search for ways goes this much farther than the longest walk, against rounding."""
@@ -63,48 +64,73 @@ def residents_html(
     )
 
 
-def _data(used: Geography, plan: Plan, speed: float, progress: Progress) -> dict[str, Any]:
-    city, sites = plan.city, used.candidates.take(plan.shelters)
-    step = (city.extent or 1) / _PLANAR_STEPS if used.planar else 1.0
-    origin = city.xy.min(axis=0)
+class _Coder(NamedTuple):
+    """Writes each point in whole steps from the one before, which compresses well."""
 
-    def coded(xy: Floats) -> list[int]:
-        """Each point in whole steps from the one before, which compresses well."""
-        steps = np.rint((xy - origin) / step).astype(np.int64)
+    origin: Floats
+    step: float
+
+    def points(self, xy: Floats) -> list[int]:
+        steps = np.rint((xy - self.origin) / self.step).astype(np.int64)
         return list(np.diff(steps, axis=0, prepend=[[0, 0]]).ravel().tolist())
 
-    def paths(lines: Objects) -> dict[str, list[int]]:
-        lines = shapely.simplify(lines, step, preserve_topology=False)
-        longest = np.argsort(-shapely.length(lines), kind="stable")
-        fitting = np.cumsum(shapely.get_num_coordinates(lines[longest])) <= _MOST_BACKDROP_POINTS
-        lines = lines[np.sort(longest[fitting])]
-        return {
-            "xy": coded(shapely.get_coordinates(lines)),
-            "sizes": shapely.get_num_coordinates(lines).tolist(),
-        }
+    def paths(self, lines: Objects) -> dict[str, list[int]]:
+        sizes = shapely.get_num_coordinates(lines)
+        return {"xy": self.points(shapely.get_coordinates(lines)), "sizes": sizes.tolist()}
 
+    def backdrop(self, lines: Objects) -> dict[str, list[int]]:
+        """The longest lines, as many as fit."""
+        lines = shapely.simplify(lines, self.step, preserve_topology=False)
+        longest = np.argsort(-shapely.length(lines), kind="stable")
+        fitting = np.cumsum(shapely.get_num_coordinates(lines[longest])) <= _MOST_POINTS
+        return self.paths(lines[np.sort(longest[fitting])])
+
+
+def _data(used: Geography, plan: Plan, speed: float, progress: Progress) -> dict[str, Any]:
+    city = plan.city
+    coder = _Coder(city.xy.min(axis=0), (city.extent or 1) / _PLANAR_STEPS if used.planar else 1.0)
     row = np.searchsorted(plan.shelters, plan.shelter_of)
-    to = np.where(plan.shelter_of >= 0, row, np.where(city.evacuates, UNREACHED, STAYS))
-    walk = distances(plan.distance, used.planar)
     data: dict[str, Any] = {
         "planar": used.planar,
         "speed": speed,
         "colours": COLOURS,
         "route": "route_straight" if used.distances is None else "route_unknown",
-        "homes": {**_texts(used.locations), "xy": coded(city.xy), "to": to.tolist(), "walk": walk},
-        "shelters": {**_texts(sites), "xy": coded(city.site_xy[plan.shelters])},
+        "homes": {
+            **_texts(used.locations),
+            "xy": coder.points(city.xy),
+            "to": np.where(plan.shelter_of >= 0, row, np.where(city.evacuates, UNREACHED, STAYS)).tolist(),
+            "walk": distances(plan.distance, used.planar),
+        },
+        "shelters": {
+            **_texts(used.candidates.take(plan.shelters)),
+            "xy": coder.points(city.site_xy[plan.shelters]),
+            "shade": shades(used, plan).tolist(),
+        },
+        "outlines": _outlines(used, coder),
     }
-    data["shelters"]["shade"] = shades(used, plan).tolist()
     if isinstance(city.metric, Streets):
         xy, onward, start = _ways(city.metric, plan, progress)
         hops = np.where(onward >= 0, onward - np.arange(len(onward)), 0)
-        data["ways"] = {"xy": coded(xy), "hop": hops.tolist(), "start": start.tolist()}
+        data["ways"] = {"xy": coder.points(xy), "hop": hops.tolist(), "start": start.tolist()}
         data["route"] = "route_streets"
     if used.streets is not None:
-        data["streets"] = paths(shapely.get_parts(shapely.transform(used.streets, used.flat)))
+        data["streets"] = coder.backdrop(shapely.get_parts(shapely.transform(used.streets, used.flat)))
     if used.flat_hazard is not None:
-        data["hazard"] = paths(shapely.get_rings(shapely.orient_polygons(polygons_of(used.flat_hazard)[0])))
+        zones = shapely.orient_polygons(polygons_of(used.flat_hazard)[0])
+        data["hazard"] = coder.backdrop(shapely.get_rings(zones))
     return data
+
+
+def _outlines(used: Geography, coder: _Coder) -> dict[str, list[int]] | None:
+    """All or none: a tap near the edge of a block is often nearer to its neighbour's middle."""
+    if used.locations.outline is None:
+        return None
+    polygons, owner = polygons_of(used.locations.outline)
+    polygons = shapely.simplify(shapely.transform(polygons, used.flat), coder.step)
+    if shapely.get_num_coordinates(polygons).sum() > _MOST_POINTS:
+        return None
+    rings, polygon = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+    return {**coder.paths(rings), "owner": owner[polygon].tolist()}
 
 
 def _texts(places: Places) -> dict[str, list[str]]:

@@ -28,6 +28,17 @@ function traceRings(pen, rings) {
   }
 }
 
+function inside(rings, x, y) {
+  let odd = false;
+  for (const ring of rings) {
+    for (let a = ring.length - 2, b = 0; b < ring.length; a = b, b += 2) {
+      const crosses = ring[a + 1] > y !== ring[b + 1] > y;
+      if (crosses && x < ring[a] + ((ring[b] - ring[a]) * (y - ring[a + 1])) / (ring[b + 1] - ring[a + 1])) odd = !odd;
+    }
+  }
+  return odd;
+}
+
 function ink(pen, style, draw) {
   const ctx = pen.ctx;
   ctx.beginPath();

@@ -1,6 +1,7 @@
 // Joins a Folium map to the painter, the legend and the pointer.
 const PLANAR_STEPS_A_DEGREE = 1000;
 const LAYERS = { catchments: true, names: true, barred: true, streets: true, hazard: true };
+const LEAST_ROUTE = 40, MOST_REVEALED_ZOOM = 18;
 const ROOM = 16; // Pixels around the town.
 
 function latLngOf(grid, x, y) {
@@ -100,7 +101,7 @@ fllinear.start = (map, group) => {
   map.on("click", (event) => {
     if (!state.marks) return;
     const { site, location } = showTip(event) || {}, { sites, locations, grid } = state.marks;
-    state.chosen = site ?? -1;
+    Object.assign(state, { chosen: site ?? -1, clicked: location !== undefined });
     repaint();
     // streamlit-folium sends this object to Python as the last click.
     Object.assign(event.latlng, positionOf(grid, event.latlng), {
@@ -109,6 +110,16 @@ fllinear.start = (map, group) => {
       time: Date.now(),
     });
   });
+
+  // What was found by typing comes into view, and near enough to see its route. What was clicked stays put.
+  function reveal({ focus, route }) {
+    const spot = map.unproject([...focus], 0);
+    const span = route && Math.hypot(route.at(-2) - route[0], route.at(-1) - route[1]);
+    const tiny = span && span * map.getZoomScale(map.getZoom(), 0) < LEAST_ROUTE;
+    if (tiny && !state.clicked) map.setView(spot, Math.min(MOST_REVEALED_ZOOM, Math.log2((2 * LEAST_ROUTE) / span)), { animate: false });
+    else view.reveal(spot);
+    state.clicked = false;
+  }
 
   state.show = (marks) => {
     const earlier = state.marks, paints = state.paints;
@@ -120,7 +131,7 @@ fllinear.start = (map, group) => {
     showLegend();
     showNotes(marks.notes);
     view.lookAt(JSON.stringify([marks.grid, marks.locations.to.length]));
-    if (marks.focus && String(marks.focus) !== String(earlier?.focus)) view.reveal(map.unproject([...marks.focus], 0));
+    if (marks.focus && String(marks.focus) !== String(earlier?.focus)) reveal(marks);
     if (paints === state.paints) repaint();
   };
 };

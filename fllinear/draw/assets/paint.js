@@ -27,15 +27,18 @@ function locationColour(marks, on, i) {
   return marks.biggest || to[i] === UNREACHED ? GREY : marks.colours[0];
 }
 
+function paintHazard(pen, marks, on) {
+  const style = { fill: HAZARD, fillAlpha: marks.blocks ? 0.3 : 0.2, line: HAZARD, alpha: 0.6, width: 0.7 };
+  if (marks.hazard && on.hazard) ink(pen, style, () => traceRings(pen, marks.hazard));
+}
+
 function paintGround(pen, marks, on, chosen) {
   // Blocks fill their catchments themselves, and a tint would falsify the colours of walks.
   const tinted = !marks.blocks && !banded(marks, on);
   for (const { row, rings } of on.catchments && tinted ? marks.catchments ?? [] : []) {
     ink(pen, { fill: siteColour(marks, row), fillAlpha: row === chosen ? 0.35 : 0.17 }, () => traceRings(pen, rings));
   }
-  if (marks.hazard && on.hazard) {
-    ink(pen, { fill: HAZARD, fillAlpha: 0.2, line: HAZARD, alpha: 0.6, width: 0.7 }, () => traceRings(pen, marks.hazard));
-  }
+  if (!marks.blocks) paintHazard(pen, marks, on);
   if (marks.streets && on.streets) inkEach(pen, { line: STREET, width: 1.3 }, marks.streets, (line) => trace(pen, line));
 }
 
@@ -84,6 +87,7 @@ function paintLocations(pen, marks, on, chosen, notes) {
   }
   const dotSize = all.length > 8000 ? 0.7 : all.length > 1000 ? 1.3 : 2.2;
   paintPlaces(pen, marks, on, shown, banded(marks, on) ? 1.4 * dotSize : dotSize);
+  if (marks.blocks) paintHazard(pen, marks, on);
   paintBorders(pen, marks, on, chosen);
   if (chosen >= 0) {
     const own = [...to.keys()].filter((i) => to[i] === chosen || (marks.difference && was[i] === chosen));

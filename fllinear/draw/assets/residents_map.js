@@ -1,5 +1,5 @@
 // The residents' map. It calls `picked` with the home nearest to a tap, or with -1 where none is near.
-const NEAR_PIXELS = 30, NEAR_STEPS = 100, MOST_DOTS = 25000, MOST_NAMES = 60, MOST_SHELTERS = 2000;
+const NEAR_PIXELS = 30, NEAR_STEPS = 100, MOST_DOTS = 25000, MOST_NAMES = 60, MOST_SHELTERS = 2000, LEAST_SHAPE = 2.2;
 
 function townMap(element, town, picked) {
   const map = L.map(element, { crs: L.CRS.Simple, attributionControl: false, minZoom: -16, maxZoom: 3, zoomSnap: 0.1 });
@@ -22,8 +22,11 @@ function townMap(element, town, picked) {
     const all = here.inView(), shown = sample(all, MOST_DOTS), dot = here.square(all.length > 4000 ? 0.7 : all.length > 600 ? 1.2 : 2.2);
     for (const fill of [...town.colours, GREY]) {
       const rows = shown.filter((row) => (homes.to[row] >= 0 ? colourOf(homes.to[row]) : GREY) === fill);
-      inkEach(pen, { fill, fillAlpha: home >= 0 ? 0.55 : 1 }, rows, dot);
+      const shaped = (row) => here.reach(row) > LEAST_SHAPE;
+      inkEach(pen, { fill, fillAlpha: 0.35, line: fill, width: 0.5 }, rows.filter(shaped), (row) => traceRings(pen, homes.shapes[row]));
+      inkEach(pen, { fill, fillAlpha: home >= 0 ? 0.55 : 1 }, rows.filter((row) => !shaped(row)), dot);
     }
+    if (home >= 0 && homes.shapes) ink(pen, { line: INK, width: 1.5 }, () => traceRings(pen, homes.shapes[home]));
     if (route) {
       ink(pen, { line: "white", width: 8 }, () => trace(pen, route));
       ink(pen, { line: INK, width: 4, dash: town.ways ? [] : [8, 6] }, () => trace(pen, route));

@@ -6,12 +6,22 @@ async function unpackTown(element) {
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
   const packed = element.hasAttribute("data-packed");
   const town = await new Response(packed ? new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")) : bytes).json();
-  for (const part of [town.homes, town.shelters, town.ways, town.streets, town.hazard].filter(Boolean)) {
+  for (const part of [town.homes, town.shelters, town.ways, town.streets, town.hazard, town.outlines].filter(Boolean)) {
     // On the screen, y runs south.
     part.at = Float64Array.from(part.xy, (step, at) => (at % 2 ? -step : step));
     for (let at = 2; at < part.at.length; at++) part.at[at] += part.at[at - 2];
     let end = 0;
     if (part.sizes) part.paths = part.sizes.map((size) => part.at.subarray(end, (end += 2 * size)));
+  }
+  if (town.outlines) {
+    const { homes } = town;
+    homes.shapes = homes.id.map(() => []);
+    homes.reach = new Float64Array(homes.id.length);
+    town.outlines.paths.forEach((ring, at) => {
+      const row = town.outlines.owner[at], gap = (value, axis) => Math.abs(value - homes.at[2 * row + (axis % 2)]);
+      homes.shapes[row].push(ring);
+      homes.reach[row] = ring.reduce((most, value, axis) => Math.max(most, gap(value, axis)), homes.reach[row]);
+    });
   }
   return town;
 }
@@ -66,10 +76,12 @@ function directionOf(route) {
   return names[(Math.round(Math.atan2(east, north) / (Math.PI / 4)) + 8) % 8];
 }
 
-function nearestHome({ at }, x, y) {
+// The home whose outline holds the spot, or else the one whose point is nearest.
+function nearestHome({ at, shapes, reach }, x, y) {
   let home = 0, least = Infinity;
   for (let row = 0; row < at.length / 2; row++) {
     const gap = (at[2 * row] - x) ** 2 + (at[2 * row + 1] - y) ** 2;
+    if (shapes && gap <= 2 * reach[row] ** 2 && inside(shapes[row], x, y)) return { home: row, gap: 0 };
     if (gap < least) [home, least] = [row, gap];
   }
   return { home, gap: Math.sqrt(least) };

@@ -1,17 +1,6 @@
 // What lies under the pointer, and what to say of it.
 const NEAR_SITE = 6, NEAR_LOCATION = 5;
 
-function inside(rings, x, y) {
-  let odd = false;
-  for (const ring of rings) {
-    for (let a = ring.length - 2, b = 0; b < ring.length; a = b, b += 2) {
-      const crosses = ring[a + 1] > y !== ring[b + 1] > y;
-      if (crosses && x < ring[a] + ((ring[b] - ring[a]) * (y - ring[a + 1])) / (ring[b + 1] - ring[a + 1])) odd = !odd;
-    }
-  }
-  return odd;
-}
-
 // `drawn` are the rows of the sites on the canvas, the one on top last.
 function under(pen, { marks, drawn, on }, point) {
   const gap = (shape, i) => Math.hypot(shape.x(i) - point.x, shape.y(i) - point.y);
@@ -29,7 +18,7 @@ function under(pen, { marks, drawn, on }, point) {
     if (across < least && gap(here, i) < least) [location, least] = [i, gap(here, i)];
     if (across < here.reach(i) && inside(marks.locations.shapes[i], x, y)) around = i;
   }
-  location ??= around;
+  location = marks.blocks ? around ?? location : location ?? around;
   return location === undefined ? null : { location };
 }
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from fllinear.arrays import Floats, Objects
-from fllinear.draw.areas import catchments
+from fllinear.draw.areas import catchments, polygons_of
 from fllinear.files.tables import Table
 from fllinear.geography import Places
 from fllinear.workflow.work.scenario import Scenario
@@ -84,10 +84,21 @@ def catchment_table(scenario: Scenario) -> Table:
     plan, used = scenario.plan, scenario.setup.used
     areas = catchments(plan, used)
     if not used.planar:
-        areas = shapely.transform(areas, used.mapped)
+        areas = _cut_at_date_line(shapely.transform(areas, used.mapped))
     shelters = shelter_table(scenario)
     kept = {name: shelters[name] for name in ("id", "name", "capacity", "locations") if name in shelters}
     return {**kept, "geometry": areas}
+
+
+def _cut_at_date_line(areas: Objects) -> Objects:
+    """As RFC 7946 asks. Uncut, such an area would be drawn the long way round the Earth."""
+    west, _, east, _ = shapely.bounds(areas).T
+    for row in np.flatnonzero(east - west > 180):
+        whole = shapely.transform(areas[row], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+        near, far = shapely.intersection(whole, shapely.box([0, 180], -90, [180, 360], 90))
+        halves = np.array([near, shapely.transform(far, lambda xy: xy - (360, 0))], dtype=object)
+        areas[row] = shapely.multipolygons(polygons_of(halves)[0])
+    return areas
 
 
 def with_ticked(table: Table, places: Places) -> Table:

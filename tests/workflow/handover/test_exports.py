@@ -1,5 +1,6 @@
 import io
 import json
+import re
 from dataclasses import replace
 from html import unescape
 
@@ -156,19 +157,22 @@ def test_every_file_gives_the_verdict_and_says_who_added_the_noise(method, noise
     assert verdict in about[:2]
     assert noise in about
     for name in (name for name in FILES if name.endswith(("geojson", "gpkg", "report.html", "map.html"))):
-        text = unescape(export.content(name).decode(errors="ignore"))
+        text = unescape(export.content(name).decode(errors="ignore")).replace("</b>", "")
         assert verdict in text, name
         assert noise in text, name
     body = unescape(export.content("report.html").decode()).partition("</h1>")[2]
-    assert body.split(">")[1].startswith(verdict)
+    assert re.sub("<[^>]*>", "", body).strip().startswith(verdict)
 
 
-def test_catchments_are_polygons_that_hold_their_own_locations(tmp_path):
-    export = export_of(homes(), method="reconnection", delta=150.0)
+@pytest.mark.parametrize("east", [0, 180 - 24.95])
+def test_catchments_are_polygons_that_hold_their_own_locations(tmp_path, east):
+    rows = [{**row, "lon": round((row["lon"] + east + 180) % 360 - 180, 6)} for row in homes()]
+    export = export_of(rows, method="reconnection", delta=150.0)
     features = json.loads(export.content("catchments.geojson"))["features"]
     areas = {each["properties"]["id"]: shapely.geometry.shape(each["geometry"]) for each in features}
     assert list(areas) == [row["id"] for row in rows_in(export.content("shelters.csv"))]
     assert len(areas) > 1
+    assert sum(area.area for area in areas.values()) < 0.03 * 0.02
     for row in rows_in(export.content("assignments.csv")):
         spot = shapely.Point(float(row["x"]), float(row["y"]))
         assert [name for name, area in areas.items() if area.contains(spot)] == [row["shelter"]]
@@ -202,7 +206,7 @@ def test_the_report_has_the_cover_the_districts_and_a_sheet_for_each_shelter():
     report = Export.of(work, work.scenario()).content("report.html").decode()
     assert "<img" not in report
     front, *sheets = unescape(report).split('<section class="sheet">')
-    for text in (TRICKY[1], "1 May 2570", "21 ฿", ">W</td>", "1 School Lane", ">Old</td>"):
+    for text in (TRICKY[1], "1 May 2570", "21 ฿", ">W</span>", "1 School Lane", ">Old</span>"):
         assert text in front
     assert [each.split("</h2>")[0].strip() for each in sheets] == ["<h2>West", "<h2>East"]
     for text in ("<dd>E</dd>", "9 Hall Road", "New (2), (no district) (1)", "<svg"):

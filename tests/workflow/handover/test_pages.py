@@ -156,3 +156,18 @@ def test_the_report_prints_a_page_for_each_shelter_and_the_map_keeps_to_the_tile
         page.get_by_label("Base map").check()
     assert f"Base map: {TRICKY[1]}" in page.inner_text(".fl-legend")
     assert (page.errors, page.evaluate("window.ran")) == ([], None)
+
+
+@pytest.mark.browser
+def test_a_tap_finds_the_block_that_it_falls_in_and_not_the_nearest_middle(opened):
+    work = street_town()
+    edges = np.array([-0.5, 0.5, 1.5, 6.5, 7.5, 9, 11])
+    blocks = replace(work.geography.locations, outline=shapely.box(edges[:-1], -1, edges[1:], 1))
+    work.geography = replace(work.geography, locations=blocks)
+    page = opened(Export.of(work, work.scenario()), "residents.html")
+    page.wait_for_function("residents.view")
+    page.evaluate("() => { residents.view.map.panTo([0, 6 * 2000], { animate: false }); }")
+    page.locator("#map").click()
+    assert "112 High Street" in page.inner_text("#answer")
+    assert "West" in page.inner_text("#answer")
+    assert "CONFIDENTIAL" in page.inner_text("main")
