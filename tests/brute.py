@@ -141,3 +141,32 @@ def towns(draw, most=30):
     cost = draw(st.lists(st.sampled_from(levels), min_size=n, max_size=n))
     people = draw(st.lists(st.integers(0, 9), min_size=n, max_size=n))
     return np.array(xy, float), np.array(cost, float), np.array(people)
+
+
+def best_plan(
+    d,
+    cost,
+    people,
+    *,
+    opening_cost=0,
+    most_shelters=None,
+    limit=None,
+    max_distance=None,
+    zones=None,
+    must_open=(),
+):
+    """(people left out, excess, cost) of the best of all assignments. Site -1 is none."""
+    n, m = d.shape
+    d = np.where(d > (math.inf if max_distance is None else max_distance), math.inf, d)
+    zone = np.unique(np.arange(n) if zones is None else zones, return_inverse=True)[1]
+    every = np.array(list(itertools.product(range(-1, m), repeat=zone.max() + 1)))[:, zone]
+    walk = np.where(every < 0, 0, d[np.arange(n), every])
+    goes = every[:, :, None] == np.arange(m)
+    is_open = goes.any(axis=1) | np.isin(np.arange(m), must_open)
+    able = np.isfinite(walk).all(axis=1) & (is_open.sum(axis=1) <= (most_shelters or m))
+    for pin in must_open:
+        able &= np.isinf(d[:, pin].min()) | (every[:, d[:, pin].argmin()] == pin)
+    load = (goes[able] * people[:, None]).sum(axis=1)
+    excess = np.maximum(load - (math.inf if limit is None else limit), 0).sum(axis=1)
+    paid = load @ cost + walk[able] @ people + (is_open[able] * opening_cost).sum(axis=1)
+    return min(zip((every[able] < 0) @ people, excess, paid, strict=True))

@@ -18,8 +18,7 @@ _SAMPLE_ABOVE = 6_000
 _SAMPLE_STRIDE = 4
 _PASSES = 8
 _ROUNDINGS = 8
-_TOLERATED_LOSS = 0.004
-_QUICK, _THOROUGH = (150, 10), (600, 200)  # The entries and the nodes of an integer program.
+_QUICK, _THOROUGH = (200, 20, 0.01), (600, 200, 1e-4)  # An integer program's entries, nodes and gap.
 _REPAIR_ENTRIES = 6_000
 _REPAIR_STEPS = 40
 _SWAP_PARTNERS = 10
@@ -98,20 +97,19 @@ class Filling:
             found = replace(self, price=np.minimum(price, linear.problem.fine), value=value, program=program)
         return found
 
-    def whole(self, clock: Clock, *, thorough: bool = False) -> Assignment:
-        """Rounded and repaired. If that costs much, an integer program settles the close calls."""
-        linear = self.linear
-        found = self.repaired(self._rounded(clock), clock)
-        loss = (linear.fined(found) - self.value) / (linear.measure(found).cost or 1)
-        if loss <= (0 if thorough else _TOLERATED_LOSS) or not clock.left:
-            return found
-        entries, nodes = _THOROUGH if thorough else _QUICK
-        if not len((pairs := self._close_pairs(found, entries)).site):
-            return found
-        options = {"mip_max_nodes": nodes, "mip_rel_gap": 1e-4 if thorough else _TOLERATED_LOSS / 2}
-        return min(
-            found, Program(linear, found, pairs, whole=True).best(clock, **options)[0], key=linear.rank
-        )
+    def whole(self, clock: Clock) -> Assignment:
+        """Rounded, and then repaired."""
+        return self.repaired(self._rounded(clock), clock)
+
+    def settled(self, start: Assignment, clock: Clock) -> Assignment:
+        """An integer program decides the close calls. That is slower than a repair, and packs tighter."""
+        entries, nodes, gap = _THOROUGH if clock.end < np.inf else _QUICK
+        if not len((pairs := self._close_pairs(start, entries)).site) or not clock.left:
+            return start
+        found = Program(self.linear, start, pairs, whole=True).best(
+            clock, mip_max_nodes=nodes, mip_rel_gap=gap
+        )[0]
+        return min(start, found, key=self.linear.rank)
 
     def _rounded(self, clock: Clock) -> Assignment:
         """A site that rounding overfills gets less room, and the program is solved again."""

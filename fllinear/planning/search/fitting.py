@@ -14,14 +14,15 @@ from fllinear.planning.search.improving import improve
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock, Problem
 
-OVERFLOW = 0.005
+OVERFLOW = 0.001
 """The chance of passing some limit that a plan aims to stay below, where there is room for it."""
 
 _HEADROOMS = (1.0, 0.5, 0.0)  # Of the full one, in the order in which they are tried.
+_ENOUGH = 0.9  # Of a headroom: whole locations cannot fill a site exactly.
 _PASSES = 3
 _STEPS = 80
 _TRIAL_LOCATIONS = 12_000  # Over all sets of sites that are tried.
-_MOST_TRIALS = 20
+_MOST_TRIALS = 10
 _RELAXED_UP_TO = 30_000
 _NUDGE = 0.05
 
@@ -119,6 +120,9 @@ class Fit:
             filling = again.fill(best.shelters, clock, best.filling)
             again.offer(filling.whole(clock))
             again.offer(filling.repaired(met[-1], clock))
+            overfull = self._excess(again.assignment, _ENOUGH * deviations, headroom).max() >= 1
+            if overfull and filling.value < again.linear.measure(again.assignment).cost + self.problem.fine:
+                again.offer(filling.settled(again.assignment, clock))
             met.append(again.assignment)
             excess = self._excess(met[-1], deviations, headroom)
             if excess.sum() < 1 or again.linear.measure(met[-1]).excess >= 1:
@@ -148,6 +152,6 @@ class Fit:
             if headroom and held[: city.most_shelters].sum() < everyone[0, 0]:
                 continue
             met.append(self._within(start, deviations, headroom))
-            if self._excess(met[-1], 0.9 * deviations, headroom).max() < 1:
+            if self._excess(met[-1], _ENOUGH * deviations, headroom).max() < 1:
                 break
         return min(met, key=self._badness)

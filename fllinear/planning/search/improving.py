@@ -58,7 +58,7 @@ def _wander(best: Best, relaxed: Relaxed, clock: Clock) -> None:
 def _until_the_deadline(best: Best, relaxed: Relaxed, clock: Clock) -> None:
     limited = best.linear.limited
     if best.filling is not None:
-        best.offer(best.filling.whole(clock.share(0.1), thorough=True))
+        best.offer(best.filling.settled(best.filling.whole(clock), clock.share(0.15)))
     else:
         _wander(best, relaxed, clock.share(0.8))
     for level, (least, budget) in enumerate(_LIMITED_LEVELS if limited else _LEVELS):

@@ -107,7 +107,8 @@ def solve_parts(best: Best, relaxed: Relaxed, least: float, budget: int, clock: 
         limits = {"mip_max_nodes": _NODES, "mip_rel_gap": 1e-4 if linear.limited else 0.0}
         found = program.best(clock.share(0.4 if len(region) < len(shelters) else 0.7), **limits)[0]
         if linear.limited and not whole:
-            found = best.fill(open_sites(city, found.site), clock).whole(clock.share(0.2), thorough=True)
+            filling = best.fill(open_sites(city, found.site), clock)
+            found = filling.settled(filling.whole(clock), clock.share(0.2))
         gained |= best.offer(found)
     return gained
 

@@ -58,11 +58,13 @@ def test_an_earlier_scenarios_reports_never_pass_for_a_collections_answers():
     assert (work.held, work.settings.epsilon, work.settings.alpha) == ({}, 1, 0.2)
 
 
-def test_where_room_is_short_all_sites_share_the_shortage():
+def test_where_room_is_short_every_site_is_filled_and_nobody_walks_farther_for_an_evener_excess():
     work = workspace_of(homes(300))
     sites = workspace_of([{**row, "beds": 300} for row in homes(6)], people="", limit="beds")
     work.revise(replace(work.geography, sites=sites.geography.locations))
     work.change(people_per_location=30, seed=0)
     plan = work.scenario().plan
     assert len(plan.shelters) == 6
-    assert plan.locations.max() < 1.3 * 300 / 6
+    assert plan.excess.all()
+    work.change(method="optimal", time_limit=1)
+    assert plan.distance.mean() < 1.1 * work.scenario().plan.distance.mean()
