@@ -109,7 +109,7 @@ class City:
             metric = Matrix(_distances(distances, (len(xy), len(site_xy))), xy, site_xy)
         elif streets is not None:
             network = streets if isinstance(streets, Network) else Network.from_lines(streets)
-            closed = shapely.union_all(zone) if hazard_closes_streets else None
+            closed = zone if hazard_closes_streets else None
             metric = Streets.build(network, xy, site_xy, closed=closed)
         return cls.on(
             metric,

@@ -9,6 +9,7 @@ from fllinear.analysis.balls import balls_of, one_way
 from fllinear.analysis.density import gamma_of
 from fllinear.arrays import Ints
 from fllinear.city import City
+from fllinear.metric.matrix import Matrix
 from fllinear.planning.design import Design
 from fllinear.planning.methods.reconnection import reconnect
 
@@ -24,11 +25,19 @@ class Assumptions:
 
     @property
     def unlimited(self) -> list[str]:
-        if not self.city.has_limits:
-            return []
-        return [
-            "Sites have size limits. The proofs let a shelter grow freely, and so do the paper's methods."
-        ]
+        """That the city is in the paper's model."""
+        city, reasons = self.city, []
+        if city.has_limits:
+            reasons.append(
+                "Sites have size limits. The proofs let a shelter grow freely, and so do the paper's methods."
+            )
+        if city.chooses_sites:
+            reasons.append(
+                "Shelters have an opening cost or a greatest number. In the proofs any number open for free."
+            )
+        if city.zones is not None:
+            reasons.append("Zones stay together. In the proofs each location chooses its shelter alone.")
+        return reasons
 
     @cached_property
     def papers_merging(self) -> list[str]:
@@ -39,9 +48,12 @@ class Assumptions:
                 "Closed streets can be left but not entered, and the proof needs each walk to be as long "
                 "as the way back."
             )
-        rules = ["a walking limit"] * (core.max_distance < np.inf) + ["pinned sites"] * bool(
-            core.pinned.any()
-        )
+        if isinstance(core.metric, Matrix):
+            reasons.append(
+                "In a table of distances a detour may beat the direct way, which the proof rules out."
+            )
+        present = {"a walking limit": core.max_distance < np.inf, "pinned sites": core.pinned.any()}
+        rules = [rule for rule, is_set in present.items() if is_set]
         if rules:
             free = replace(core, max_distance=np.inf, pinned=np.zeros_like(core.pinned))
             if (free.cheapest.site != core.cheapest.site).any() or (

@@ -47,6 +47,7 @@ class _Sheet:
 
     counted: bool
     optimal: float
+    turnout: float
 
     def entry(
         self,
@@ -62,8 +63,8 @@ class _Sheet:
         return Guarantee(
             name=name,
             statement=statement.format(times) + ("" if self.counted else _IF_OCCUPIED + _NO_COUNTS),
-            bound=factor * self.optimal + extra if self.counted and not against else None,
-            measured=measured if self.counted else None,
+            bound=(factor * self.optimal + extra) * self.turnout if self.counted and not against else None,
+            measured=measured * self.turnout if self.counted else None,
             factor=None if against else factor,
             why=" ".join(against),
             uses_true_counts=self.counted,
@@ -96,7 +97,7 @@ def guarantees(
     demand = Demand(core, epsilon, alpha, np.ones(n, dtype=np.int64), crowd)
     merged = demand.with_paper_margins(reconnect(core, delta), delta)
     checks = Assumptions(city, delta, merged, true)
-    sheet = _Sheet(true is not None, demand.serving_cost(core.cheapest))
+    sheet = _Sheet(true is not None, demand.serving_cost(core.cheapest), city.turnout)
     unit = 2 / epsilon * math.log(2 * n / alpha)  # The margin of a shelter with one location.
     cost, detour = demand.expected_cost(merged), 4 * delta * float(crowd.sum())
 
@@ -118,8 +119,10 @@ def guarantees(
             name="Reconnection lemma",
             statement="Margins aside, merging shelters adds no more than if everyone walked 4δ farther."
             + ("" if sheet.counted else _NO_COUNTS),
-            bound=detour if sheet.counted and not checks.papers_merging else None,
-            measured=demand.serving_cost(merged.assignment) - sheet.optimal if sheet.counted else None,
+            bound=detour * city.turnout if sheet.counted and not checks.papers_merging else None,
+            measured=(demand.serving_cost(merged.assignment) - sheet.optimal) * city.turnout
+            if sheet.counted
+            else None,
             factor=None,
             why=" ".join(checks.papers_merging),
             uses_true_counts=sheet.counted,

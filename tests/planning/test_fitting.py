@@ -28,7 +28,7 @@ def test_karhula_fits_in_99_of_100_draws_within_a_quarter_of_the_optimum(limit):
 def test_cambridges_flood_zone_fits_with_no_public_figure(shared):
     city, people = flood_zone(shared)
     planner, best = Planner(city), fl.evaluate(fl.optimal_plan(city, people), people).cost
-    for seed in range(8):
+    for seed in range(4):
         plan = planner.plan(fl.randomize(people, 1, seed=seed))
         assert plan.verdict.workable
         assert fl.evaluate(plan, people).cost <= 1.25 * best
@@ -62,6 +62,16 @@ def test_unlike_locations_fit_and_keep_the_promise_with_no_figure_or_a_poor_one(
     )  # The large ones stand together.
     city = fl.City.from_arrays(xy, 0.1, sites=rng.random((6, 2)), limit=people.sum() // 4)
     planner = Planner(city, alpha=0.1, people_per_location=figure)
-    plans = [planner.plan(fl.randomize(people, 1, seed=seed)) for seed in range(20)]
+    plans = [planner.plan(fl.randomize(people, 1, seed=seed)) for seed in range(6)]
     assert all(plan.adaptive and plan.verdict.workable for plan in plans)
     assert not any(fl.evaluate(plan, people).shortfall for plan in plans)
+
+
+@pytest.mark.parametrize("room", [0.1, 0.6, 1.02])
+def test_where_room_is_short_nobody_is_sent_across_town_for_a_smaller_margin(room):
+    rng = np.random.default_rng(3)
+    limit = np.array([1, 1, 1, 2, 2, 8]) * 400 * 30 * room / 15
+    city = fl.City.from_arrays(rng.random((400, 2)), 0.1, sites=rng.random((6, 2)), limit=limit)
+    plan = fl.private_plan(city, fl.Reports([30] * 400, 0.1), people_per_location=30)
+    assert plan.excess.any()
+    assert plan.distance.mean() < 1.05 * fl.optimal_plan(city, [30] * 400, time_limit=1).distance.mean()

@@ -73,12 +73,12 @@ def test_the_share_of_short_plans_over_20_000_draws_is_at_most_alpha(kind):
     assert (plan.noise_per, whole(zones, plan)) == (kind, True)
     planner, true = Planner(city, alpha=0.1, people_per_location=2.5), plan.total(people)
     shelter = np.searchsorted(plan.shelters, plan.shelter_of[np.unique(zones, return_index=True)[1]])
-    short = 0
-    for seed in range(20_000):
-        reports = fl.randomize(people, 0.1, zones=zones, seed=seed)
-        capacity = np.maximum(np.bincount(shelter, reports.values) + plan.margin, 0)
-        assert seed % 500 or planner.plan(reports).capacity.tolist() == capacity.tolist()
-        short += (capacity < true).any()
+    totals = np.bincount(np.unique(zones, return_inverse=True)[1], people)
+    drawn = totals + stats.dlaplace(0.1).rvs((20_000, len(totals)), random_state=0)
+    capacity = np.maximum(drawn @ (shelter[:, None] == np.arange(len(true))) + plan.margin, 0)
+    for values, expected in zip(drawn[::500], capacity[::500], strict=True):
+        assert planner.plan(fl.Reports(values, 0.1, zones=zones)).capacity.tolist() == expected.tolist()
+    short = (capacity < true).any(axis=1).sum()
     assert 0.07 < short / 20_000 <= 0.1 + 3 * (0.09 / 20_000) ** 0.5
 
 

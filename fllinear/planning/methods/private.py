@@ -13,7 +13,7 @@ from fllinear.metric.base import NOWHERE
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.margins.crowd import FOLLOWING_SHARE, Crowd, estimate_crowd
 from fllinear.planning.margins.exact import check_alpha
-from fllinear.planning.methods.figures import Figures, assumed_figures  # noqa: F401
+from fllinear.planning.methods.figures import Figures
 from fllinear.planning.methods.reconnection import check_delta, reconnection
 from fllinear.planning.methods.sizing import sized_plan
 from fllinear.planning.methods.straightforward import straightforward
@@ -133,7 +133,7 @@ class Planner:
         )
         if demand.report_of is None:
             return design
-        # A zone's total cannot be shared out, so each zone goes whole to the cheapest of the paper's shelters.
+        # A zone's total cannot be shared out, so it goes whole to the cheapest of the paper's shelters.
         zoning = Zoning.of(replace(demand.city, most_shelters=None), demand.zones, demand.crowd)
         whole = zoning.spread(demand.zoned(zoning).onto(design.shelters))
         return demand.with_paper_margins(whole, design.delta, demand.risk)
@@ -157,15 +157,15 @@ class Planner:
             cost = follower.expected_cost(each) + follower.problem.fine * excess(each)
             return follower.left_out(each), excess(each) > 0, cost
 
+        if figures.stated is not None and not excess(design):
+            return demand, design
         wider = follower.with_exact_margins(design.assignment)
         if excess(design):
             room = np.sort(city.limit[city.allowed])[::-1][: city.most_shelters].sum()
             promising = people.sum() + wider.margin.sum() <= room
         else:
             cheap = follower.expected_cost(wider) <= (1 + _WORTH_FOLLOWING) * follower.expected_cost(design)
-            promising = (
-                figures.stated is None and cheap and figures.against(np.ones(len(self.city))).dispersion > 1
-            )
+            promising = cheap and figures.against(np.ones(len(self.city))).dispersion > 1
         if promising and rank(followed := tuned(follower, None)) < rank(design):
             return follower, followed
         return demand, design
@@ -260,7 +260,8 @@ def catchments(
             earlier draw, whose ε is then spent as well.
         progress: Is called with the share of the work that is done.
 
-    >>> catchments(City.from_arrays([[0, 0], [1, 0], [50, 0]], [1, 3, 2]), 1.0, people_per_location=2).tolist()
+    >>> city = City.from_arrays([[0, 0], [1, 0], [50, 0]], [1, 3, 2])
+    >>> catchments(city, 1.0, people_per_location=2).tolist()
     [0, 0, 2]
     """
     served, core = city.served, city.core

@@ -37,6 +37,8 @@ class Filling:
     """Of a unit of room at each site."""
     value: float = np.inf
     """With fixed costs and fines."""
+    spilled: float = 0.0
+    """The excess that it could not avoid."""
     program: Program | None = None
 
     @cached_property
@@ -56,7 +58,7 @@ class Filling:
         return best, (priced - least[:, None]) / (self.load + 1e-9)
 
     def _close_pairs(self, now: Assignment, count: int) -> Pairs:
-        """The `count` entries that are nearest to best at the prices, with their locations' entries of `now`."""
+        """The `count` entries nearest to best at the prices, with their locations' entries of `now`."""
         own = self.site == now.site[:, None]
         offered = _smallest(np.where(own, np.inf, self._regrets()[1]), count)
         return self._pairs(offered | own & offered.any(axis=1, keepdims=True))
@@ -93,8 +95,15 @@ class Filling:
             value = (
                 linear.costs(now)[~choosing].sum() + program.cost @ values + linear.fixed[load > 1e-9].sum()
             )
-            value += linear.problem.fine * np.maximum(load - linear.room, 0).sum()
-            found = replace(self, price=np.minimum(price, linear.problem.fine), value=value, program=program)
+            spilled = float(np.maximum(load - linear.room, 0).sum())
+            value += linear.problem.fine * spilled
+            found = replace(
+                self,
+                price=np.minimum(price, linear.problem.fine),
+                value=value,
+                spilled=spilled,
+                program=program,
+            )
         return found
 
     def whole(self, clock: Clock) -> Assignment:
@@ -133,7 +142,7 @@ class Filling:
         return min(met, key=linear.rank)
 
     def repaired(self, start: Assignment, clock: Clock) -> Assignment:
-        """Move and swap single locations. At first, excess weighs less where room is cheaper, so it drains."""
+        """Move and swap locations. At first, excess weighs less where room is cheaper, so it drains."""
         fine, column = self.linear.problem.fine, (self.site == start.site[:, None]).argmax(axis=1)
         worth_trying = _smallest(self._regrets()[1], len(column) + _REPAIR_ENTRIES)
         worth_trying[np.arange(len(column)), column] = self._reached

@@ -15,6 +15,9 @@ from fllinear.planning.search.relaxation import Relaxed, relax
 from fllinear.planning.search.rounds import refine
 from fllinear.planning.search.wandering import wander
 
+RELAXED_UP_TO = 30_000
+"""Locations. A larger city has its sites priced once, for a bound, and no more."""
+
 _TINY_PAIRS = 400  # Up to this many, the whole problem goes straight to the integer program.
 _FEW_CATCHMENTS = 60  # So do this many locations, if each is about a shelter's worth.
 _SMALL_PAIRS, _MOST_PAIRS = 7_000, 40_000
@@ -64,9 +67,11 @@ def _until_the_deadline(best: Best, relaxed: Relaxed, clock: Clock) -> None:
     for level, (least, budget) in enumerate(_LIMITED_LEVELS if limited else _LEVELS):
         if best.settled or not clock.left:
             return
-        if level == (_QUICK_LEVELS if limited else 1):
-            if solve_whole(best, _SMALL_PAIRS, clock) or (best.flawless and best.gap <= _NEARLY_SETTLED):
-                return
+        may_end = level == (_QUICK_LEVELS if limited else 1)
+        if may_end and (
+            solve_whole(best, _SMALL_PAIRS, clock) or (best.flawless and best.gap <= _NEARLY_SETTLED)
+        ):
+            return
         while solve_parts(best, relaxed, least, budget, clock) and budget < _REPEATED_BELOW:
             continue
     if not best.settled and clock.left:
@@ -76,7 +81,7 @@ def _until_the_deadline(best: Best, relaxed: Relaxed, clock: Clock) -> None:
 def improve(best: Best, clock: Clock, *, rounds: int, steps: int, trials: int) -> None:
     """With no deadline, only the quick steps are taken, and the same ones every time.
 
-    The relaxation takes `rounds` times `steps` steps. Under size limits, `trials` more sets of sites are tried.
+    The relaxation takes `rounds` times `steps` steps. Under size limits, `trials` more sets of sites follow.
     """
     linear, city, timed = best.linear, best.linear.city, clock.end < math.inf
     if linear.limited:

@@ -4,9 +4,11 @@ import numpy as np
 
 from fllinear.arrays import Progress, silent
 from fllinear.metric.base import NOWHERE, Assignment
+from fllinear.metric.matrix import Matrix
+from fllinear.metric.plane import Plane
 from fllinear.metric.zones import can_tabulate
 from fllinear.planning.search.best import Best
-from fllinear.planning.search.improving import improve
+from fllinear.planning.search.improving import RELAXED_UP_TO, improve
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.planning.search.program import reaching_most
@@ -14,7 +16,7 @@ from fllinear.planning.search.rounds import search, seeded
 
 _COVERING_CELLS = 1_000_000
 _COVERING_NODES = 500
-_RELAXED_UP_TO = 30_000  # Locations. A larger city has its sites priced once, for a bound.
+_OUTGROWN = 0.05  # With this share of the people past limits, it is the limits that decide the sites.
 _ROUNDS, _STEPS, _TRIALS = 14, 100, 40
 
 
@@ -23,7 +25,12 @@ def unlimited_best(
 ) -> tuple[list[Assignment], bool]:
     """Good plans if sites had no size limits, the best last, and whether no plan can reach more people."""
     city = problem.city
-    met = search(problem, seeded(problem), clock, progress)
+    start = seeded(problem)
+    past_limit = np.maximum(problem.by_site(start, problem.people) - city.limit, 0).sum()
+    outgrown = past_limit > _OUTGROWN * problem.people.sum() and len(city) <= RELAXED_UP_TO
+    if outgrown and not city.counts_shelters and isinstance(city.metric, Matrix | Plane):
+        return [start], True
+    met = search(problem, start, clock, progress)
     met = sorted(met, key=problem.cost, reverse=True) if len(met) < 4 else met
     sites = np.flatnonzero(city.allowed)
     if (met[-1].site != NOWHERE).all():
@@ -45,7 +52,7 @@ def solve(problem: Problem, clock: Clock) -> Best:
     """The best plan with no margins that is found by the deadline."""
     city = problem.city
     linear = Linear(problem, city.opening_cost, city.limit)
-    large = len(city) > _RELAXED_UP_TO
+    large = len(city) > RELAXED_UP_TO
     start, reaches_most = city.cheapest, True
     if city.chooses_sites:
         met, reaches_most = unlimited_best(problem, clock.share(0.8 if large else 0.3))
