@@ -13,7 +13,7 @@ __all__ = ["main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command, and give its exit status."""
+    """Run the command in `arguments`, or else in the process's own, and give its exit status."""
     parser = argparse.ArgumentParser(
         prog="fllinear",
         description=(

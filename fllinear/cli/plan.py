@@ -12,7 +12,6 @@ from fllinear.files.ledger_store import StoredLedger
 from fllinear.workflow.handover.exports import FORMATS, Export
 from fllinear.workflow.handover.folder import chosen_formats, folder_files, save_folder
 from fllinear.workflow.project.file import is_project, read_project
-from fllinear.workflow.wording import words
 from fllinear.workflow.work.checks import check_job
 from fllinear.workflow.work.scenario import Scenario
 from fllinear.workflow.work.settings import METHODS, Settings
@@ -107,14 +106,15 @@ def _workspace(options: argparse.Namespace) -> Workspace:
 
 def _summarise(export: Export) -> None:
     about = export.summary
-    say(words.verdict(export.scenario))
+    say(about["verdict"])
     for line in _doubtful_reports(export.scenario):
         say(line)
     say(f"{export.scenario.title} plan. {about['marking']}")
-    say(words.noise_source(export.scenario))
+    say(about["noise"])
+    width = max(map(len, export.headlines))
     for label, value in export.headlines.items():
-        say(f"  {label:<28}{value}")
-    for promise in filter(None, [about["capacity_promise"], about.get("quality")]):
+        say(f"  {label:<{width}}  {value}")
+    for promise in filter(None, [about["capacity_promise"], about["quality"]]):
         say(promise)
     for note in about["notes"]:
         say(f"Note: {note}")

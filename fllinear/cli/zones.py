@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fllinear.cli.terminal import progress_bar, say
+from fllinear.cli.terminal import progress_bar, say, warn
 from fllinear.cli.town import FILE_HELP, add_town_options, apply_settings, workspace
 from fllinear.errors import InputError
 from fllinear.files.saving import write_files
@@ -46,6 +46,8 @@ def run(options: argparse.Namespace) -> None:
         zones = zones_to_ask(work, noise_per, epsilon)
     write_files(options.out.parent, {options.out.name: csv_bytes(zones.table())})
     say(f"Wrote {len(set(zones.names)):,} zones of {len(zones.ids):,} locations to {options.out}.")
+    if zones.advice:
+        warn(f"Warning: {zones.advice}")
     say(words.trusted(noise_per))
     say("Hand the table over, and have the holder run:")
     say(f"  fllinear report COUNTS --zones {options.out.name} --epsilon {epsilon:g} --out totals.csv")

@@ -45,7 +45,12 @@ class Invitation:
 
 
 def invitation(collection: Collection, index: int) -> str:
-    """The invitation at this position. With one household at each location, that is the location's."""
+    """The code that invites one household.
+
+    Args:
+        collection: The collection that asks.
+        index: The invitation's position, from 0. With one household at each location, it is the location's.
+    """
     if not 0 <= index < collection.invitations:
         raise InputError(
             f"There is no location {index}. Give an index from 0 to {collection.invitations - 1}."
@@ -54,7 +59,7 @@ def invitation(collection: Collection, index: int) -> str:
 
 
 def read_invitation(text: str) -> Invitation:
-    """Read an invitation code, or a link that ends in one."""
+    """Read `text`, which is an invitation code or a link that ends in one."""
     symbols = plain(unquote(text.rpartition("#")[2]).strip()).strip("- ")
     if re.fullmatch(ANSWER_PATTERN, symbols):
         raise InputError(f"This is an answer. Give the invitation, which starts with {INVITATION_MARKER}.")
@@ -69,7 +74,12 @@ def read_invitation(text: str) -> Invitation:
 
 
 def answer(invitation: Invitation, noisy: int) -> str:
-    """The code that reports a count to which noise of `invitation.epsilon` has already been added."""
+    """The code that a household sends back.
+
+    Args:
+        invitation: The invitation that it answers.
+        noisy: The count, to which noise of `invitation.epsilon` has already been added.
+    """
     if not abs(noisy) < VALUE_OFFSET or noisy != int(noisy):
         raise InputError(
             f"A code holds a whole noisy count of at most {VALUE_OFFSET - 1:,} either side of 0. "

@@ -45,7 +45,12 @@ class Tally:
 
 
 def tally(collection: Collection, text: str) -> Tally:
-    """Read the answers out of any text, such as a form tool's export or a chat log."""
+    """Count the answers in a text.
+
+    Args:
+        collection: The collection whose answers count.
+        text: Any text with codes in it, such as a form tool's export or a chat log.
+    """
     problems: list[Problem] = []
     answers: dict[int, list[Found]] = defaultdict(list)
     invitations: list[tuple[int, Found]] = []

@@ -49,6 +49,8 @@ def _table_step(work: Workspace, noise_per: str, epsilon: float) -> None:
         return
     with working("Making the zones"):
         zones: Zones = work.remember(key, lambda: zones_to_ask(work, noise_per, epsilon))
+    if zones.advice:
+        st.warning(zones.advice)
     offer_files([Offer("Download the table of zones", _TABLE, lambda _: csv_bytes(zones.table()))])
     st.markdown(
         f"It puts {len(zones.ids):,} locations into {len(set(zones.names)):,} zones, from public facts "

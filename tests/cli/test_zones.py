@@ -67,7 +67,8 @@ def test_the_totals_do_not_show_which_buildings_the_register_lists(run):
 def test_tables_that_do_not_fit_are_refused(run):
     assert "takes a public figure" in run("zones places.csv --noise-per shelter --out zones.csv", 2).err
     assert "needs no table" in run("zones places.csv --noise-per location --out zones.csv", 2).err
-    run(f"zones {TOWN} --zone block --out zones.csv")
+    assert "save little noise" in run(f"zones {TOWN} --zone lon --out zones.csv").err
+    assert "Warning" not in run(f"zones {TOWN} --zone block --out zones.csv").err
     run(f"{REPORT} --epsilon 1")
     totals, zones = rows("totals.csv"), rows("zones.csv")
     Path("totals.csv").write_bytes(table([{**totals[0], "zone_total": 9999}, *totals[1:]]))

@@ -3,11 +3,11 @@
 Both tables have a row for each location, so that each says by itself who is in which zone.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from fllinear.arrays import LARGEST_COUNT, Ints, Objects, labels
+from fllinear.arrays import Ints, Objects, labels
 from fllinear.errors import InputError, listed
 from fllinear.files.reading import Layer, find_column, guess_column, numbers, texts
 from fllinear.files.tables import Table
@@ -21,6 +21,7 @@ VERSION = 1
 TOTAL = "zone_total"
 ZONE_KINDS = ("zone", "shelter")
 
+_HARDLY_FEWER = 0.8
 _UNKNOWN_IDS = "There are reports for ids that no location has: {}. Use the same ids in both files."
 
 
@@ -36,6 +37,16 @@ class Zones:
     @property
     def numbers(self) -> Ints:
         return labels(self.names, len(self.ids))
+
+    @property
+    def advice(self) -> str:
+        """Empty unless the zones are too small to be worth trusting anyone for."""
+        if len(set(self.names)) < _HARDLY_FEWER * len(self.ids):
+            return ""
+        return (
+            "Most of these zones are single locations, so their totals save little noise. Give a column of "
+            "larger zones, or ask for noise per shelter."
+        )
 
     def table(self) -> Table:
         return {
