@@ -166,7 +166,8 @@ def _outlines(inside: Bools) -> Objects:
     corners, ring_of, count = [], [], 0
     for top in range(0, inside.shape[0], _TILE):
         for left in range(0, inside.shape[1], _TILE):
-            tile = np.ascontiguousarray(inside[top : top + _TILE, left : left + _TILE])
+            # Tiles overlap by a cell, or a dry crack would open between them when they are projected.
+            tile = np.ascontiguousarray(inside[top : top + _TILE + 1, left : left + _TILE + 1])
             points = []
             for polygon, _ in shapes(tile.view(np.uint8), mask=tile) if tile.any() else ():
                 for ring in polygon["coordinates"]:

@@ -78,6 +78,16 @@ def test_holes_tiles_strips_and_a_turned_grid_keep_every_cell(monkeypatch):
     assert wet(geotiff(depth, transform=place), depth.shape, "value > 0", place=place) == depth.tolist()
 
 
+def test_no_dry_crack_opens_between_tiles(monkeypatch):
+    """Walkers who had to step out of the flood at a seam could not step back in to go on."""
+    monkeypatch.setattr(raster, "_TILE", 16)
+    depth = np.ones((32, 32), dtype="int16")
+    depth[16:, 8:10] = 0  # These two corners lie on the seam, but only in the tile below it.
+    for values in (depth, depth[::-1]):
+        zone = shapely.union_all(load(geotiff(values), kind="polygons", where=("value > 0",)).geometry)
+        assert zone.covers(shapely.LineString(centres((32, 32))[[3, -29]]))
+
+
 def test_too_ragged_a_hazard_grows_and_says_so(monkeypatch):
     monkeypatch.setattr(raster, "MOST_CORNERS", 100)
     depth = (np.random.default_rng(0).random((41, 37)) < 0.05).astype("int16")
