@@ -42,7 +42,7 @@ def show_notes(notes: Iterable[str]) -> None:
 
 
 def fold(label: str, town: str) -> Any:
-    """An expander whose `.open` tells if its content need be worked out. It stays as it was left for a town."""
+    """An expander whose `.open` tells if its content is needed. For one town, it stays as it was left."""
     key = f"{st.session_state.page}: {label} in {town}"
     is_open, store = kept(key, False)
     return st.expander(label, expanded=is_open, key=key, on_change=lambda: store(st.session_state[key]))
