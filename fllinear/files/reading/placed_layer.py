@@ -12,11 +12,12 @@ from fllinear.files.reading.model import PLANAR, Kind, Layer, RawTable, ReadOpti
 from fllinear.files.reading.places import world
 from fllinear.files.reading.places.coordinates import Positions, locate
 from fllinear.files.reading.places.on_earth import extent, place
+from fllinear.files.reading.progress import reporting
 from fllinear.files.reading.table_layer import filtered, unplaced
 from fllinear.files.reading.text import decoding
 from fllinear.files.reading.text.vocabulary import TOTAL
 
-_STARTED, _LOADED, _LOCATED = 0.05, 0.6, 0.75
+_STARTED, _LOADED, _LOCATED = 0.02, 0.75, 0.85
 """The usual share of the work that is done after each step."""
 
 
@@ -25,7 +26,8 @@ def read_placed(
 ) -> Layer:
     """The layer in some files, read again if the place where it lies points to another code page."""
     progress(_STARTED)
-    raw = load(uploads, options, kind)
+    with reporting(progress, _STARTED, _LOADED):
+        raw = load(uploads, options, kind)
     progress(_LOADED)
     if not raw.encodings:
         return placed_layer(name, raw, options, kind, progress)

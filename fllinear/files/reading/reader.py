@@ -10,6 +10,7 @@ from typing import Any
 from fllinear.arrays import Progress, silent
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
+from fllinear.files.reading.progress import reporting
 from fllinear.files.reading.uploads import suffix
 
 _GUESS_ALL = ReadOptions()
@@ -34,12 +35,14 @@ def read(
         return read_placed(name, uploads, options, kind, progress)
 
 
-def read_table(uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL) -> Layer:
+def read_table(
+    uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL, *, progress: Progress = silent
+) -> Layer:
     """Read a table that need not have positions, such as a list of ids with a number each."""
     from fllinear.files.reading.formats.detect import load
     from fllinear.files.reading.table_layer import table_layer
 
-    with _named(_name_of(uploads)) as name:
+    with _named(_name_of(uploads)) as name, reporting(progress):
         return table_layer(name, load(uploads, options, "points"), options)
 
 

@@ -65,7 +65,9 @@ def layer_of(role: str, data: Data, options: ReadOptions, progress: Progress = s
         if not isinstance(data, tuple):
             return read_frame(data, options, kind=kind, name=role.removesuffix("_file"))
         return (
-            read_table(data, options) if kind is None else read(data, options, kind=kind, progress=progress)
+            read_table(data, options, progress=progress)
+            if kind is None
+            else read(data, options, kind=kind, progress=progress)
         )
 
     if role not in LABELS:

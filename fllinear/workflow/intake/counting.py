@@ -50,9 +50,7 @@ def joined_counts(
         refuse(table, matched & (rows[at] > 1), column, "has repeated ids", cure)
     counts = counts_of(among(table, matched), columns, cells)
     people = np.bincount(at[matched], counts.people, len(keys)).astype(np.int64)
-    warnings = [
-        f"The counts in {table.name} were joined by its column '{column}' to '{key}' of {layer.name}."
-    ]
+    warnings = []
     if not matched.all():
         warnings.append(
             f"{(~matched).sum():,} of {len(matched):,} rows of {table.name} match no location, and their "
@@ -64,7 +62,7 @@ def joined_counts(
         lacking += f": {listed(keys[rows == 0])}."
         if cells.blank_people is None:
             cure = "Add these rows, or state a count for blank cells."
-            raise AmbiguousError(" ".join([lacking, *warnings[1:], cure]), "blank_people", ["0"])
+            raise AmbiguousError(" ".join([lacking, *warnings, cure]), "blank_people", ["0"])
         people[rows == 0] = min(cells.blank_people, LARGEST_COUNT)
         warnings.append(f"{lacking} They are taken as {cells.blank_people}.")
     warnings += [warning for warning in counts.warnings if warning not in sorting_warnings(counts.people)]

@@ -118,6 +118,8 @@ def from_layer(
     counts = None
     if table is not None:
         counts, key = joined_counts(layer, columns, table.table, table.columns, table.cells)
+        joined = f"The counts come from {table.table.name}, joined by column '{key}' of {layer.name}."
+        columns = replace(columns, notes=(*columns.notes, joined))
         if table.names_locations and not columns.id:
             columns = replace(columns, id=key)
     elif stands_in(layer, columns, "people"):

@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from fllinear.errors import InputError
-from fllinear.files.reading import limits
+from fllinear.files.reading import limits, progress
 from fllinear.files.reading.formats.geojson import from_features, type_of
 from fllinear.files.reading.formats.layer_choice import choose_layer
 from fllinear.files.reading.model import WGS84, Kind, RawTable, ReadOptions
@@ -45,6 +45,7 @@ def elements(text: str) -> Iterator[tuple[Element, list[Element]]]:
     above: list[Element] = []
     try:
         for at in range(0, len(text), _CHUNK):
+            progress.parsed(at / len(text))
             parser.feed(text[at : at + _CHUNK])
             events: Iterator[Any] = parser.read_events()
             for event, element in events:

@@ -12,7 +12,7 @@ import shapely
 
 from fllinear.arrays import Objects
 from fllinear.errors import InputError
-from fllinear.files.reading import limits
+from fllinear.files.reading import limits, progress
 from fllinear.files.reading.formats.geojson import MALFORMED, from_features
 from fllinear.files.reading.model import WGS84, RawTable
 from fllinear.files.reading.places import shapes
@@ -69,6 +69,7 @@ def from_arrow(table: Any, format: str, *, rows: int | None = None) -> RawTable:
         else:
             text = cells.text_column([cells.as_text(value) for value in column.to_pylist()])
         texts[name] = cells.tidy_column(text.astype("str").rename(None))
+        progress.tidied(len(texts) / table.num_columns)
     frame = pd.DataFrame(texts, index=pd.RangeIndex(rows))
     return RawTable(format, frame, np.arange(1, rows + 1), cells.no_faults(rows), stored)
 

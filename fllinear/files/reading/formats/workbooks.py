@@ -1,7 +1,6 @@
 """Excel and OpenDocument workbooks. Each sheet is a layer."""
 
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,14 +15,15 @@ from fllinear.errors import InputError
 from fllinear.files.reading import limits
 from fllinear.files.reading.formats.layer_choice import ANYTHING, choose_layer
 from fllinear.files.reading.formats.opendocument import read_sheets
+from fllinear.files.reading.formats.xlsx import as_shown, open_xlsx
 from fllinear.files.reading.model import Kind, RawTable, ReadOptions
 from fllinear.files.reading.places.coordinates import has_positions
 from fllinear.files.reading.text import cells, layout, sections
 
 Rows = Callable[[], Iterable[list[Any]]]
 
-_SHEET_ROWS = 1_048_576
-_PEEK = 150
+_PEEK, _PEEKED_DATA = 150, 12
+"""The most rows that tell what a sheet holds, and how many rows with numbers are enough."""
 
 
 def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
@@ -70,13 +70,23 @@ def _table(rows: list[list[Any]], options: ReadOptions) -> RawTable:
 
 def _holds(rows: Rows, options: ReadOptions) -> str:
     """`ANYTHING` for a sheet with coordinates, "table" for another with rows, and "" for an empty one."""
-    try:
-        raw = _table(list(islice(rows(), _PEEK)), options)
-    except InputError:
+    top: list[list[str]] = []
+    numeric = 0
+    for row in islice(rows(), _PEEK):
+        if any(written := [cells.tidy(cells.as_text(value)) for value in row]):
+            top.append(written)
+            numeric += layout.is_data(written)
+        if numeric == _PEEKED_DATA:
+            break
+    if not top:
         return ""
-    if len(raw.table) and has_positions(raw, options):
-        return ANYTHING
-    return "table" if len(raw.table) else ""
+    width = max(map(len, top))
+    top = [row + [""] * (width - len(row)) for row in top]
+    at = layout.find_header(top, options)
+    names, body = ([], top) if at is None else (top[at], top[at + 1 :])
+    if not body:
+        return ""
+    return ANYTHING if has_positions(names, list(zip(*body, strict=True)), options) else "table"
 
 
 def _open(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
@@ -85,38 +95,9 @@ def _open(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
         return _xls(data)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "xl/workbook.xml" in archive.namelist():
-            return _xlsx(data)
+            return open_xlsx(data)
         sheets = read_sheets(archive.read("content.xml").decode("utf-8-sig"))
     return {name: rows.copy for name, rows in sheets.items()}, set()
-
-
-def _xlsx(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    hidden = {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
-    return {sheet.title: partial(_xlsx_rows, sheet) for sheet in book.worksheets}, hidden
-
-
-def _xlsx_rows(sheet: Any) -> Iterator[list[Any]]:
-    # The size that a sheet states is often wrong, and would cut rows off.
-    sheet.reset_dimensions()
-    for count, row in enumerate(islice(sheet.iter_rows(), _SHEET_ROWS)):
-        values = [
-            _as_shown(cell.value, cell.number_format) if type(cell.value) is int else cell.value
-            for cell in row
-        ]
-        while values and values[-1] is None:
-            values.pop()
-        limits.check_table(count, len(values))
-        yield values
-
-
-def _as_shown(value: Any, number_format: str) -> Any:
-    """A cell's value. A whole number in a format such as 00000 gets the zeros that the user sees."""
-    if isinstance(value, int | float) and re.fullmatch("00+", number_format) and value % 1 == 0:
-        return str(int(value)).zfill(len(number_format))
-    return value
 
 
 def _xls(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
@@ -134,7 +115,7 @@ def _xls(data: bytes) -> tuple[Mapping[str, Rows], set[str]]:
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return _as_shown(cell.value, (style and style.format_str) or "")
+        return as_shown(cell.value, (style and style.format_str) or "")
 
     def rows(sheet: Any) -> Iterator[list[Any]]:
         return ([*map(value, row)] for row in sheet.get_rows())

@@ -81,17 +81,20 @@ def locate(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
     )
 
 
-def has_positions(raw: RawTable, options: ReadOptions) -> bool:
-    """Whether a table seems to say where its rows are."""
-    names = list(raw.table.columns)
+def has_positions(names: Sequence[str], columns: Sequence[Sequence[str]], options: ReadOptions) -> bool:
+    """Whether a table's header, or the first cells of its columns, seem to say where its rows are."""
     if options.x:
         return lookup(names, options.x) is not None
-    return bool(header_pairs(names)) or any(_holds(raw, name) in ("shapes", "pairs") for name in names)
+    return bool(header_pairs(names)) or any(_kind_of(column) in ("shapes", "pairs") for column in columns)
 
 
 def _holds(raw: RawTable, column: str) -> str:
-    """What most of a column's cells are: "shapes", "pairs", "numbers" or ""."""
-    sample = [cell for cell in cells.filled_sample(raw.table[column], 30) if not figures.is_blank(cell)]
+    return _kind_of(cells.filled_sample(raw.table[column], 30))
+
+
+def _kind_of(written: Sequence[str]) -> str:
+    """What most of some cells are: "shapes", "pairs", "numbers" or ""."""
+    sample = [cell for cell in written if not figures.is_blank(cell)]
     for what, test in (
         ("shapes", shapes.WRITTEN.match),
         ("pairs", degrees.split_pair),

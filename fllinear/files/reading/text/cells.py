@@ -16,7 +16,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fllinear.arrays import Floats, Objects
-from fllinear.files.reading import limits
+from fllinear.files.reading import limits, progress
 
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0b-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 _UNTIDY = '[\x00-\x08\x0b-\x1f\x7f\xa0\u0300-\u036f\u1100-\u11ff\u200b-\u202f\u3099\u309a\ufeff]|^="'
@@ -108,6 +108,7 @@ def typed_table(columns: Mapping[str, Sequence[Any]], rows: int) -> tuple[pd.Dat
     table, stored = {}, {}
     for name, values in zip(column_names(columns), columns.values(), strict=True):
         table[name] = tidy_column(text_column([as_text(value) for value in values]))
+        progress.tidied(len(table) / len(columns))
         if (floats := stored_fractions(values)) is not None:
             stored[name] = floats
     return pd.DataFrame(table, index=pd.RangeIndex(rows)), stored

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
+from fllinear.files.reading import progress
 from fllinear.files.reading.model import RawTable, ReadOptions
 from fllinear.files.reading.places.coordinate_headers import header_pairs
 from fllinear.files.reading.places.degrees import is_coordinate
@@ -28,7 +29,7 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> int | No
     """Which of a sheet's first rows names the columns. None if the data starts with no header."""
     filled = [sum(map(bool, row)) for row in rows]
     usual = float(np.percentile(filled, 75))
-    first = next((at for at, row in enumerate(rows) if filled[at] >= 0.6 * usual and _is_data(row)), None)
+    first = next((at for at, row in enumerate(rows) if filled[at] >= 0.6 * usual and is_data(row)), None)
     above = range(len(rows) if first is None else first + 1)
     named = [at for at in above if _names_coordinates(rows[at], rows[at + 1 : at + _BELOW], options)]
     if first in named and len(named) > 1:
@@ -51,7 +52,11 @@ def from_grid(
     stored: Mapping[int, Floats] | None = None,
 ) -> RawTable:
     """The table in a grid of text whose first row is row 1. `lengths` are the cells on each line of a CSV."""
-    grid = pd.DataFrame({at: cells.tidy_column(grid[at]) for at in grid.columns})
+    tidy = {}
+    for column in grid.columns:
+        tidy[column] = cells.tidy_column(grid[column])
+        progress.tidied(len(tidy) / grid.shape[1])
+    grid = pd.DataFrame(tidy)
     present = np.flatnonzero((grid != "").any(axis=1))
     if not len(present):
         raise InputError("The file is empty. Export it again, with a header row and a row for each place.")
@@ -111,7 +116,8 @@ def has_figure(row: Sequence[str]) -> bool:
     return any(figures.figure(cell) for cell in row if cell)
 
 
-def _is_data(row: Sequence[str]) -> bool:
+def is_data(row: Sequence[str]) -> bool:
+    """Whether a row has two numbers, or a position in one cell."""
     numbers = sum(figures.figure(cell) is not None for cell in row if cell)
     return numbers >= 2 or any(
         re.search(r"\d[.,]\d+[,; ]+-?\d+[.,]\d|\d ?°|[A-Z] ?\(+-?\d", cell) for cell in row

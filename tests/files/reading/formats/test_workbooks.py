@@ -1,14 +1,17 @@
 """Excel and OpenDocument."""
 
 import io
+import re
+import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 from reading_kit import HEADER, ROWS, assert_town, load, question, zipped
 
 from fllinear.errors import InputError
-from fllinear.files.reading import numbers, texts
+from fllinear.files.reading import Upload, numbers, read, texts
 
 
 def workbook(change=lambda book: None, **sheets):
@@ -106,3 +109,42 @@ def test_repeats_in_an_open_document_count_toward_the_limits(rows, columns):
 def test_damaged_workbook(data):
     with pytest.raises(InputError, match="damaged"):
         load(data, "a.xlsx")
+
+
+def test_only_the_top_of_a_sheet_that_is_not_chosen_is_read():
+    long = [HEADER, *([at, "Home", 98.98, 18.78, 3] for at in range(3000))]
+    with zipfile.ZipFile(io.BytesIO(workbook(Homes=[HEADER, *ROWS], Old=long))) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    sheet = re.sub(b"<dimension[^>]*>", b"", parts["xl/worksheets/sheet2.xml"])
+    data = zipped(parts | {"xl/worksheets/sheet2.xml": sheet[:-2000]})
+    assert question(data).choices == ("Homes", "Old")
+    assert_town(load(data, layer="Homes"))
+    with pytest.raises(InputError, match="damaged"):
+        load(data, layer="Old")
+
+
+def test_shared_text_keeps_its_runs_and_drops_its_reading():
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate([HEADER, *ROWS]):
+            sheet.write_row(at, 0, row)
+        sheet.write_rich_string(1, 1, "North ", book.add_format({"bold": True}), "School")
+    with zipfile.ZipFile(buffer) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    strings = parts["xl/sharedStrings.xml"]
+    assert b"Hall</t>" in strings
+    assert_town(
+        load(
+            zipped(
+                parts | {"xl/sharedStrings.xml": strings.replace(b"Hall</t>", b"Hall</t><rPh><t>x</t></rPh>")}
+            )
+        )
+    )
+
+
+def test_reading_a_long_sheet_shows_progress():
+    shares = []
+    read([Upload("a.xlsx", workbook(Data=[HEADER, *ROWS * 500]))], progress=shares.append)
+    assert shares == sorted(shares)
+    assert sum(0.05 < share < 0.5 for share in shares) >= 3
