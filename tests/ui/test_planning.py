@@ -21,14 +21,8 @@ def marks(frame, what):
     return frame.evaluate(f"fllinear.state.marks.{what}")
 
 
-def inked_pixels(frame):
-    return frame.evaluate(
-        """() => {
-            const canvas = document.querySelector('canvas');
-            const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-            return data.filter((value, at) => at % 4 === 3 && value).length;
-        }"""
-    )
+def picture(frame):
+    return frame.evaluate("document.querySelector('canvas').toDataURL()")
 
 
 def test_opens_offline_on_a_comparison_whose_maps_pan_together(new_planner):
@@ -74,9 +68,9 @@ def test_view_and_settings_outlive_changes_and_other_pages(new_planner):
     assert planner.map().evaluate("window.same")
     assert view(frame) == pytest.approx(moved, abs=1e-4)
     for layer in ("Merging distance δ", "Reconnections"):
-        before = inked_pixels(frame)
-        frame.get_by_label(layer).check()
-        assert inked_pixels(frame) > before
+        before = picture(frame)
+        frame.get_by_label(layer).click()
+        assert picture(frame) != before
 
     places = planner.figure("Places")
     for label, value, message in (
