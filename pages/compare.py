@@ -5,10 +5,11 @@ import streamlit as st
 from fllinear.draw.charts import cost_chart
 from fllinear.draw.text import for_markdown
 from fllinear.ui.comparing import show_all_plans, show_districts, show_pair
-from fllinear.ui.figures import show_noise_kinds
+from fllinear.ui.figures import show_noise_kinds, show_price_of_zones
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.verdict import show_verdict
 from fllinear.ui.widgets import choice, download, errors_here, kept, working
+from fllinear.workflow.wording import words
 from fllinear.workflow.work.comparing import (
     all_methods,
     by_method,
@@ -54,12 +55,15 @@ show_all_plans(work, scenarios, table)
 st.altair_chart(cost_chart(table))
 if work.counts is None:
     st.caption(
-        "Costs are estimates from the reports. The estimated optimal plan has no margins and no size limits: "
-        "it is a yardstick, not a plan to build."
+        "Costs are estimates from the reports. The estimated optimal plan has no margins: it is a yardstick, "
+        "not a plan to build."
     )
 else:
     st.caption("These figures come from true counts. They are for your eyes only.")
+if quality := words.quality(optimal):
+    st.caption(f"The optimal plan: {quality}")
 show_noise_kinds(work)
+show_price_of_zones(work)
 with st.container(horizontal=True, vertical_alignment="center"):
     file, content = comparison_file(work, table)
     download("Comparison, CSV (confidential)", content, file)

@@ -22,6 +22,7 @@ from fllinear.workflow.handover.differences import (
 )
 from fllinear.workflow.handover.districts import districts_beside
 from fllinear.workflow.handover.mapping import change_marks
+from fllinear.workflow.wording import words
 from fllinear.workflow.work.scenario import Scenario
 from fllinear.workflow.work.workspace import Workspace
 
@@ -112,13 +113,10 @@ def show_districts(work: Workspace, pair: Pair) -> None:
 
 def show_all_plans(work: Workspace, scenarios: Mapping[str, Scenario], table: Table) -> None:
     """`table` is the scenarios' `comparison_table`. Who is left out comes before any cost."""
-    verdicts = [scenario.plan.verdict for scenario in scenarios.values()]
-    without = np.array([verdict.people_without_shelter for verdict in verdicts])
+    without = np.array([scenario.plan.verdict.people_without_shelter for scenario in scenarios.values()])
     shown = {
         **table,
-        "verdict": np.array(
-            ["Workable" if each.workable else "Not workable" for each in verdicts], dtype=object
-        ),
+        "verdict": np.array([_standing(scenario) for scenario in scenarios.values()], dtype=object),
         "people_without_shelter": without,
         "margin_cost": table["margin"],
         "risk": table["risk_in_words"],
@@ -130,3 +128,11 @@ def show_all_plans(work: Workspace, scenarios: Mapping[str, Scenario], table: Ta
     unit = work.geography.unit
     show_short_table(shown, unit, f"{first} median_walk p95_walk worst_walk risk")
     show_short_table(shown, unit, "plan opening places margin_cost spent travel total ratio")
+
+
+def _standing(scenario: Scenario) -> str:
+    if not scenario.plan.verdict.workable:
+        return "Not workable"
+    if scenario.estimated and scenario.plan.method == "optimal":
+        return "A yardstick"
+    return "Workable" if words.is_ready(scenario) else "Not ready"

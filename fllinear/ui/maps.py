@@ -93,7 +93,7 @@ def side_by_side(
         with column:
             plan, used = scenario.plan, scenario.setup.used
             cost = work.cover.money(words.figure(bill(work, scenario).total))
-            figures = f"{len(plan.shelters):,} shelters, {plan.capacity.sum():,} places, cost {cost}"
+            figures = f"{len(plan.shelters):,} shelters, {plan.capacity.sum():,} places, total cost {cost}"
             st.markdown(f"**{for_markdown(title)}** {_badge(scenario)}  \n{for_markdown(figures)}")
             rows = {"site": chosen.site(used), "location": chosen.location(used)}
             marks = partial(scenario_marks, scenario, work.cover, look=look, by_walk=by_walk, **rows)

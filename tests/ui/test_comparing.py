@@ -1,6 +1,6 @@
 import pytest
 from painted import assert_painted
-from towns import SITES, TRICKY, homes, table
+from towns import SITES, TRICKY, homes, rows_in, table
 
 pytestmark = pytest.mark.browser
 
@@ -11,9 +11,11 @@ _SHADES = """() => {
 
 
 def addressed_homes():
+    """So crowded that no draw of noise makes the tuned plan give up a site."""
     return [
         {
             **row,
+            "people": 500 + row["people"],
             "address": f"{at} Rantatie" if at else TRICKY[3],
             "district": "West" if row["lon"] < 24.95 else "East",
         }
@@ -29,7 +31,8 @@ def in_view(locator):
 def test_todays_plan_is_compared_searched_and_handed_over(new_planner, file):
     planner = new_planner("data", viewport={"width": 1440, "height": 900})
     planner.upload("A file of locations", file("homes.csv", table(addressed_homes())))
-    planner.upload("candidate sites", file("sites.csv", SITES))
+    sites = [{name: row[name] for name in row if name != "capacity"} for row in rows_in(SITES)]
+    planner.upload("candidate sites", file("sites.csv", table(sites)))
     planner.click("Today's plan", "tab")
     today = table([{"location": row["id"], "shelter": "hall"} for row in homes()])
     planner.upload("today's shelters", file("today.csv", today))
@@ -73,6 +76,13 @@ def test_todays_plan_is_compared_searched_and_handed_over(new_planner, file):
     assert in_view(planner.page.get_by_test_id("stMetric").filter(has_text="Capacity"))
     planner.click("Close this site")
     assert "locations change shelter" in planner.text
+
+    planner.click("Sites, streets and limits", None)
+    planner.type("The same in minutes", 5)
+    planner.go("Compare")
+    tuned = planner.page.get_by_role("row").filter(has_text="Tuned").first.inner_text().split()
+    assert tuned[:3] == ["Tuned", "Not", "workable"]
+    assert f"about {tuned[3]} people have no shelter" in planner.text
 
     planner.go("Export")
     planner.type("Title", "Shelters of Kruununhaka")

@@ -158,7 +158,7 @@ function paint(pen, marks, on, chosen) {
   if (marks.breaks && on.breaks) paintBreaks(pen, marks);
   for (const [line, width] of marks.route ? [["white", 6], [INK, 3]] : []) ink(pen, { line, width }, () => trace(pen, marks.route));
   const drawn = marks.sites ? paintSites(pen, marks, on, chosen, notes) : { sites: [], names: [] };
-  if (marks.focus && chosen < 0) {
+  if (marks.focus && (chosen < 0 || (chosen === marks.chosen && marks.sites.state[chosen] !== OPEN))) {
     for (const [line, width] of [["white", 5], [INK, 2]]) ink(pen, { line, width }, () => shapesOf(pen, { at: marks.focus }).circle(8)(0));
   }
   return { notes: [...new Set(notes)], ...drawn };

@@ -17,7 +17,16 @@ from fllinear.geography import Places
 from fllinear.workflow.handover.cover import Cover
 from fllinear.workflow.handover.exports import Export
 
+LOOSE_LANE = shapely.LineString([(24.968, 60.172), (24.972, 60.172)])
 PHONE = {"viewport": {"width": 390, "height": 844}, "locale": "th-TH", "has_touch": True}
+_BREAK_IS_PAINTED = """() => {
+    const { map, marks } = fllinear.state, canvas = document.querySelector('canvas');
+    const { x, y } = map.latLngToContainerPoint(map.unproject([...marks.breaks.at], 0));
+    const box = canvas.getBoundingClientRect(), frame = map.getContainer().getBoundingClientRect();
+    const [left, top] = [frame.left + x - box.left - 6, frame.top + y - box.top - 6];
+    const { data } = canvas.getContext('2d').getImageData(left, top, 12, 12);
+    return data.some((red, at) => at % 4 === 0 && red === 0xD5 && data[at + 1] === 0x5E);
+}"""
 _CENTRE_ON = """(row) => {
     const { view: { map }, town: { homes: { at } } } = residents;
     map.setView(map.unproject([at[2 * row], at[2 * row + 1]], 0), 0, { animate: false });
@@ -48,7 +57,7 @@ def thai_town():
         town,
         locations=replace(town.locations, address=addresses, names=None),
         sites=sites,
-        streets=shapely.get_parts(shapely.from_geojson(STREETS)),
+        streets=np.append(shapely.get_parts(shapely.from_geojson(STREETS)), LOOSE_LANE),
         hazard=shapely.get_parts(shapely.from_geojson(FLOOD)),
     )
     work.change(method="straightforward", max_distance=1600.0)
@@ -144,6 +153,9 @@ def test_the_report_prints_a_page_for_each_shelter_and_the_map_keeps_to_the_tile
     page = opened(export, "map.html")
     assert_painted(page, 41)
     assert "วัดสวนดอก" in page.evaluate("fllinear.state.names")
+    assert page.evaluate(_BREAK_IS_PAINTED)
+    page.get_by_label("Breaks in the streets").uncheck()
+    assert not page.evaluate(_BREAK_IS_PAINTED)
     page.get_by_label("Base map").check()
     assert "Referer" in page.inner_text(".fl-legend")
     assert not page.blocked
