@@ -76,8 +76,8 @@ def tally(collection: Collection, text: str) -> Tally:
     for index, found in invitations:
         if index not in answers:
             message = (
-                f"This is the invitation of location {collection.addressee(index)}, which has sent no answer. "
-                "Ask for the code that the household's page shows."
+                f"This is the invitation of location {collection.addressee(index)}, which has sent no "
+                "answer. Ask for the code that the household's page shows."
             )
             problems.append(Problem(found.line, found.written, "mistyped", message))
     values, draws = (

@@ -126,6 +126,7 @@ def test_a_corrected_catalogue_reaches_the_slips_and_the_residents_page(run):
     assert "Suomi" in Path("out/residents.html").read_text()
 
 
+@pytest.mark.slow
 def test_impossible_and_huge_reports_are_named_and_can_be_settled(run):
     wrong = {"003": -999, "007": 99_999}
     Path("reports.csv").write_bytes(
@@ -137,7 +138,7 @@ def test_impossible_and_huge_reports_are_named_and_can_be_settled(run):
     assert "count as not sent: 003." in printed
     assert "Huge reports: 007." in printed
     assert "fit to publish" not in printed
-    assert "Huge reports" not in run(f"{plan} --confirm 007").out
+    assert "Huge reports" not in run(f"{plan} --confirm 007 --most-people 200").out
     assert estimate() > 99_999
     assert "Huge reports" not in run(f"{plan} --set-aside 007 --most-people 200").out
     assert 400 < sum(int(row["capacity"]) for row in rows("out/shelters.csv")) - 1000 < 1000

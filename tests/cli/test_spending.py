@@ -105,3 +105,21 @@ def test_a_kit_of_version_1_keeps_its_invitations_and_codes(run):
     assert reminded == was["invitations"][::2]
     run(f"plan few.csv {PLAN} --collection {collection} --reports codes.txt --assumed-people 30")
     assert sum(column("out/shelters.csv", "estimate")) == pytest.approx(90, abs=8)
+
+
+def test_a_ledger_of_version_2_keeps_its_zones_totals_and_budget(run):
+    ledger_path().parent.mkdir()
+    shutil.copy(STORED / "ledger-v2.sqlite", ledger_path())
+    register("register.csv", homes())
+    run(f"report register.csv --zones {STORED / 'zones-v1.csv'} --epsilon 0.5 --out totals.csv")
+    assert column("totals.csv", "zone_total") == column(STORED / "totals-v1.csv", "zone_total")
+    assert "all exports: ε = 0.75\n" in run(f"plan homes.csv {PLAN} --reports {STORED / 'totals-v1.csv'}").out
+    assert "past the budget of 1.5" in run(f"plan homes.csv {PLAN} --epsilon 1", 2).err
+
+
+def test_a_collection_of_version_2_and_a_catalogue_of_version_1_keep_their_households_and_texts(run):
+    Path("few.csv").write_bytes(table(homes(3)))
+    kit = f"--collection {STORED / 'collection-v2.json'} --catalogue {STORED / 'catalogue-v1.csv'}"
+    printed = run(f"remind few.csv {kit} --reports {STORED / 'codes-for-v2.csv'} --out again")
+    assert "3 of 6 households answered" in printed.out
+    assert all(text in Path("again/reminders.html").read_text() for text in ("Auta meitä", "From: The town"))

@@ -39,6 +39,7 @@ def same_reports(monkeypatch):
 
 @pytest.mark.usefixtures("same_reports")
 @pytest.mark.parametrize("method", [*METHODS, "optimal"])
+@pytest.mark.slow
 def test_other_counts_with_the_same_reports_give_the_same_bytes(method):
     files = []
     for seed in (1, 2):
@@ -57,6 +58,7 @@ def test_other_counts_with_the_same_reports_give_the_same_bytes(method):
 @pytest.mark.parametrize(
     ("noise_per", "figure"), [("location", None), ("zone", None), ("shelter", 30), ("shelter", None)]
 )
+@pytest.mark.slow
 def test_so_does_every_kind_of_noise_in_every_export_and_in_a_project(noise_per, figure):
     files = []
     for seed in (1, 2):
@@ -74,6 +76,7 @@ def test_so_does_every_kind_of_noise_in_every_export_and_in_a_project(noise_per,
 @pytest.mark.usefixtures("same_reports")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("source", ["--people=people", "--reports=report"])
+@pytest.mark.slow
 def test_so_does_the_command_line_with_every_constraint(method, source, tmp_path, monkeypatch, capsys):
     written = []
     for seed in (1, 2):

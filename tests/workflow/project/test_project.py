@@ -61,6 +61,7 @@ def files(work, scenario):
 
 
 @pytest.mark.parametrize("with_counts", [False, True])
+@pytest.mark.slow
 def test_reopens_to_the_same_plans_with_no_new_noise(with_counts, monkeypatch):
     work = full_workspace()
     monkeypatch.setattr(ledger, "randomize", None)
@@ -94,6 +95,7 @@ def test_a_collection_reopens_with_its_codes_but_not_the_text_around_them():
 
 
 @pytest.mark.parametrize("with_counts", [False, True])
+@pytest.mark.slow
 def test_totals_by_shelter_reopen_with_the_draw_that_shaped_them(with_counts, monkeypatch):
     work = workspace_of(homes())
     work.saved["By location"] = work.scenario()
@@ -132,15 +134,29 @@ def test_a_scenarios_settings_and_sites_come_back():
     assert files(work, work.scenario()) == files(work, work.saved["Any house"])
 
 
-@pytest.mark.parametrize("name", ["study-v1", "collect-v1"])
-def test_version_1_files_open_whole(name, monkeypatch):
+@pytest.mark.parametrize("name", ["study-v1", "collect-v1", "study-v2", "collect-v2", "totals-v2"])
+def test_stored_files_open_whole_and_can_be_saved_again(name, monkeypatch):
     """The fixtures must never be made anew: they stand for what users have stored."""
     monkeypatch.setattr(ledger, "randomize", None)
-    work, expected = (
-        open_project((HERE / f"{name}.fllinear").read_bytes()),
-        json.loads((HERE / "v1.json").read_text())[name],
-    )
-    assert facts(work) == expected
+    work = open_project((HERE / f"{name}.fllinear").read_bytes())
+    expected = json.loads((HERE / f"{name[-2:]}.json").read_text())[name]
+    for each in (work, open_project(save_project(work, with_counts=True))):
+        found = facts(each) | facts_since_version_2(each)
+        assert {key: found[key] for key in expected} == expected
+
+
+def facts_since_version_2(work):
+    places, settings, reports = work.geography.locations, work.settings, work.scenario().reports
+    return {
+        "budget": str(work.ledger.budget(work.roll())),
+        "title": work.cover.title,
+        "languages": list(work.cover.languages),
+        "noise": [settings.noise_per, reports.spent, reports.report_of.tolist(), reports.draws.tolist()],
+        "model": [settings.opening_cost, settings.most_shelters, settings.turnout, settings.most_people],
+        "columns": sorted([*places.columns(), *places.extra]),
+        "letter": work.collection and [work.collection.letter.sender, work.collection.invitations],
+        "without shelter": work.scenario().plan.verdict.people_without_shelter,
+    }
 
 
 def facts(work):
@@ -149,7 +165,7 @@ def facts(work):
         "mode": work.mode,
         "people": work.counts and int(work.counts.people.sum()),
         "spent": work.spent(),
-        "reports": work.reports().values.tolist(),
+        "reports": work.scenario().reports.values.tolist(),
         "sites": work.setup().used.candidates.labels.tolist(),
         "plans": {
             name: [each.plan.shelters.tolist(), each.plan.capacity.tolist()] for name, each in plans.items()
