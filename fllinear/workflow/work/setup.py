@@ -9,7 +9,6 @@ from fllinear.arrays import Bools, Floats, Ints
 from fllinear.city import City, check_most_shelters
 from fllinear.errors import InputError, listed
 from fllinear.geography import CLOSED, MUST_OPEN, Geography, Places
-from fllinear.metric.neighbourhoods import USUAL_SIZE
 from fllinear.samples.synthetic import random_costs
 from fllinear.workflow.work.edits import edited
 from fllinear.workflow.work.settings import Settings
@@ -19,7 +18,8 @@ from fllinear.workflow.work.ways import Ways, ways_of
 _PAPERS_COSTS = (0.1, 0.3)
 _OTHER_TOWN = 30_000.0
 _FEWEST_ZONES = 50
-_ZONES_A_SITE = 4  # With fewer, whole zones could not be packed into sites of limited size.
+_LARGEST_ZONE = 20  # Locations.
+_ZONES_A_SITE = 3  # With fewer, whole zones could not be packed into sites of limited size.
 _MOST_DISTORTION = 0.005
 
 
@@ -127,7 +127,7 @@ def _zones(
     count = len(geography.locations) if evacuates is None else int(evacuates.sum())
     limited = int(np.isfinite(_limits(geography.candidates, settings)).sum())
     size = count // max(_FEWEST_ZONES, _ZONES_A_SITE * limited)
-    return "neighbours", ways.neighbourhoods(int(np.clip(size, 1, USUAL_SIZE)))
+    return "neighbours", ways.neighbourhoods(int(np.clip(size, 1, _LARGEST_ZONE)))
 
 
 def _opening_costs(sites: Places, settings: Settings) -> Floats:

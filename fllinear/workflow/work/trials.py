@@ -116,6 +116,7 @@ def stress_of(work: Workspace, noise_per: str, progress: Progress = silent) -> S
         reports.epsilon,
         draws=DRAWS,
         zones=reports.zones,
+        seed=2,  # The rehearsal has used 0 and 1.
         seconds=_STRESS_SECONDS,
         progress=progress,
     )

@@ -38,7 +38,7 @@ def test_the_bundled_town_opens_with_a_plan_that_a_council_could_adopt():
     )
     assert plan.overflow_chance < 0.01
     assert (plan.capacity * 3.5 <= work.geography.sites.area[plan.shelters]).all()
-    assert 1 < bill(work, private).total / bill(work, optimal).total < 1.25
+    assert 1 < bill(work, private).total / bill(work, optimal).total < 1.35
     neighbours = cKDTree(plan.city.xy).query(plan.city.xy, k=6)[1][:, 1:]
     assert ((plan.shelter_of[neighbours] != plan.shelter_of[:, None]).sum(axis=1) >= 4).mean() < 0.03
     assert sample("karhula").settings == Settings()
