@@ -19,6 +19,14 @@ def shared():
     return Path(folder).resolve()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_state(tmp_path_factory):
+    """Fixtures of a wider scope start before `_own_state`, and must not meet the user's ledger either."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FLLINEAR_STATE_DIR", str(tmp_path_factory.mktemp("state")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _own_state(tmp_path, monkeypatch):
     monkeypatch.setenv("FLLINEAR_STATE_DIR", str(tmp_path / "state"))
