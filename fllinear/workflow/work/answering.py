@@ -43,7 +43,7 @@ def answers(
 
 
 def remembered_codes(ledger: Ledger, invited: Sequence[Invitation], reports: Reports) -> list[str]:
-    """The codes of these reports. The ledger gets the noisy counts, and not even a digest of the true ones."""
+    """The codes of these reports. The ledger gets them, and not even a digest of the true counts."""
     codes = [answer(each, value) for each, value in zip(invited, reports.values.tolist(), strict=True)]
     with ledger.opened(to_write=True):
         earlier = earlier_answers(ledger, invited)
