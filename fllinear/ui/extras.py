@@ -13,6 +13,7 @@ from fllinear.ui.intake import Intake, intakes
 from fllinear.ui.questions import WIDTH, attend, cell_choices, column_choices, public_choice, try_settling
 from fllinear.ui.uploads import take_sites_as_given
 from fllinear.ui.widgets import bound, number, working
+from fllinear.workflow.intake.answers import on_earth
 from fllinear.workflow.intake.columns import NO_COLUMN, SITE_ROLES, TABLE_ROLES, Columns
 from fllinear.workflow.intake.distances import UNITS
 from fllinear.workflow.intake.labels import label_columns
@@ -46,7 +47,7 @@ _ABOUT = {
 def extra_upload(work: Workspace, extra: str) -> None:
     """The uploader for one of the EXTRAS, with its questions and a way to remove it."""
     st.caption(_ABOUT[extra])
-    attend(extra, f"A file of {NAMES[extra]}", partial(_extra, work, extra))
+    attend(extra, f"A file of {NAMES[extra]}", partial(_extra, work, extra), on_earth(work.geography))
     if extra == "streets" and work.geography.streets is not None:
         _joining(work)
     held = loaded(work.geography, extra)

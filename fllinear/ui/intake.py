@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Floats, Progress, silent
 from fllinear.files.reading import Layer, ReadOptions, Upload
 from fllinear.files.reading.uploads import companions, stem, suffix
 from fllinear.geography import Geography
@@ -50,9 +50,9 @@ class Intake:
         """A widget's key. Each file gets new widgets, since a browser sends back the old ones' values."""
         return f"{self.role} {self.serial} {name}"
 
-    def layer(self, progress: Progress = silent) -> Layer:
+    def layer(self, near: Floats | None = None, progress: Progress = silent) -> Layer:
         if self.last_read is None or not self._current:
-            self.last_read = layer_of(self.role, self.uploads, self.options, progress)
+            self.last_read = layer_of(self.role, self.uploads, self.options, near, progress)
             self._current = True
             self._kept.clear()
         return self.last_read

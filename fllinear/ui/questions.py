@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from fllinear.arrays import Floats
 from fllinear.draw.text import for_markdown
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading import ALL_ROWS, Layer, guess_column
@@ -77,8 +78,11 @@ _FIXED_CHOICES = {
 Take = Callable[[Intake, Layer, Any], None]
 
 
-def attend(role: str, label: str, take: Take) -> None:
-    """An uploader, and all that follows from its file. `take` gets a place for its own folded settings."""
+def attend(role: str, label: str, take: Take, near: Floats | None = None) -> None:
+    """An uploader, and all that follows from its file.
+
+    `take` gets a place for its own folded settings. `near` are the locations that a table is about.
+    """
     uploader(label, partial(receive, role), accept_multiple_files=True, help=_FORMATS)
     if (intake := intakes().get(role)) is None:
         return
@@ -87,7 +91,7 @@ def attend(role: str, label: str, take: Take) -> None:
     with top:
         try:
             with working("Reading the file") as progress:
-                layer = intake.layer(progress)
+                layer = intake.layer(near, progress)
             _show_reading(layer, role)
             take(intake, layer, folded)
         except AmbiguousError as question:

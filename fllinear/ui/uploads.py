@@ -11,6 +11,7 @@ from fllinear.files.reading import Layer, guess_column
 from fllinear.ui.intake import Intake, intakes
 from fllinear.ui.questions import attend, cell_choices, column_choices, public_choice, try_settling
 from fllinear.ui.widgets import bound, choice, number, working
+from fllinear.workflow.intake.answers import on_earth
 from fllinear.workflow.intake.buildings import buildings_of
 from fllinear.workflow.intake.columns import COUNT_ROLES, EACH_ROW, NO_COLUMN, SUGGESTED, Columns
 from fllinear.workflow.intake.counting import count_columns
@@ -51,7 +52,7 @@ def loss_warning(work: Workspace, what: str = "Other locations", *, reports: boo
     parts = {
         "the saved scenarios": work.saved,
         "the collection": work.collection,
-        "the reports": reports and work.held,
+        "the reports": work.held if reports else None,
     }
     if lost := [name for name, held in parts.items() if held]:
         st.warning(f"{what} would replace {' and '.join(lost)}. To keep them, save the project first.")
@@ -64,8 +65,11 @@ def locations_upload(work: Workspace) -> None:
     awaiting_counts: list[Columns] = []
     attend("locations", label, partial(_locations, work, awaiting_counts))
     for columns in awaiting_counts:
+        near = on_earth(intakes()["locations"].layer())
         with st.container(border=True):
-            attend("counts", "A table of counts, with the locations' ids", partial(_counts, work, columns))
+            attend(
+                "counts", "A table of counts, with the locations' ids", partial(_counts, work, columns), near
+            )
 
 
 def _locations(

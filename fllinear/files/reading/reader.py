@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Floats, Progress, silent
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.files.reading.model import Kind, Layer, ReadOptions, Upload
 from fllinear.files.reading.progress import reporting
@@ -36,14 +36,20 @@ def read(
 
 
 def read_table(
-    uploads: Sequence[Upload], options: ReadOptions = _GUESS_ALL, *, progress: Progress = silent
+    uploads: Sequence[Upload],
+    options: ReadOptions = _GUESS_ALL,
+    *,
+    near: Floats | None = None,
+    progress: Progress = silent,
 ) -> Layer:
-    """Read a table that need not have positions, such as a list of ids with a number each."""
-    from fllinear.files.reading.formats.detect import load
-    from fllinear.files.reading.table_layer import table_layer
+    """Read a table that need not have positions, such as a list of ids with a number each.
+
+    `near` are longitudes and latitudes of the places that it is about. They tell its code page.
+    """
+    from fllinear.files.reading.table_layer import read_plain
 
     with _named(_name_of(uploads)) as name, reporting(progress):
-        return table_layer(name, load(uploads, options, "points"), options)
+        return read_plain(name, uploads, options, near)
 
 
 def read_frame(

@@ -1,13 +1,29 @@
 """A table with no positions as a layer, and the rows of a table that pass the planner's tests."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from fllinear.arrays import Floats
 from fllinear.errors import InputError
-from fllinear.files.reading.model import PLANAR, Layer, RawTable, ReadOptions
+from fllinear.files.reading.formats.detect import load
+from fllinear.files.reading.model import PLANAR, Layer, RawTable, ReadOptions, Upload
+from fllinear.files.reading.places import world
 from fllinear.files.reading.text import decoding
 from fllinear.files.reading.text.filters import parse_tests, passing
+
+
+def read_plain(name: str, uploads: Sequence[Upload], options: ReadOptions, near: Floats | None) -> Layer:
+    """The table in some files, read again if the places `near` which it lies point to another code page."""
+    raw = load(uploads, options, "points")
+    if not raw.encodings:
+        return table_layer(name, raw, options)
+    encoding = raw.encodings[0] if near is None else decoding.settle(raw.encodings, world.country(near))
+    if encoding != raw.encodings[0]:
+        raw = load(uploads, replace(options, encoding=encoding), "points")
+    layer = table_layer(name, raw, options)
+    return replace(layer, notes=(decoding.note(encoding), *layer.notes))
 
 
 def table_layer(name: str, raw: RawTable, options: ReadOptions) -> Layer:
@@ -18,8 +34,6 @@ def table_layer(name: str, raw: RawTable, options: ReadOptions) -> Layer:
     if len(broken := np.flatnonzero(chosen.faults != "")):
         raise InputError(f"Row {chosen.row_numbers[broken[0]]}: {chosen.faults[broken[0]]}. Mend it.")
     layer = unplaced(name, chosen, options)
-    if raw.encodings:
-        layer = replace(layer, notes=(decoding.note(raw.encodings[0]), *layer.notes))
     return layer if chosen is raw else replace(layer, unfiltered=unplaced(name, raw, options))
 
 

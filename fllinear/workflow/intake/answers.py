@@ -7,9 +7,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Floats, Progress, silent
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.files.reading import Kind, Layer, ReadOptions, Upload, open_path, read, read_frame, read_table
+from fllinear.geography import Geography
 from fllinear.workflow.intake.layers import KINDS, LABELS
 
 READING = tuple(each.name for each in fields(ReadOptions))
@@ -58,14 +59,19 @@ def asking(role: str, spell: Spell) -> Iterator[None]:
         ) from None
 
 
-def layer_of(role: str, data: Data, options: ReadOptions, progress: Progress = silent) -> Layer:
-    """The file for a role. One that labels the locations may be polygons or a plain table."""
+def layer_of(
+    role: str, data: Data, options: ReadOptions, near: Floats | None = None, progress: Progress = silent
+) -> Layer:
+    """The file for a role. One that labels the locations may be polygons or a plain table.
+
+    `near` are the locations, if they are known and lie on Earth.
+    """
 
     def read_as(kind: Kind | None) -> Layer:
         if not isinstance(data, tuple):
             return read_frame(data, options, kind=kind, name=role.removesuffix("_file"))
         return (
-            read_table(data, options, progress=progress)
+            read_table(data, options, near=near, progress=progress)
             if kind is None
             else read(data, options, kind=kind, progress=progress)
         )
@@ -131,11 +137,11 @@ class Answers:
             given.setdefault("crs", "planar")
         return ReadOptions(**given, where=self.several(f"{role}_where" if role else "where"))
 
-    def layer(self, role: str, data: Any) -> Layer:
+    def layer(self, role: str, data: Any, near: Floats | None = None) -> Layer:
         """Read a path, files or a frame, and tell what was found."""
         options = self.read_options("" if role == "locations" else role)
         with self.bar(f"Reading the {role.removesuffix('_file')}") as progress:
-            layer = layer_of(role, opened(data), options, progress)
+            layer = layer_of(role, opened(data), options, near, progress)
         for line in reading_lines(layer):
             self.tell(line)
         return layer
@@ -144,3 +150,10 @@ class Answers:
 def opened(data: Any) -> Data:
     """The files at a path. Anything else stays as it is."""
     return open_path(data) if isinstance(data, str | os.PathLike) else data
+
+
+def on_earth(places: Layer | Geography) -> Floats | None:
+    """The longitudes and latitudes of some locations, or None on a plane."""
+    if places.planar:
+        return None
+    return places.xy[places.usable] if isinstance(places, Layer) else places.locations.xy

@@ -10,12 +10,13 @@ from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.files.reading import Layer, find_column, guess_column, is_count, texts
 from fllinear.workflow.intake.columns import EACH_ROW, Columns, settled, stands_in
 from fllinear.workflow.intake.loading import Counts, counts_of, sorting_warnings
-from fllinear.workflow.intake.matching import UNKNOWN, positions_in
+from fllinear.workflow.intake.matching import UNKNOWN, Keys
 from fllinear.workflow.intake.places import among
 from fllinear.workflow.intake.values import Cells, ids_of, refuse, usable_texts
 
 _SAMPLE = 500
-_ABOUT_AS_MANY = 0.9
+_ABOUT_AS_MANY, _STRAY_HITS = 0.9, 0.2
+"""Shares of the most matches: from one, a pair of columns rivals the best; below the other, it is chance."""
 
 
 def count_columns(table: Layer, columns: Columns) -> Columns:
@@ -41,7 +42,7 @@ def joined_counts(
     """
     key, column = _keys(layer, own, table, columns)
     names, keys = texts(table, column), usable_texts(layer, key)
-    at = positions_in(names, keys)
+    at = Keys(keys).find(names)
     matched = at != UNKNOWN
     rows = np.bincount(at[matched], minlength=len(keys))
     each_row = stands_in(table, columns, "people")
@@ -79,7 +80,8 @@ def _keys(layer: Layer, own: Columns, table: Layer, columns: Columns) -> tuple[s
     for key in (name for name in layer.columns if name not in (layer.x, layer.y)):
         keys = usable_texts(layer, key)
         if (key == own.id or not is_count(key)) and len(set(keys) - {""}) == len(keys):
-            found |= {(key, name): positions_in(cells, keys) for name, cells in samples.items()}
+            index = Keys(keys)
+            found |= {(key, name): index.find(cells) for name, cells in samples.items()}
     hits = {pair: int((at != UNKNOWN).sum()) for pair, at in found.items()}
     if not any(hits.values()):
         raise InputError(
@@ -87,14 +89,23 @@ def _keys(layer: Layer, own: Columns, table: Layer, columns: Columns) -> tuple[s
             f"({listed(layer.columns)}). Give both files a column with the same ids, one for each location."
         )
     # Row numbers such as OBJECTID match any other row numbers, so a real key wins with fewer hits.
-    real = [pair for pair in hits if hits[pair] and not _are_row_numbers(layer, pair[0])]
+    numbered = {key for key in {key for key, _ in hits} if _are_row_numbers(layer, key)}
+    real = [
+        pair for pair in hits if pair[0] not in numbered and hits[pair] >= _STRAY_HITS * max(hits.values())
+    ]
     most = max(hits[pair] for pair in real or hits)
     best = [pair for pair in real or hits if hits[pair] >= _ABOUT_AS_MANY * most]
-    best.sort(key=lambda pair: (pair[0] != own.id, pair[1] != guess_column(table, "id"), -hits[pair]))
+    their_id = guess_column(table, "id")
+    best.sort(key=lambda pair: (pair[0] != own.id, pair[1] != their_id, -hits[pair]))
     agree = all(
         ((found[pair] == found[best[0]]) | (found[pair] < 0) | (found[best[0]] < 0)).all() for pair in best
     )
     choices = list(dict.fromkeys(name for _, name in best))
+    if not agree and len(choices) == 1 and best[0][0] != own.id:
+        raise InputError(
+            f"Column '{choices[0]}' of {table.name} matches several columns of {layer.name} in different "
+            f"ways: {listed(key for key, _ in best)}. Choose the right one as the locations' id."
+        )
     if not agree and len(choices) > 1:
         raise AmbiguousError(
             f"Several columns of {table.name} could name the location: {listed(choices)}. Choose one.",

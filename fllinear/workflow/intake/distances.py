@@ -9,7 +9,7 @@ from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.files.reading import Layer, find_column, is_numeric, texts, vocabulary
 from fllinear.geography import Geography, Places
 from fllinear.workflow.intake.columns import Columns
-from fllinear.workflow.intake.matching import Named
+from fllinear.workflow.intake.matching import UNKNOWN, Named
 from fllinear.workflow.intake.values import Cells, amounts, refuse
 from fllinear.workflow.work.settings import Settings
 
@@ -39,6 +39,8 @@ _TIME = vocabulary("time duration traveltime dauer tiempo durée 時間")
 _COST = vocabulary("cost impedance")
 _NOT_THE_WALK = vocabulary("entry exit rank id straight euclidean")
 _NO_WAY = ["inf", "+inf", "infinity", "∞", "unreachable"]
+_POSITION = vocabulary("x y lon lng lat longitude latitude")
+_MOST_OTHERS = 10
 _SAMPLE = 2_000
 _TOO_SHORT = 0.1
 """Distances that are typically below this share of the straight line cannot be metres."""
@@ -60,19 +62,24 @@ def distances_of(
         table, stored={name: np.where(np.isinf(own), np.nan, own) for name, own in table.stored.items()}
     )
     header = ""
+    notes: list[str] = []
     if not columns.site and _names_in_header(table, sites):
-        distance = _wide(table, locations, sites, cells, ("location", "site"))
+        distance, notes = _wide(table, locations, sites, cells, ("location", "site"))
     elif not columns.site and _names_in_header(table, locations):
-        distance = _wide(table, sites, locations, cells, ("site", "location")).T.copy()
+        turned, notes = _wide(table, sites, locations, cells, ("site", "location"))
+        distance = turned.T.copy()
     else:
         columns = pair_columns(table, geography, columns)
         header = _distance_column(table, columns)
         distance = _long(table, geography, replace(columns, distance=header), cells)
     unit = _unit(table, header, cells, distance, geography)
-    notes = [f"Distances come from {table.name}."]
     if unit != "m":
         pace = f", at a walking speed of {Settings.walking_speed} m/s" if unit in ("min", "s") else ""
-        notes = [f"Distances come from {table.name}, and were turned from {unit} into metres{pace}."]
+        notes.append(f"The figures in {table.name} were turned from {unit} into metres{pace}.")
+    if missing := int(np.isinf(distance).sum()):
+        notes.append(
+            f"{missing:,} of {distance.size:,} pairs have no distance in {table.name}, which means no way."
+        )
     for axis, places, what in ((1, locations, "locations"), (0, sites, "sites")):
         if (cut_off := np.isinf(distance).all(axis=axis)).any():
             notes.append(f"{table.name} has no distance for these {what}: {listed(places.labels[cut_off])}.")
@@ -92,8 +99,9 @@ def pair_columns(table: Layer, geography: Geography, columns: Columns) -> Column
         merits = {}
         for column in (name for name in table.columns if name not in (*found.values(), columns.site)):
             share = share_named(table, column, places)
-            headed = own.within(column) - other.within(column) - _is_measure(column)
-            merits[column] = (share > 0) + share / 2 + headed
+            # Numbered rows can look like either kind of place, and then the header decides.
+            headed = int(own.within(column)) - int(other.within(column)) - int(_is_measure(column))
+            merits[column] = headed + (1 + share / 2 if share else 0)
         if not merits:
             raise InputError(
                 f"{table.name} has too few columns. Give one for the location and one for the site."
@@ -129,18 +137,23 @@ def _with_header(table: Layer, locations: Places) -> Layer:
 
 
 def _names_in_header(table: Layer, places: Places) -> bool:
-    return (
-        len(table.columns) > 1 and Named.among(np.array(table.columns[1:], dtype=object), places).share >= 0.5
-    )
+    """Whether about half of the headers name places. One may stand over the rows' ids."""
+    named = Named.among(np.array(table.columns, dtype=object), places).at != UNKNOWN
+    return bool(named.any() and 2 * named.sum() >= sum(is_numeric(table, name) for name in table.columns) - 1)
 
 
-def _wide(table: Layer, down: Places, across: Places, cells: Cells, what: tuple[str, str]) -> Floats:
-    """A row for each of `down`, named in the first column, and a column for each of `across`."""
-    first, *headers = table.columns
-    rows, columns = (
-        Named.among(texts(table, first), down),
-        Named.among(np.array(headers, dtype=object), across),
-    )
+def _wide(
+    table: Layer, down: Places, across: Places, cells: Cells, what: tuple[str, str]
+) -> tuple[Floats, list[str]]:
+    """A row for each of `down` and a column for each of `across`, and a note on other columns."""
+    names = np.array(table.columns, dtype=object)
+    others = list(names[Named.among(names, across).at == UNKNOWN]) or [names[0]]
+    first = max(others[:_MOST_OTHERS], key=lambda name: share_named(table, name, down))
+    aside = [
+        name for name in others if name != first and (_POSITION.exactly(name) or not is_numeric(table, name))
+    ]
+    headers = np.array([name for name in names if name != first and name not in aside], dtype=object)
+    rows, columns = Named.among(texts(table, first), down), Named.among(headers, across)
     rows.require(table.name, what[0])
     columns.require(table.name, what[1])
     refuse(table, rows.cells == "", first, "has no id", "Name the place in each row.")
@@ -149,7 +162,12 @@ def _wide(table: Layer, down: Places, across: Places, cells: Cells, what: tuple[
     distance = np.full((len(down), len(across)), np.inf)
     for header, at in zip(columns.cells[columns.used], columns.at[columns.used], strict=True):
         distance[rows.at[rows.used], at] = amounts(table, header, cells)[rows.used]
-    return np.where(np.isnan(distance), np.inf, distance)
+    notes = (
+        [f"These columns of {table.name} name no {what[1]}, and were not read: {listed(aside)}."]
+        if aside
+        else []
+    )
+    return np.where(np.isnan(distance), np.inf, distance), notes
 
 
 def _distance_column(table: Layer, columns: Columns) -> str:

@@ -10,7 +10,7 @@ from fllinear.files.kit.reading import text_of
 from fllinear.files.reading import Layer, open_path
 from fllinear.geography import Geography
 from fllinear.privacy.collection import Collection
-from fllinear.workflow.intake.answers import READING, Answers, asking, layer_of, opened
+from fllinear.workflow.intake.answers import READING, Answers, asking, layer_of, on_earth, opened
 from fllinear.workflow.intake.columns import NO_COLUMN, SITE_ROLES, TABLE_ROLES, Columns
 from fllinear.workflow.intake.counting import count_columns
 from fllinear.workflow.intake.labels import check_today
@@ -184,15 +184,16 @@ def _sample(name: str, answers: Answers) -> Inputs:
 def _from_file(locations: Any, answers: Answers, *, counted: bool) -> Inputs:
     data, reports, table = opened(locations), answers["reports"], None
     people = None if answers["people"] is None else str(answers["people"])
+    with asking("", answers.spell):
+        layer = answers.layer("locations", data)
     if answers["counts"] is not None:
         with asking("counts", answers.spell):
-            counts = answers.layer("counts", answers["counts"])
+            counts = answers.layer("counts", answers["counts"], on_earth(layer))
             columns = count_columns(counts, Columns(people=people, location=answers["counts_location"]))
             table = CountTable(
                 counts, columns, _cells(answers, "counts"), names_locations=answers["id"] is None
             )
     with asking("", answers.spell):
-        layer = answers.layer("locations", data)
         modelled = people == MODELLED and MODELLED not in layer.columns
         counted_elsewhere = modelled or reports is not None or table is not None or not counted
         columns = Columns(
@@ -241,7 +242,7 @@ def _told(columns: Columns, answers: Answers) -> Columns:
 def _with_extras(geography: Geography, answers: Answers) -> Geography:
     for extra in (extra for extra in EXTRAS if answers[extra] is not None):
         with asking(extra, answers.spell):
-            layer, cells = answers.layer(extra, answers[extra]), _cells(answers, extra)
+            layer, cells = answers.layer(extra, answers[extra], on_earth(geography)), _cells(answers, extra)
             named = answers.given((*SITE_ROLES, *TABLE_ROLES), extra)
             if extra in LABELS:
                 named |= answers.given((LABELS[extra],))

@@ -27,7 +27,7 @@ def label_columns(layer: Layer, geography: Geography, columns: Columns, role: st
         pair = pair_columns(layer, geography, replace(columns, site=label))
         return replace(columns, location=pair.location, today=pair.site)
     others = [name for name in layer.columns if name != label]
-    location = columns.location and find_column(layer, columns.location)
+    location = find_column(layer, columns.location) if columns.location else None
     if not location and others:
         location = max(
             others, key=lambda name: (not _ZONE.within(name), share_named(layer, name, geography.locations))

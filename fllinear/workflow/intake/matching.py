@@ -1,7 +1,8 @@
 """Find the places that another table names."""
 
-import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,35 +13,49 @@ from fllinear.geography import Places
 UNKNOWN, LEFT_OUT = -1, -2
 
 
-def loose(name: str) -> str:
-    """An id without what spreadsheets and census tables add or lose: case, zeros, a prefix.
+class Keys:
+    """Ids to look cells up in, as written or else loosely. An id that repeats matches nothing.
 
-    >>> loose("1400000US06075010100") == loose("6075010100.0")
-    True
+    Loosely is without what spreadsheets and census tables add or lose: case, zeros, a prefix.
+
+    >>> keys = Keys(np.array(["06075010100", "7", "07"], dtype=object))
+    >>> keys.find(np.array(["1400000US06075010100", "6075010100.0", "07", "007"], dtype=object)).tolist()
+    [0, 0, 2, -1]
     """
-    bare = re.sub(r"^\d{3}\w{4}US|^'|(?<=\d)\.0$", "", name).casefold()
-    return bare.lstrip("0") or "0" if bare.isdecimal() else bare
+
+    def __init__(self, ids: Objects) -> None:
+        self._ids = ids
+        self._exact = _lookup(ids)
+
+    @cached_property
+    def _loose(self) -> Callable[[Objects], Ints]:
+        return _lookup(_loosened(self._ids))
+
+    def find(self, cells: Objects) -> Ints:
+        """Where each cell stands among the ids, or UNKNOWN."""
+        import pandas as pd
+
+        codes, values = pd.factorize(cells)
+        found = self._exact(values)
+        if (missing := found == UNKNOWN).any():
+            found[missing] = self._loose(_loosened(values[missing]))
+        return np.asarray(found[codes])
 
 
-def positions_in(cells: Objects, keys: Objects) -> Ints:
-    """Where each cell stands among the keys, as written or else loosely. Repeated keys match nothing."""
+def _loosened(ids: Objects) -> Objects:
     import pandas as pd
 
-    codes, values = pd.factorize(cells)
-    found = _exactly(values, keys)
-    if (missing := found == UNKNOWN).any():
-        plain_values, plain_keys = (
-            np.array([*map(loose, each)], dtype=object) for each in (values[missing], keys)
-        )
-        found[missing] = _exactly(plain_values, plain_keys)
-    return np.asarray(found[codes])
+    text = pd.Series(ids, dtype="str").str.normalize("NFKC").str.lower()
+    text = text.str.replace(r"^[0-9]{3}[0-9a-z]{4}us|^'", "", regex=True)
+    return np.array(text.str.replace(r"^0*([0-9]+)(\.0)?$", r"\1", regex=True), dtype=object)
 
 
-def _exactly(values: Objects, keys: Objects) -> Ints:
+def _lookup(ids: Objects) -> Callable[[Objects], Ints]:
     import pandas as pd
 
-    single = np.flatnonzero(~pd.Index(keys).duplicated(keep=False) & (keys != ""))
-    return np.asarray(np.append(single, UNKNOWN)[pd.Index(keys[single]).get_indexer(values)])
+    single = np.flatnonzero(~pd.Index(ids, dtype=object).duplicated(keep=False) & (ids != ""))
+    index, positions = pd.Index(ids[single], dtype=object), np.append(single, UNKNOWN)
+    return lambda cells: np.asarray(positions[index.get_indexer(pd.Index(cells, dtype=object))])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +69,10 @@ class Named:
     @classmethod
     def among(cls, cells: Objects, places: Places) -> "Named":
         """Look the cells up among the places' ids, or else their names."""
-        at = positions_in(cells, np.array([*places.ids, *places.left_out], dtype=object))
+        at = Keys(np.array([*places.ids, *places.left_out], dtype=object)).find(cells)
         at[at >= len(places)] = LEFT_OUT
         if places.names is not None and (missing := at == UNKNOWN).any():
-            at[missing] = positions_in(cells[missing], places.names)
+            at[missing] = Keys(places.names).find(cells[missing])
         return cls(cells, at, places)
 
     @property

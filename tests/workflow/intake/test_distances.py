@@ -27,6 +27,7 @@ def long(header, line="{0},{1},{2:g}", scale=1):
         "id,west,middle,east\n01,900,300,\n02,600,100,500\n03,950,650,80\n",
         ",East school,West school,Middle school\n3,80,950,650\n1,inf,900,300\n2,500,600,100\n",
         "site,01,02,03\nwest,900,600,950\nmiddle,300,100,650\neast,NA,500,80\n",
+        "west,note,middle,east,home,lat\n900,a,300,,01,60.17\n600,b,100,500,02,60.17\n950,c,650,80,03,60.17\n",
         pd.DataFrame(WALKS, HOMES, SITES),
     ],
     ids=lambda table: table.partition("\n")[0] if isinstance(table, str) else "frame",

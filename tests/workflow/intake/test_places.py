@@ -116,3 +116,11 @@ def test_footprints_without_counts_are_peopled_by_size_and_use(job):
     work = job(footprints(["house", "garage", "apartments"], [120, 120, 600]), ROW_SITES, people="modelled")
     assert work.geography.locations.expected.tolist() == pytest.approx([2, 0.1, 30], abs=0.2)
     assert work.modelled
+
+
+def test_a_table_is_read_in_the_code_page_of_its_locations(job):
+    in_seoul = with_columns(ROW_HOMES, lon=[126.97, 126.98, 126.99], lat=[37.56] * 3)
+    zones = "id,zone\n01,종로\n02,종로\n03,중구\n".encode("cp949")
+    assert job(in_seoul, None, zones_file=zones).geography.locations.zone.tolist() == ["종로", "종로", "중구"]
+    with pytest.raises(InputError, match="zones_file_encoding="):
+        job(zones_file=zones)

@@ -42,9 +42,9 @@ def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTabl
     # A text file beside other data is its read-me.
     mains = [file for file in mains if suffix(file.name) != ".txt"] or mains
     if len(mains) == 1:
-        wanted = options.layer and lookup([_short(mains[0].name), mains[0].name], options.layer)
-        raw = _one(mains[0], files, options, kind) if not wanted else None
-        return raw or _named_like_its_file(mains[0], files, options, kind)
+        if options.layer and lookup([_short(mains[0].name), mains[0].name], options.layer):
+            return _named_like_its_file(mains[0], files, options, kind)
+        return _one(mains[0], files, options, kind)
     return _one_of_several(mains, files, options, kind)
 
 

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
-import shapely
 
 from fllinear.arrays import Objects
 from fllinear.errors import InputError
 from fllinear.files.reading import limits, progress
-from fllinear.files.reading.formats.geojson import MALFORMED, from_features
+from fllinear.files.reading.formats.geojson import MALFORMED
 from fllinear.files.reading.model import WGS84, RawTable
 from fllinear.files.reading.places import shapes
 from fllinear.files.reading.text import cells
@@ -44,7 +43,7 @@ def read_parquet(data: bytes) -> RawTable:
         name = geo["primary_column"]
         about = geo["columns"][name]
         raw = from_arrow(table.drop_columns(list(geo["columns"])), "GeoParquet", rows=table.num_rows)
-        geometry = _geometry(table[name], about.get("encoding", "WKB"))
+        geometry = _geometry(data, table, name, about.get("encoding", "WKB"))
         return replace(raw, geometry=geometry, crs=_crs(about.get("crs", WGS84)))
     except InputError:
         raise
@@ -74,18 +73,13 @@ def from_arrow(table: Any, format: str, *, rows: int | None = None) -> RawTable:
     return RawTable(format, frame, np.arange(1, rows + 1), cells.no_faults(rows), stored)
 
 
-def _geometry(column: Any, encoding: str) -> Objects | None:
+def _geometry(data: bytes, table: Any, name: str, encoding: str) -> Objects:
+    """WKB passes the reader's own check of its nesting. GeoPandas decodes the GeoArrow encodings."""
     if encoding.upper() == "WKB":
-        return shapes.from_binary(column.to_numpy())
-    if encoding == "point":
-        x, y = (part.to_numpy() for part in column.flatten()[:2])
-        return shapes.only(shapely.points(x, y), column.is_valid().to_numpy())
+        return shapes.from_binary(table[name].to_numpy())
+    import geopandas
 
-    def nested(value: Any) -> Any:
-        return [value["x"], value["y"]] if isinstance(value, dict) else [nested(inner) for inner in value]
-
-    written = [value and {"type": encoding, "coordinates": nested(value)} for value in column.to_pylist()]
-    return from_features(written, format="GeoParquet", crs=None).geometry
+    return np.array(geopandas.read_parquet(pa.BufferReader(data), columns=[name])[name].array, dtype=object)
 
 
 def _crs(crs: Any) -> str | None:

@@ -55,7 +55,7 @@ class Positions:
 def locate(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
     """The rows' positions: from the columns that the user named, the geometry, or the likeliest columns."""
     names = list(raw.table.columns)
-    x, y = (name and resolve(names, name, "column") for name in (options.x, options.y))
+    x, y = (resolve(names, name, "column") if name else None for name in (options.x, options.y))
     if not (x or y) and raw.geometry is not None:
         found = Positions(None, raw.geometry, raw.faults, raw.crs, notes=_hint(raw))
         if shapes.present(raw.geometry).any():

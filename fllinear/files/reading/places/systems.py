@@ -218,7 +218,7 @@ def _covers(crs: "CRS", lonlat: Floats) -> bool:
     if crs.area_of_use is not None:
         west, south, east, north = crs.area_of_use.bounds
         lon, lat = np.where(inside[:, None], lonlat, 0).T
-        width = east - west + 360 * (east < west)
+        width = east - west if west <= east else east - west + 360
         inside &= ((lon - west + 6) % 360 <= width + 12) & (south - 2 <= lat) & (lat <= north + 2)
     return bool(inside.mean() > 0.5)
 

@@ -107,7 +107,7 @@ def bounding_box(lonlat: Floats) -> Box:
 def in_words(lonlat: Floats, box: Box) -> str:
     """Where the data is and how far it spreads."""
     west, south, east, north = box
-    wide = (east - west + 360 * (east < west)) * np.cos(np.radians((south + north) / 2))
+    wide = (east - west if west <= east else east - west + 360) * np.cos(np.radians((south + north) / 2))
     across = np.radians(max(wide, north - south)) * EARTH_KM
     size = f"{across:,.0f} km" if across >= 2 else f"{across * 1000:,.0f} m"
     return place(lonlat) + (f", {size} across" if across else "")
