@@ -58,7 +58,12 @@ class Roll:
         spots = np.where(np.isnan(xy).any(axis=1), names, _spots(xy, ids, planar))
         town = hashlib.sha256(np.sort(spots).astype("<i8").tobytes()).hexdigest()[:16]
         return cls(
-            spots=spots, names=names, xy=xy, planar=planar, numbered=_are_numbers(ids), towns=frozenset([town])
+            spots=spots,
+            names=names,
+            xy=xy,
+            planar=planar,
+            numbered=_are_numbers(ids),
+            towns=frozenset([town]),
         )
 
     def __len__(self) -> int:

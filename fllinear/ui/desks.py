@@ -115,10 +115,8 @@ def sit_down() -> Desk:
     desk = _DESKS.claim(token, "" if context is None else context.session_id)
     st.session_state.update(desk=desk, intakes=desk.intakes, kept=desk.kept)
     # The script is the same in every run, so the browser runs it once.
-    st.html(
-        f"<script class='fl-cookie'>document.cookie = '{cookie}={desk.token}; path=/; SameSite=Strict'</script>",
-        unsafe_allow_javascript=True,
-    )
+    script = f"document.cookie = '{cookie}={desk.token}; path=/; SameSite=Strict'"
+    st.html(f"<script class='fl-cookie'>{script}</script>", unsafe_allow_javascript=True)
     return desk
 
 

@@ -21,11 +21,13 @@ def save_step(work: Workspace) -> None:
         "ends when the dashboard stops or the browser quits. A project file keeps the data, settings, "
         "reports, privacy ledger and scenarios, and reopens to the same plans with no new noise."
     )
-    # Modelled counts are no secret. The two choices are kept apart, so that real ones are never saved unasked.
+    # Modelled counts are no secret. Their choice is kept apart, so that real ones are never saved unasked.
     with_counts, store = kept("save modelled counts" if work.modelled else "save counts", work.modelled)
     label = "Save the project"
     if work.counts is not None:
-        name = "Include the true counts (here they are modelled)" if work.modelled else "Include the true counts"
+        name = (
+            "Include the true counts (here they are modelled)" if work.modelled else "Include the true counts"
+        )
         bound(st.checkbox, name, with_counts, store)
         if with_counts:
             st.caption("It will reopen in Study mode, just as it is now.")
