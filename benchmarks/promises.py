@@ -93,7 +93,7 @@ def plausible(short: int, draws: int, chance: float) -> bool:
 def _short_plans(
     planner: Planner, people: Callable[[], Ints], epsilon: float, silent: float, rng: np.random.Generator
 ) -> tuple[int, int, int]:
-    """Of 10 sets of silent locations with 200 draws each: all plans, the short ones, those that state a risk."""
+    """Over 10 sets of silent locations: all plans, the short ones, and those that state a risk."""
     short = stated = 0
     for _ in range(10):
         answered = rng.random(len(planner.city)) >= silent

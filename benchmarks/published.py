@@ -64,7 +64,11 @@ def _holmberg(numbers: Floats, _: int | None) -> tuple[fl.City, Ints, Floats | N
 def _sjc(numbers: Floats, most: int | None) -> tuple[fl.City, Ints, Floats | None]:
     rows = numbers[2:].reshape(-1, 4)
     matrix = cdist(rows[:, :2], rows[:, :2]) / rows[:, 3:]
-    return fl.City.from_matrix(matrix, 0, limit=rows[:, 2], most_shelters=most), rows[:, 3].astype(np.int64), None
+    return (
+        fl.City.from_matrix(matrix, 0, limit=rows[:, 2], most_shelters=most),
+        rows[:, 3].astype(np.int64),
+        None,
+    )
 
 
 def _tsplib(numbers: Floats, most: int | None) -> tuple[fl.City, Ints, Floats | None]:
@@ -76,7 +80,13 @@ def _tsplib(numbers: Floats, most: int | None) -> tuple[fl.City, Ints, Floats | 
     return fl.City.from_matrix(matrix, 0, most_shelters=most), people, matrix
 
 
-READERS: dict[str, Reader] = {"pmed": _pmed, "uncap": _uncap, "holmberg": _holmberg, "sjc": _sjc, "tsplib": _tsplib}
+READERS: dict[str, Reader] = {
+    "pmed": _pmed,
+    "uncap": _uncap,
+    "holmberg": _holmberg,
+    "sjc": _sjc,
+    "tsplib": _tsplib,
+}
 
 
 def instances(folder: Path, family: str, wanted: Callable[[str], object] = bool) -> Iterator[Instance]:

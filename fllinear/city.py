@@ -370,7 +370,7 @@ def _distances(values: ArrayLike, shape: tuple[int, int] | None = None) -> Float
             f"site{wanted}."
         )
     cure = "Give numbers of 0 or more, and infinity where there is no way."
-    refuse(~(table >= 0).all(axis=1), "A location's distance is missing or negative", cure)
+    refuse(np.asarray(~(table >= 0).all(axis=1)), "A location's distance is missing or negative", cure)
     return frozen(np.ascontiguousarray(table))
 
 

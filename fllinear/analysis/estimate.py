@@ -45,7 +45,7 @@ def estimated_optimum(
     """The optimal plan as `reported_people` suggest it. It has no margins, and is there to be looked at.
 
     Where the best assignment depends on the people, it is made for the public `figure` if there is one, and
-    otherwise for the reports above 0, scaled to the sum of all. The search takes `time_limit` seconds at most.
+    otherwise for the reports above 0, scaled to the sum of all. The search ends after `time_limit` seconds.
     """
     weight = np.broadcast_to(np.maximum(people if figure is None else figure, 0.01), len(city))
     weight = weight * max(people[city.served].sum(), 1) / weight[city.served].sum()

@@ -19,13 +19,13 @@ def verdict_notes(plan: Plan) -> Iterator[str]:
     yield from _about_proof(plan)
     if len(plan.impossible):
         yield (
-            f"The noise cannot explain the reports at index {listed(plan.impossible)}, which lie too far below 0. "
-            "They are treated as if they had not come."
+            f"The noise cannot explain the reports at index {listed(plan.impossible)}, which lie too far "
+            "below 0. They are treated as if they had not come."
         )
     if len(plan.huge):
         yield (
-            f"The reports at index {listed(plan.huge)} are far larger than all others. The plan has places for "
-            "them: confirm them, or set them aside."
+            f"The reports at index {listed(plan.huge)} are far larger than all others. The plan has places "
+            "for them: confirm them, or set them aside."
         )
 
 
@@ -36,12 +36,15 @@ def _about_reach(plan: Plan) -> Iterator[str]:
         cure = (
             "raise the walking limit" if limited else "check that the streets or distances join them to one"
         )
-        yield f"{beyond:,} {of_all} can reach no site, and have no place in this plan. Add a site near them, or {cure}."
+        yield (
+            f"{beyond:,} {of_all} can reach no site, and have no place in this plan. Add a site near them, "
+            f"or {cure}."
+        )
     if left_out := len(plan.unreached) - beyond:
         cure = "Allow more shelters" if city.counts_shelters else "Pin a site near them"
         yield (
-            f"{left_out:,} {of_all} reach none of the {len(plan.shelters):,} shelters, and have no place in this "
-            f"plan. {cure}{', or raise the walking limit' if limited else ''}."
+            f"{left_out:,} {of_all} reach none of the {len(plan.shelters):,} shelters, and have no place in "
+            f"this plan. {cure}{', or raise the walking limit' if limited else ''}."
         )
 
 
@@ -67,9 +70,14 @@ def _about_limits(plan: Plan) -> Iterator[str]:
 
 def _about_proof(plan: Plan) -> Iterator[str]:
     if plan.method == "optimal" and plan.excess.any() and not plan.excess_proven:
-        yield "It is not proven that this excess is unavoidable. A longer time limit may find a plan with less."
+        yield (
+            "It is not proven that this excess is unavoidable. A longer time limit may find a plan with less."
+        )
     if plan.gap is not None and plan.gap > _GAP_WORTH_TELLING:
-        yield f"This is the best plan found. Another may be up to {plan.gap:.1%} cheaper: no closer bound is proven."
+        yield (
+            f"This is the best plan found. Another may be up to {plan.gap:.1%} cheaper: no closer bound is "
+            "proven."
+        )
 
 
 def _about_search(plan: Plan) -> Iterator[str]:
@@ -97,9 +105,15 @@ def _unhonoured(plan: Plan) -> Iterator[str]:
         "zones": city.zones is not None and plan.noise_per == "location",
     }
     if broken := [rule for rule, present in rules.items() if present]:
-        yield f"The paper's {plan.method} method cannot honour {' or '.join(broken)}. The tuned method plans for them."
+        yield (
+            f"The paper's {plan.method} method cannot honour {' or '.join(broken)}. The tuned method plans "
+            "for them."
+        )
     if city.opening_cost[plan.shelters].any():
-        yield f"The paper's {plan.method} method chooses shelters with no regard to opening costs, and pays them."
+        yield (
+            f"The paper's {plan.method} method chooses shelters with no regard to opening costs, and pays "
+            "them."
+        )
     if plan.method == "reconnection" and city.max_distance < np.inf:
         yield (
             "Reconnection cannot keep its shelters 2δ apart under a walking limit: a location with no kept "
@@ -121,7 +135,10 @@ def _about_sites(plan: Plan) -> Iterator[str]:
         count = len(city.cost)
         zone = np.unique(city.zones[plan.served] * count + plan.shelter_of[plan.served]) // count
         if split := np.count_nonzero(np.bincount(zone) > 1):
-            yield f"{split:,} of {city.zones.max() + 1:,} zones are split between shelters, as no site can take all their members."
+            yield (
+                f"{split:,} of {city.zones.max() + 1:,} zones are split between shelters, as no site can "
+                "take all their members."
+            )
 
 
 def with_notes(plan: Plan) -> Plan:

@@ -151,6 +151,12 @@ def test_a_huge_report_is_named_until_it_is_confirmed_or_set_aside():
     assert not len(fl.private_plan(city, reports, people_per_location=[50_000] + [3] * 199).huge)
 
 
+def test_a_huge_report_does_not_size_an_impossible_one():
+    plan = fl.private_plan(town()[0], fl.Reports([99_999, -999] + [3] * 198, 1))
+    assert plan.estimate.sum() == 99_999 + 3 * 199
+    assert not any("times the people of the public figure" in note for note in plan.notes)
+
+
 @pytest.mark.parametrize("true_epsilon", [0.01, 0.1, 0.3])
 def test_more_noise_than_the_stated_epsilon_allows_is_refused(true_epsilon):
     values = noisy(np.random.default_rng(6), np.full(600, 2), true_epsilon)

@@ -67,9 +67,10 @@ def estimate_crowd(
     case = (1 - _WILD_NOISE) * ((1 - _NO_LARGE) / (count * (count + 1)) if count else _NO_LARGE)
     groups = [np.delete(values, large), values[large]] if count else [values]
     chance = alpha * case * _WILD_MEAN / len(groups)
+    sizes = [(len(each), float(len(each))) for each in groups] if together is None else [together]
     cells = [
-        _coarse_mean(int(each.sum()), *(together or (len(each), len(each))), epsilon, chance)
-        for each in groups
+        _coarse_mean(int(each.sum()), *size, epsilon, chance)
+        for each, size in zip(groups, sizes, strict=True)
     ]
     share = case * (1 - _WILD_MEAN) / 2 ** len(groups)
     return Crowd(cells[0][0], share, cells[-1][0], tuple(large.tolist()), cells[0][1] / cells[0][0])

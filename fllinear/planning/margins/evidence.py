@@ -12,6 +12,7 @@ from fllinear.privacy.reports import Reports
 _SURE = 3.5  # Standard errors.
 _WORTH_TELLING = 0.05
 _WILDEST_DISPERSION = 4.0
+_MOST_DISPERSION = 3_000.0  # Long past wild, and as far as a table of chances stays small.
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def evidence(reports: Reports, figure: Floats) -> Evidence:
         if beyond > _SURE * error:
             people = max(ratio, 1.0) * float(expected.sum())
             error_seen = max(error, float(squares.std()) * math.sqrt(len(told)))
-            dispersion = max(1.0, (mean.sum() + beyond + 2 * error_seen) / people)
+            dispersion = float(np.clip((mean.sum() + beyond + 2 * error_seen) / people, 1, _MOST_DISPERSION))
             wild = (mean.sum() + beyond - _SURE * error) / people > _WILDEST_DISPERSION
     error = math.sqrt(noise.sum() + dispersion * max(ratio, 1.0) * expected.sum()) / expected.sum()
     if abs(ratio - 1) <= max(_SURE * error, _WORTH_TELLING):

@@ -86,7 +86,7 @@ def exact_margins(
         at = _best_nearby(hazard, at, first, last, price, budget)
     margin = np.empty_like(at)
     margin[order] = _use_up(hazard, at, first, price, budget) - first
-    return margin
+    return np.asarray(margin)
 
 
 def _best_nearby(hazard: Floats, at: Ints, first: Ints, last: Ints, price: Floats, budget: float) -> Ints:

@@ -52,7 +52,7 @@ def _check_scale(reports: Reports, reach: Ints) -> None:
 def screen(reports: Reports, figure: Floats | None, alpha: float) -> tuple[Ints, Ints]:
     """The positions of the impossible reports, and of the huge ones. `figure` is by report.
 
-    A report is huge if it is ten times its public figure, and stands with few others ten times above the rest.
+    A report is huge if it is ten times its public figure, and with few others ten times above the rest.
 
     >>> [each.tolist() for each in screen(Reports([2, -999, 3, 99999, 4], epsilon=1.0), None, 0.01)]
     [[1], [3]]

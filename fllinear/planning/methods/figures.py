@@ -93,10 +93,11 @@ class Figures:
             reports = reports.without(impossible)
         guessed = figure is None and bool(reports.missing[city.served].any())
         if guessed:
-            answered = float((1 - reports.missing).sum())
+            usual = reports.without(huge)
+            answered = float((1 - usual.missing).sum())
             if not answered:
                 raise InputError("No report can be used. Check the reports, or state the people to assume.")
-            figure = np.full(len(city), max(float(reports.values.sum()) / answered, 1.0))
+            figure = np.full(len(city), max(float(usual.values.sum()) / answered, 1.0))
         found = (
             np.flatnonzero(np.isin(reports.report_of, each)) if len(each) else each
             for each in (impossible, huge)
@@ -150,4 +151,7 @@ class Figures:
             return f"if no location without a report holds more than {most}"
         if self.evidence.most_ratio > 1 or self.evidence.dispersion > 1:
             return "if the locations without a report are like those that sent one"
-        return "if the public figure is right on average for the locations without a report, and their counts vary around it by chance alone"
+        return (
+            "if the public figure is right on average for the locations without a report, and their counts "
+            "vary around it by chance alone"
+        )

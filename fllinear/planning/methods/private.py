@@ -108,7 +108,7 @@ class Planner:
         if figures.stated is not None:
             people, share = figures.stated[served], 1 - _SPARE_SHARE if self._may_follow(figures) else 1.0
         elif crowd is not None:
-            people[missing < 1], share = crowd.figures(np.count_nonzero(missing < 1)), crowd.share
+            people[missing < 1], share = crowd.figures(int((missing < 1).sum())), crowd.share
         left_to_chance = figures.any_silent and figures.most is None
         return Demand(
             self.city.core,

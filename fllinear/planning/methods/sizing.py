@@ -99,33 +99,39 @@ def _about_totals(figures: Figures, site: Ints, method: str) -> Iterator[str]:
     parts = np.unique(np.column_stack([zones, site]), axis=0)
     if split := np.count_nonzero(np.bincount(parts[:, 0]) > 1):
         yield (
-            f"{split:,} of the zones with a noisy total do not go whole to one shelter, as some members stay at "
-            "home or no site is in reach of all. Each such shelter has places for the whole total."
+            f"{split:,} of the zones with a noisy total do not go whole to one shelter, as some members "
+            "stay at home or no site is in reach of all. Each such shelter has places for the whole total."
         )
     if method != "tuned":
-        yield f"The paper's {method} method is for noise per location. Here each zone goes whole to the cheapest of its shelters."
+        yield (
+            f"The paper's {method} method is for noise per location. Here each zone goes whole to the "
+            "cheapest of its shelters."
+        )
     elif (
         city.kept_zones is not None
         and len(np.unique(city.kept_zones * len(city.cost) * 2 + site + 1)) > city.kept_zones.max() + 1
     ):
-        yield "The noisy totals are of other zones than the town's own, so it is the totals' zones that stay whole."
+        yield (
+            "The noisy totals are of other zones than the town's own, so it is the totals' zones that stay "
+            "whole."
+        )
 
 
 def _about_silence(figures: Figures) -> Iterator[str]:
     if not figures.any_silent:
         return
     served, shown = figures.city.served, figures.evidence
-    if shown.ratio != 1:
+    if shown.ratio != 1 and not figures.guessed:
         wider = " Their margins are widened to match." if shown.ratio > 1 else ""
         yield (
-            f"Those who answered report {shown.ratio:.2f} times the people of the public figure, so it may be "
-            f"wrong for the silent locations too.{wider} Check the figure."
+            f"Those who answered report {shown.ratio:.2f} times the people of the public figure, so it may "
+            f"be wrong for the silent locations too.{wider} Check the figure."
         )
-    if shown.wild:
+    if shown.wild and not figures.guessed:
         yield (
-            "The reports differ far more from the public figure than chance explains, so no risk can be stated "
-            "for the silent locations. Their margins are widened. Give a figure for each location, or the most "
-            "people that one can hold."
+            "The reports differ far more from the public figure than chance explains, so no risk can be "
+            "stated for the silent locations. Their margins are widened. Give a figure for each location, "
+            "or the most people that one can hold."
         )
     silent = f"{np.count_nonzero(figures.missing[served]):,} of {len(served):,} locations sent no report"
     if figures.reports.asked.max() > 1:
@@ -135,11 +141,11 @@ def _about_silence(figures: Figures) -> Iterator[str]:
         yield f"{silent}, and have places for the most that they can hold: {people} people in all."
     elif figures.guessed:
         yield (
-            f"{silent} that can be used, and are sized by the mean of the others: {people} people in all. No risk "
-            "can be stated until you give a public figure for them."
+            f"{silent} that can be used, and are sized by the mean of the others: {people} people in all. "
+            "No risk can be stated until you give a public figure for them."
         )
     else:
         yield (
-            f"{silent}, and are sized by a public figure with a margin around it: {people} people in all. The "
-            "promise that no shelter is short rests on that figure."
+            f"{silent}, and are sized by a public figure with a margin around it: {people} people in all. "
+            "The promise that no shelter is short rests on that figure."
         )

@@ -29,7 +29,7 @@ def _best_of(demand: Demand, zoning: Zoning, problem: Problem, met: list[Assignm
     """By exact margins, among those that the smooth ones favour."""
     distinct = list({assignment.site.tobytes(): assignment for assignment in met}.values())
     costs = np.array([problem.cost(each) for each in distinct])
-    close = [
+    close: list[Assignment] = [
         distinct[i]
         for i in np.argsort(costs, kind="stable")
         if costs[i] <= costs.min() + _NEARLY_BEST * abs(costs.min())

@@ -76,7 +76,7 @@ class Best:
 
     @property
     def least_excess(self) -> bool:
-        """Proven by the solver, or because the sites hold too few, or a location is larger than the largest."""
+        """Proven by the solver, or as the sites hold too few, or a location is larger than any."""
         problem, found = self.linear.problem, self.linear.measure(self.assignment)
         room = np.sort(self.linear.room[problem.city.allowed])[::-1][: problem.city.most_shelters]
         too_many, too_large = problem.people.sum() - room.sum(), np.maximum(problem.people - room[0], 0).sum()

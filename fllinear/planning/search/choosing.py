@@ -1,4 +1,4 @@
-"""Choose the shelters with the relaxation's advice, and under size limits judge each choice by its program."""
+"""Choose the shelters with the relaxation's advice. Under size limits, a program judges each choice."""
 
 import math
 

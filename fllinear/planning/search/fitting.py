@@ -57,7 +57,7 @@ class Fit:
         return np.array([problem.by_site(assignment, each) for each in columns])
 
     def _spread(self, totals: Floats) -> Floats:
-        return np.sqrt(self.noise_variance * np.minimum(totals[1], self.most_draws) + totals[2])
+        return np.asarray(np.sqrt(self.noise_variance * np.minimum(totals[1], self.most_draws) + totals[2]))
 
     def _need(self, totals: Floats, rate: float, headroom: float) -> Floats:
         """The places that each site should hold. One more is for rounding."""
@@ -100,7 +100,9 @@ class Fit:
             step = _NUDGE * full * (np.arange(3) == trait)[:, None]
             above, below = (self._need(full + change, rate, headroom) for change in (step, -step))
             slopes.append(np.maximum(above - below, 0) / (2 * step[trait]))
-        room = np.maximum(city.limit - self._need(full, rate, headroom) + (slopes * full).sum(axis=0), 0)
+        room = np.maximum(
+            city.limit - self._need(full, rate, headroom) + (np.array(slopes) * full).sum(axis=0), 0
+        )
         traits = np.column_stack([problem.people, problem.draws, self.figure_variance])
         return Linear(
             problem, fixed, room, each, traits, np.column_stack([slopes[0] - 1, *slopes[1:]]), strict=False

@@ -26,6 +26,7 @@ class Highs:
         self._rows: list[Floats] = [np.zeros((2, 0))]
         self._entries: list[Any] = []
         self._solver: Any = None
+        self._unit = 1.0
         self.width = self.height = 0
 
     def columns(self, count: int, *, most: float = 1.0, whole: bool = False) -> Ints:
@@ -50,8 +51,8 @@ class Highs:
             low, high, whole = np.hstack(self._columns)
             self._solver = solver = highspy.Highs()
             solver.setOptionValue("output_flag", False)
-            for name, value in (_FOR_INTEGERS if whole.any() else {"presolve": "off"}).items():
-                solver.setOptionValue(name, value)
+            for name, setting in (_FOR_INTEGERS if whole.any() else {"presolve": "off"}).items():
+                solver.setOptionValue(name, setting)
             shape = self.width, self.height, matrix.nnz, 1, 1, 0.0  # By column, to minimise, with no offset.
             bounds = low, high, *np.hstack(self._rows)
             entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
@@ -95,4 +96,4 @@ class Highs:
 
     def prices(self, rows: Ints) -> Floats:
         """What one more unit of each row's upper bound would save."""
-        return np.maximum(-np.array(self._solver.getSolution().row_dual)[rows], 0) * self._unit
+        return np.asarray(np.maximum(-np.array(self._solver.getSolution().row_dual)[rows], 0) * self._unit)

@@ -16,7 +16,7 @@ from fllinear.planning.search.rounds import refine
 from fllinear.planning.search.wandering import wander
 
 RELAXED_UP_TO = 30_000
-"""Locations. A larger city has its sites priced once, for a bound, and no more."""
+"""Locations. A larger city is relaxed only if it has few sites for each shelter."""
 
 _TINY_PAIRS = 400  # Up to this many, the whole problem goes straight to the integer program.
 _FEW_CATCHMENTS = 60  # So do this many locations, if each is about a shelter's worth.
@@ -93,18 +93,18 @@ def improve(best: Best, clock: Clock, *, rounds: int, steps: int, trials: int) -
         best, _SMALL_PAIRS, clock
     ):
         return
-    if not (rounds or timed):
+    if not rounds:
         return
-    time = clock.share(0.45 if rounds else 1)
+    time = clock.share(0.45)
     best.relaxed = relaxed = relax(
         linear, best.assignment, _prices(best), best.homes, rounds=rounds, steps=steps, clock=time
     )
-    if relaxed is None or best.settled or not rounds:
+    if relaxed is None or best.settled:
         return
     if not linear.limited:
         for sites in rounded(linear, relaxed.opened):
             if clock.left:
-                best.offer(refine(linear.problem, sites, np.flatnonzero(relaxed.opened > 0.01)))
+                best.offer(refine(linear.problem, sites, np.flatnonzero(relaxed.opened > 0.01), clock))
     elif city.chooses_sites or linear.fixed.any():
         choose_limited(best, relaxed.opened, trials, clock.share(0.3))
     if timed and not best.settled and clock.left:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fllinear.arrays import Bools, Floats, Ints, sums
+from fllinear.planning.search.problem import Clock
 
 _NONE = -1
 _TRIAL_SIZES = (1.0, 0.35)  # A closed site is priced as if it took this much of the shelter around it.
@@ -154,10 +155,12 @@ def _tangents(table: Table, state: Ints, trial: Floats | float) -> tuple[Floats,
     return value, is_open, here - slope * sizes + table.opening
 
 
-def descend(table: Table, state: Ints, steps: int) -> tuple[Ints, float]:
-    """Improve a state until no move helps, or for `steps` batches. Returns it with its cost."""
+def descend(table: Table, state: Ints, steps: int, clock: Clock) -> tuple[Ints, float]:
+    """Improve a state until no move helps, for `steps` batches at most. Returns it with its cost."""
     cost, idle = table.cost(state), 0
     for _ in range(steps):
+        if not clock.left:
+            break
         value, is_open, fixed = _tangents(table, state, _TRIAL_SIZES[idle])
         best, moves = _rate_moves(table, value, is_open, fixed)
         count, before = len(moves.opens), cost

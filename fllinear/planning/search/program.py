@@ -58,7 +58,9 @@ class Program:
         closable, bound = column[self.limited] != NOWHERE, np.flatnonzero(np.isin(pairs.site, self.limited))
         self.fits = highs.rows(np.where(closable, 0, self.room))
         self.spills = highs.columns(len(self.limited), most=np.inf)
-        highs.enter(self.fits[np.searchsorted(self.limited, pairs.site[bound])], self.takes[bound], self.load[bound])
+        highs.enter(
+            self.fits[np.searchsorted(self.limited, pairs.site[bound])], self.takes[bound], self.load[bound]
+        )
         highs.enter(self.fits[closable], column[self.limited[closable]], -self.room[closable])
         highs.enter(self.fits, self.spills, -1.0)
 

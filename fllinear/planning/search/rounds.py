@@ -25,6 +25,8 @@ _BEST_SITES, _OTHER_SITES = 3, 2
 _SAMPLE_ABOVE = 5_000
 _SAMPLE_PER_SHELTER = 100
 _SEED_GROWTH = 0.6
+_SEED_STRIDE = 6
+_SEED_LOCATIONS = 5  # For each shelter, in a sample that can be trusted to place them.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,7 +152,7 @@ class _Search:
             return pool
         count, crowd = len(city.cost) + 1, problem.people + 1e-9
         group = now.site % count  # Those who are left out are the last group.
-        people = np.bincount(group, crowd, count) + 1e-300
+        people = sums(group, crowd, count) + 1e-300
         home, price = group[self.near[pool]], city.cost[pool]
         travel = self._travel(group, crowd, people, pool)
         fixed = problem.margins.cost(price, sums(group, problem.draws, count)[home], rate)
@@ -169,7 +171,7 @@ class _Search:
         others = top(price + travel / 4, 2, _OTHER_SITES), top(-missing, 6, more)
         return np.unique(np.concatenate([for_all, *others]))
 
-    def round(self, now: Assignment, closed: Ints | None = None) -> list[Assignment]:
+    def round(self, now: Assignment, clock: Clock, closed: Ints | None = None) -> list[Assignment]:
         """The local optima on one table, the best last. `now` is the table's first column."""
         problem, effort = self.problem, self.effort
         _, rate = problem.margin_cost(now)
@@ -177,20 +179,19 @@ class _Search:
         closed = self.candidates(now, rate) if closed is None else np.setdiff1d(closed, shelters)
         groups = [(shelters, effort.open_columns), (closed, effort.closed_columns)]
         table, _, at = near_table(problem, now, groups, rate, self.near)
-        found = [descend(table, np.zeros(len(problem.city), dtype=np.int64), effort.steps)]
+        found = [descend(table, np.zeros(len(problem.city), dtype=np.int64), effort.steps, clock)]
         for _ in range(effort.shakes):
-            found.append(descend(table, shake(table, found[-1][0], self.rng), effort.steps))
+            found.append(descend(table, shake(table, found[-1][0], self.rng), effort.steps, clock))
             found.sort(key=lambda result: -result[1])
         return [at(state) for state, _ in found]
 
     def rounds(self, start: Assignment, clock: Clock, progress: Progress) -> list[Assignment]:
-        met, took = [start], 0.0
+        met = [start]
         for done in range(self.effort.rounds):
             progress(done / self.effort.rounds)
-            if (left := clock.left) <= took:
+            if not clock.left:
                 break
-            met = (met if self.effort.shakes else []) + self.round(met[-1])
-            took = left - clock.left if left < np.inf else 0.0
+            met = (met if self.effort.shakes else []) + self.round(met[-1], clock)
         return met
 
 
@@ -205,11 +206,15 @@ def _pool(city: City) -> Ints:
 def seeded(problem: Problem) -> Assignment:
     """A start: open more and more sites, where people have long detours, until that no longer pays."""
     city, rng = problem.city, np.random.default_rng(0)
+    if len(city) > _MEDIUM and isinstance(city.metric, Plane):
+        sample = _sampled(problem, _SEED_STRIDE)[0]
+        if len(sites := open_sites(city, seeded(sample).site)) * _SEED_LOCATIONS <= len(sample.city):
+            return problem.onto(sites)
     most, least = city.most_shelters or len(city.cost), problem.serving(city.cheapest)
     sites, detour = np.flatnonzero(city.pinned), problem.worth
     met: list[tuple[float, Assignment]] = []
     while True:
-        count = min(most - len(sites), 1 + int(_SEED_GROWTH * len(sites)), np.count_nonzero(detour > 0))
+        count = min(most - len(sites), 1 + int(_SEED_GROWTH * len(sites)), int((detour > 0).sum()))
         if count:
             luck = rng.exponential(size=len(city)) / np.maximum(detour, 1e-300)
             sites = np.union1d(sites, city.cheapest.site[np.argpartition(luck, count - 1)[:count]])
@@ -223,28 +228,23 @@ def seeded(problem: Problem) -> Assignment:
             return met[0][1]
 
 
-def refine(problem: Problem, shelters: Ints, closed: Ints) -> Assignment:
+def refine(problem: Problem, shelters: Ints, closed: Ints, clock: Clock) -> Assignment:
     """One descent from these shelters, in which only the `closed` sites may open."""
-    return _Search.of(problem, np.union1d(shelters, closed), _REFINING).round(problem.onto(shelters), closed)[
-        -1
-    ]
+    return _Search.of(problem, np.union1d(shelters, closed), _REFINING).round(
+        problem.onto(shelters), clock, closed
+    )[-1]
 
 
-def _from_sample(
-    problem: Problem, start: Assignment, pool: Ints, stride: int, clock: Clock, progress: Progress
-) -> Assignment:
-    """Place the shelters for one location in `stride`, which stands for its neighbours."""
+def _sampled(problem: Problem, stride: int) -> tuple[Problem, Ints]:
+    """One location in `stride` stands for its neighbours. Also gives the ones that do."""
     city, order = problem.city, curve_order(problem.city.xy)
     starts = np.arange(0, len(city), stride)
     chosen = order[(starts + np.minimum(starts + stride, len(city))) // 2]
-    sample = replace(
-        problem,
-        city=replace(city, metric=city.metric.take(chosen), evacuates=city.evacuates[chosen], zones=None),
-        draws=np.add.reduceat(problem.draws[order], starts),
-        people=np.add.reduceat(problem.people[order], starts),
-    )
-    best = _Search.of(sample, pool, _effort(sample.city)).rounds(start.take(chosen), clock, progress)[-1]
-    return problem.onto(open_sites(city, best.site), start)
+    fewer = replace(city, metric=city.metric.take(chosen), evacuates=city.evacuates[chosen], zones=None)
+    if not city.pinned.any():
+        vars(fewer)["cheapest"] = city.cheapest.take(chosen)
+    draws, people = (np.add.reduceat(each[order], starts) for each in (problem.draws, problem.people))
+    return replace(problem, city=fewer, draws=draws, people=people), chosen
 
 
 def search(
@@ -255,7 +255,10 @@ def search(
     stride = len(city) // (_SAMPLE_PER_SHELTER * len(open_sites(city, start.site)))
     if len(city) <= _SAMPLE_ABOVE or stride < 3 or not isinstance(city.metric, Plane):
         return [start, *_Search.of(problem, pool, _effort(city)).rounds(start, clock, progress)]
-    rough = _from_sample(problem, start, pool, stride, clock.share(0.6), lambda done: progress(done / 2))
+    sample, chosen = _sampled(problem, stride)
+    placing = _Search.of(sample, pool, _effort(sample.city))
+    placed = placing.rounds(start.take(chosen), clock.share(0.6), lambda done: progress(done / 2))[-1]
+    rough = problem.onto(open_sites(city, placed.site), start)
     finish = _Search.of(
         problem, pool, _AFTER_A_SAMPLE if len(city) <= _LARGE else replace(_AFTER_A_SAMPLE, rounds=1)
     )

@@ -16,6 +16,7 @@ from fllinear.planning.search.rounds import search, seeded
 
 _COVERING_CELLS = 1_000_000
 _COVERING_NODES = 500
+_RELAXED_PAIRS = 2_000_000
 _OUTGROWN = 0.05  # With this share of the people past limits, it is the limits that decide the sites.
 _ROUNDS, _STEPS, _TRIALS = 14, 100, 40
 
@@ -55,10 +56,17 @@ def solve(problem: Problem, clock: Clock) -> Best:
     large = len(city) > RELAXED_UP_TO
     start, reaches_most = city.cheapest, True
     if city.chooses_sites:
-        met, reaches_most = unlimited_best(problem, clock.share(0.8 if large else 0.3))
+        met, reaches_most = unlimited_best(problem, clock.share(0.85 if large else 0.3))
         start = met[-1]
     best = Best(linear, start)
     if city.chooses_sites or linear.measure(start).excess:
         best.proven = reaches_most and not linear.limited
-        improve(best, clock, rounds=0 if large else _ROUNDS, steps=_STEPS, trials=_TRIALS)
+        pairs = len(city) * city.allowed.sum() / len(best.shelters)
+        improve(
+            best,
+            clock,
+            rounds=0 if large and pairs > _RELAXED_PAIRS else _ROUNDS,
+            steps=_STEPS,
+            trials=_TRIALS,
+        )
     return best

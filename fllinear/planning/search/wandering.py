@@ -20,7 +20,7 @@ _SHELTERS_IN_VIEW = 5
 
 
 def _recombined(table: Table, ours: Ints, theirs: Ints) -> Ints:
-    """The two states differ in patches that share no site that only one opens. Each patch takes the better."""
+    """The states differ in patches that share no site that only one opens. Each patch takes the better."""
     count, was, now = len(table.stays), table.is_open(ours), table.is_open(theirs)
     changed = np.flatnonzero(table.site[table.rows, ours] != table.site[table.rows, theirs])
     ends = np.concatenate([table.site[changed, ours[changed]], table.site[changed, theirs[changed]]])
@@ -78,7 +78,7 @@ def wander(
     cost, idle = table.cost(state), 0
     while idle < patience and clock.left:
         found = _recombined(
-            table, state, descend(table, _disturbed(table, state, likely[numbered], rng), _STEPS)[0]
+            table, state, descend(table, _disturbed(table, state, likely[numbered], rng), _STEPS, clock)[0]
         )
         idle += 1
         if (trial := table.cost(found)) <= cost:

@@ -32,7 +32,9 @@ class Zoning:
         if zone is None or zone.max() + 1 == len(city):
             searched = city.chooses_sites or city.has_limits
             if searched and not isinstance(metric, Plane | Matrix) and can_tabulate(metric, sites):
-                table = zone_matrix(metric, np.arange(len(city)), np.ones(len(city)), sites, city.max_distance)
+                table = zone_matrix(
+                    metric, np.arange(len(city)), np.ones(len(city)), sites, city.max_distance
+                )
                 return cls(city, city.part(np.arange(len(city)), metric=table, max_distance=np.inf))
             return cls(city, city)
         weight, count = people + 1e-9, int(zone.max()) + 1
@@ -70,13 +72,17 @@ class Zoning:
             return assignment
         city, site = self.city, assignment.site.copy()
         found = self._walked(site)
-        torn = np.unique(self.zone[(found.site != NOWHERE) & ~(found.distance <= min(city.max_distance, 1e300))])
+        torn = np.unique(
+            self.zone[(found.site != NOWHERE) & ~(found.distance <= min(city.max_distance, 1e300))]
+        )
         if not len(torn):
             return found
         shelters = open_sites(city, site)
         site[torn] = common_sites(city.metric, self.zone, shelters, city.max_distance)[torn]
         if not city.counts_shelters and len(torn := torn[site[torn] == NOWHERE]):
-            site[torn] = common_sites(city.metric, self.zone, np.flatnonzero(city.allowed), city.max_distance)[torn]
+            site[torn] = common_sites(
+                city.metric, self.zone, np.flatnonzero(city.allowed), city.max_distance
+            )[torn]
         return self._walked(site)
 
     def _walked(self, site: Ints) -> Assignment:
