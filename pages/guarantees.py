@@ -13,9 +13,7 @@ with errors_here():
 st.subheader("The paper's bounds on cost", anchor=False)
 st.markdown(
     "The paper bounds the cost of its two private methods, straightforward and reconnection. Most of its "
-    "bounds hold only where the town is dense enough. They speak of the paper's model, so their amounts "
-    "leave out opening costs, a greatest number of shelters and zones. The promises above do not depend on "
-    "them."
+    "bounds hold only where the town is dense enough. The promises above do not depend on them."
 )
 delta = chosen_delta(work)
 show_bounds(work, delta)
