@@ -6,7 +6,7 @@ from fllinear.ui.figures import show_noise_kinds, show_price_of_zones
 from fllinear.ui.maps import side_by_side
 from fllinear.ui.shell import link, need_people, open_page
 from fllinear.ui.verdict import show_verdict
-from fllinear.ui.widgets import fold, show_notes, working
+from fllinear.ui.widgets import show_notes, working
 from fllinear.workflow.wording import words
 from fllinear.workflow.work.comparing import by_method, price_of_privacy
 
@@ -32,9 +32,4 @@ if quality := words.quality(optimal):
     st.caption(f"**The optimal plan.** {quality}")
 show_notes(private.remarks)
 show_noise_kinds(work)
-if (
-    private.setup.zoned_by
-    and (zones := fold("What it costs to keep neighbours together", work.geography.title)).open
-):
-    with zones:
-        show_price_of_zones(work)
+show_price_of_zones(work)

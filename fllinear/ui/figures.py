@@ -14,6 +14,7 @@ from fllinear.workflow.work.workspace import Workspace
 UNASKED_UP_TO = 5000
 """With more locations, a page makes further plans only when it is asked to."""
 
+_HARDLY_FEWER = 0.8
 _HEADINGS = ("Trusted with counts", "A changed plan", "Shelters", "Total cost", "Above optimal")
 _HELP = {
     "Money spent": "Opening the shelters and providing their places, in the currency of your costs.",
@@ -69,6 +70,11 @@ def show_noise_kinds(work: Workspace) -> None:
             {heading: {name: row[heading] for name, row in rows.items()} for heading in _HEADINGS},
             border="horizontal",
         )
+        if kinds["zone"].plan.reporting.sum() > _HARDLY_FEWER * kinds["location"].plan.reporting.sum():
+            st.caption(
+                "Most zones are single locations here, because the town or its sites are small, so their "
+                "totals save little noise. A column of larger zones would save more."
+            )
         basis = "These costs come from true counts, and are for your eyes only."
         if work.counts is None:
             basis = "These are simulations, with people by your public figure or else by the reports."

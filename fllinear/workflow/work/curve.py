@@ -102,7 +102,9 @@ class Curve:
     def best_for(self, money: float) -> Point | None:
         """The plan within this spending that leaves the fewest people out, and then has the most shelters."""
         if self.top.spent > money:
-            self._first(lambda point: point.spent > money)
+            # Spending can fall as shelters are added, so the search starts above all that are affordable.
+            known = max((point.allowed for point in self.points if point.spent <= money), default=0)
+            self._first(lambda point: point.allowed > known and point.spent > money)
         affordable = [point for point in self.points if point.spent <= money]
         return min(
             affordable, key=lambda point: (point.without_shelter, point.excess, -point.shelters), default=None
