@@ -125,8 +125,10 @@ def shelter_settings(work: Workspace) -> None:
 
 def people_settings(work: Workspace) -> None:
     def store_turnout(percent: float) -> None:
-        if not 0 < percent <= 100:
-            raise InputError(f"The turnout is {percent:g}%. Give a percentage above 0 and at most 100.")
+        if not 1 <= percent <= 100:  # Below 1, a share was almost surely meant.
+            raise InputError(
+                f"The turnout is {percent:g}%. Give a percentage from 1 to 100, such as 20 for a fifth."
+            )
         work.change(turnout=float(f"{percent / 100:.12g}"))
 
     explanation = (
