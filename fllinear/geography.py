@@ -109,6 +109,14 @@ class Geography:
     def candidates(self) -> Places:
         return self.locations if self.sites is None else self.sites
 
+    @cached_property
+    def sites_are_locations(self) -> bool:
+        """Whether the candidates are all or some of the locations, and came from no list of their own."""
+        if self.sites is None:
+            return True
+        at = [self.locations.index.get(site) for site in self.sites.ids]
+        return None not in at and bool((self.locations.xy[np.array(at)] == self.sites.xy).all())
+
     @property
     def unit(self) -> str:
         return "units" if self.planar else "m"

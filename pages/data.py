@@ -54,9 +54,11 @@ with picture:
         link("collect", "Next: collect reports from households")
     else:
         link("plan", "Next: make a plan")
+    for line in waiting_files():
+        st.warning(line)
     show_town(work, "data", height=500)
-    show_notes([*waiting_files(), *(counts.warnings if counts else ()), *file_notes(geography)])
-    if geography.candidates.cost is None:
+    show_notes([*(counts.warnings if counts else ()), *file_notes(geography)])
+    if geography.candidates.cost is None and geography.candidates.opening_cost is None:
         st.caption(
             "The data has no costs. On the Plan page you can set one cost for every place, or take the "
             "paper's random costs."

@@ -52,7 +52,9 @@ def extra_upload(work: Workspace, extra: str) -> None:
         _joining(work)
     held = loaded(work.geography, extra)
     from_locations = "locations" in intakes() and (extra == "sites" or extra in LABELS)
-    if extra in intakes() or (held is not None and not from_locations):
+    if extra in intakes() and intakes()[extra].applied is None and extra not in LABELS:
+        st.button("Discard this file", key=f"discard {extra}", on_click=partial(intakes().pop, extra, None))
+    elif extra in intakes() or (held is not None and not from_locations):
         counted = f" ({len(held):,})" if held is not None and extra in ("sites", "streets", "hazard") else ""
         st.button(f"Remove the {NAMES[extra]}{counted}", on_click=partial(_remove, work, extra))
 
@@ -60,7 +62,7 @@ def extra_upload(work: Workspace, extra: str) -> None:
 def waiting_files() -> list[str]:
     """A line for each further file that is not in use, since its tab may be hidden."""
     return [
-        f"The file of {name} is not in use as it stands. Its tab says why."
+        f"The file of {name} is not in use as it stands. Its tab on the Data page says why."
         for extra, name in NAMES.items()
         if extra in intakes() and intakes()[extra].pending
     ]
@@ -69,8 +71,6 @@ def waiting_files() -> list[str]:
 def _remove(work: Workspace, extra: str) -> None:
     """What the file of locations brought in its place comes back."""
     intake, locations = intakes().pop(extra, None), intakes().get("locations")
-    if intake is not None and intake.applied is None:
-        return
     geography = without(work.geography, extra)
     if locations is not None and locations.brought is not None:
         geography = carried(geography, locations.brought, [extra] if intake else [])

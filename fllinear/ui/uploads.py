@@ -130,7 +130,7 @@ def _given_columns(intake: Intake, layer: Layer, known: str) -> Columns:
     columns = replace(intake.columns, **unused)
     if known == "persons":
         return replace(columns, people=EACH_ROW)
-    if columns.candidate is None and _offered(intake, layer) and not _has_costs(intake, layer):
+    if columns.candidate is None and _offered(intake, layer):
         return replace(columns, candidate=SUGGESTED)
     return columns
 
@@ -139,14 +139,6 @@ def _settled(intake: Intake, layer: Layer, columns: Columns, known: str) -> Colu
     if known == "reports" and columns.reports is None:
         columns = replace(columns, reports=guess_column(layer, "reports") or NO_COLUMN)
     return location_columns(layer, columns, intake.cells)
-
-
-def _has_costs(intake: Intake, layer: Layer) -> bool:
-    """A file that prices each of its rows means each as a site."""
-    try:
-        return bool(intake.columns.cost or guess_column(layer, "cost") or guess_column(layer, "opening_cost"))
-    except AmbiguousError:
-        return True
 
 
 def _offered(intake: Intake, layer: Layer) -> int:

@@ -108,6 +108,8 @@ def test_types_alone_offer_sites_and_blocks_offer_none(job):
         with_columns(ROW_HOMES, use=["home", "Town hall", "garage"]), sites=None, candidate="suggested"
     )
     assert work.geography.sites.ids.tolist() == ["02"]
+    assert work.geography.sites_are_locations
+    assert not job(id="", sites_id="").geography.sites_are_locations
     with pytest.raises(InputError, match="no school, hall or large building"):
         job(row_boxes(pop=[1, 2, 3]), sites=None, candidate="suggested")
 
