@@ -111,10 +111,7 @@ def show_price_of_zones(work: Workspace) -> None:
     with working(f"Planning with {who} apart"):
         extra = work.remember(key, lambda: price_of_zones(work))
     if extra is None:
-        said = (
-            "has no price here that could be stated, as plans with and without it would not shelter the same "
-            "people"
-        )
+        said = "cannot be priced here, as the plans to be compared leave people out"
     elif extra < 0.0005:
         said = "costs nothing to speak of here"
     else:

@@ -106,7 +106,7 @@ def stress(work: Workspace) -> None:
     right.altair_chart(promise_chart(shown, work.settings.alpha))
     st.caption(
         f"The charts show noise per {work.settings.noise_per}. In these draws every location answers, and "
-        f"the accepted risk is {words.percent(work.settings.alpha)}. A test that takes long stops with fewer "
+        f"the accepted risk is {words.chance(work.settings.alpha)}. A test that takes long stops with fewer "
         "draws."
     )
 
@@ -119,6 +119,8 @@ def _outcome(work: Workspace, found: Stress) -> str:
     )
     if worst := int(found.shortfall.max()):
         said += f" In the worst draw, {words.counted(worst, 'person', 'people')} found a shelter full."
-    if work.setup().city.has_limits:
-        said += f" In {found.over_limit.sum():,}, some shelter needed more places than its site holds."
+    if over := int(found.over_limit.sum()):
+        said += f" In {words.counted(over, 'draw')}, some shelter needed more places than its site holds."
+    elif work.setup().city.has_limits:
+        said += " Every shelter fitted its site in every draw."
     return said

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fllinear.arrays import Floats
-from fllinear.workflow.wording.numbers import counted, figure, joined, percent, walk
+from fllinear.workflow.wording.numbers import counted, figure, joined, walk
 from fllinear.workflow.work.scenario import Scenario
 
 METHOD_HELP = {
@@ -44,7 +44,7 @@ def chief_settings(scenario: Scenario) -> str:
     if settings.max_distance is not None:
         parts.append(f"walks of at most {walk(scenario, settings.max_distance)}")
     if settings.turnout < 1:
-        parts.append(f"an assumed turnout of {percent(settings.turnout)}")
+        parts.append(f"an assumed turnout of {100 * settings.turnout:g}%")
     if setup.zoned_by:
         parts.append("neighbours kept together" if setup.zoned_by == "neighbours" else "zones kept whole")
     return f"The private plan has {joined(parts)}. {opening(scenario)}"
@@ -67,7 +67,7 @@ def assumptions(scenario: Scenario) -> list[str]:
 def _about_people(scenario: Scenario) -> Iterator[str]:
     settings, reports = scenario.settings, scenario.reports
     if settings.turnout < 1:
-        yield f"Turnout is assumed: {percent(settings.turnout)} of the people come to a public shelter."
+        yield f"Turnout is assumed: {100 * settings.turnout:g}% of the people come to a public shelter."
     else:
         yield "Everyone who evacuates comes to a public shelter."
     if scenario.plan.method in ("tuned", "optimal") and (zoned_by := scenario.setup.zoned_by):

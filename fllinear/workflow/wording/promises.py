@@ -4,7 +4,7 @@ import math
 
 from fllinear.workflow.intake.leaks import lacks_noise
 from fllinear.workflow.wording.noise import trusted
-from fllinear.workflow.wording.numbers import chance, figure, joined, percent
+from fllinear.workflow.wording.numbers import chance, figure, joined
 from fllinear.workflow.wording.verdicts import is_ready
 from fllinear.workflow.work.scenario import Scenario
 
@@ -103,7 +103,7 @@ def provisos(scenario: Scenario) -> list[str]:
     if plan.risk.assumption:
         clauses.append(plan.risk.assumption.removeprefix("if "))
     if plan.city.turnout < 1:
-        clauses.append(f"at most {percent(plan.city.turnout)} of each shelter's people come")
+        clauses.append(f"at most {100 * plan.city.turnout:g}% of each shelter's people come")
     if len(plan.huge):
         clauses.append("the reports that stand far above the others are right")
     if plan.excess.any():
