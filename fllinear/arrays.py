@@ -94,6 +94,33 @@ def points(xy: ArrayLike, name: str) -> Floats:
     return np.ascontiguousarray(array)
 
 
+def distance_table(values: ArrayLike, shape: tuple[int, int] | None = None) -> Floats:
+    """A row for each location and a column for each site, of this `shape` if it is given."""
+    table = numbers(values, "The distances")
+    if table.ndim != 2 or not table.size or shape not in (None, table.shape):
+        wanted = "" if shape is None else f": {shape[0]:,} by {shape[1]:,}"
+        raise InputError(
+            f"The distances have shape {table.shape}. Give a row for each location and a column for each "
+            f"site{wanted}."
+        )
+    cure = "Give numbers of 0 or more, and infinity where there is no way."
+    refuse(np.asarray(~(table >= 0).all(axis=1)), "A location's distance is missing or negative", cure)
+    return frozen(np.ascontiguousarray(table))
+
+
+def marked(indices: ArrayLike, count: int, name: str, what: str = "sites") -> Bools:
+    """A flag for each of `count` things, from their indices or from such flags."""
+    given = np.asarray(indices)
+    if given.dtype == bool and given.shape == (count,):
+        return given.copy()
+    chosen = numbers(indices, name).ravel()
+    if len(wrong := chosen[~((chosen >= 0) & (chosen < count) & (chosen == np.rint(chosen)))]):
+        raise InputError(f"{name} names the {what} {listed(wrong)}. Give indices from 0 to {count - 1}.")
+    flags = np.zeros(count, dtype=bool)
+    flags[chosen.astype(np.int64)] = True
+    return flags
+
+
 def sums(group: Ints, values: Floats | Ints, count: int) -> Floats:
     """The total of the values in each of `count` groups."""
     return np.asarray(np.bincount(group, values, count), dtype=np.float64)

@@ -9,8 +9,20 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Bools, Floats, Ints, amounts, frozen, labels, numbers, points, refuse
-from fllinear.errors import InputError, listed
+from fllinear.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    amounts,
+    distance_table,
+    frozen,
+    labels,
+    marked,
+    numbers,
+    points,
+    refuse,
+)
+from fllinear.errors import InputError
 from fllinear.metric.base import NOWHERE, Assignment, Metric, Pairs, cheapest_within
 from fllinear.metric.frames import unframed
 from fllinear.metric.matrix import Matrix
@@ -106,7 +118,7 @@ class City:
         if distances is not None:
             if streets is not None:
                 raise InputError("Both streets and a table of distances are given. Give one of them.")
-            metric = Matrix(_distances(distances, (len(xy), len(site_xy))), xy, site_xy)
+            metric = Matrix(distance_table(distances, (len(xy), len(site_xy))), xy, site_xy)
         elif streets is not None:
             network = streets if isinstance(streets, Network) else Network.from_lines(streets)
             closed = zone if hazard_closes_streets else None
@@ -115,9 +127,7 @@ class City:
             metric,
             cost,
             must_open=must_open,
-            must_close=np.flatnonzero(
-                _marked(must_close, len(site_xy), "must_close") | inside(zone, site_xy)
-            ),
+            must_close=np.flatnonzero(marked(must_close, len(site_xy), "must_close") | inside(zone, site_xy)),
             limit=limit,
             evacuates=inside(zone, xy) if only_hazard_evacuates else None,
             max_distance=max_distance,
@@ -140,7 +150,7 @@ class City:
         >>> City.from_matrix([[1, 4], [np.inf, 9]], cost=0).cheapest.site.tolist()
         [0, 1]
         """
-        table = _distances(distance)
+        table = distance_table(distance)
         xy, site_xy = (frozen(np.zeros((count, 2))) for count in table.shape)
         return cls.on(Matrix(table, xy, site_xy, placed=False), cost, **options)
 
@@ -167,8 +177,8 @@ class City:
         count = len(metric.site_xy)
         limits = np.floor(numbers(np.inf if limit is None else limit, "limit", count))
         refuse(~(limits >= 0), "limit is missing or negative", "Give places, or infinity for no limit.")
-        pinned = _marked(must_open, count, "must_open")
-        allowed = ~_marked(must_close, count, "must_close") & (limits > 0)
+        pinned = marked(must_open, count, "must_open")
+        allowed = ~marked(must_close, count, "must_close") & (limits > 0)
         refuse(
             pinned & ~allowed,
             "A site must open, but is closed, inside the hazard zone or without room,",
@@ -361,34 +371,9 @@ def check_turnout(turnout: object) -> float:
     raise InputError(f"The turnout is {turnout}. Give a share above 0 and at most 1, {example}.")
 
 
-def _distances(values: ArrayLike, shape: tuple[int, int] | None = None) -> Floats:
-    table = numbers(values, "The distances")
-    if table.ndim != 2 or not table.size or shape not in (None, table.shape):
-        wanted = "" if shape is None else f": {shape[0]:,} by {shape[1]:,}"
-        raise InputError(
-            f"The distances have shape {table.shape}. Give a row for each location and a column for each "
-            f"site{wanted}."
-        )
-    cure = "Give numbers of 0 or more, and infinity where there is no way."
-    refuse(np.asarray(~(table >= 0).all(axis=1)), "A location's distance is missing or negative", cure)
-    return frozen(np.ascontiguousarray(table))
-
-
 def inside(zone: Any, xy: Floats) -> Bools:
     """Which points lie in any of some Shapely areas, or on an edge. None is no area."""
     if zone is None:
         return np.zeros(len(xy), dtype=bool)
     hit = shapely.STRtree(shapely.points(xy)).query(np.ravel(zone), predicate="intersects")[1]
     return np.isin(np.arange(len(xy)), hit)
-
-
-def _marked(indices: ArrayLike, count: int, name: str) -> Bools:
-    given = np.asarray(indices)
-    if given.dtype == bool and given.shape == (count,):
-        return given.copy()
-    chosen = numbers(indices, name).ravel()
-    if len(wrong := chosen[~((chosen >= 0) & (chosen < count) & (chosen == np.rint(chosen)))]):
-        raise InputError(f"{name} names the sites {listed(wrong)}. Give indices from 0 to {count - 1}.")
-    marked = np.zeros(count, dtype=bool)
-    marked[chosen.astype(np.int64)] = True
-    return marked

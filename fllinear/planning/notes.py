@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fllinear.errors import listed
-from fllinear.planning.plan import Plan
+from fllinear.planning.plan import Plan, split_zones
 
 _GAP_WORTH_TELLING = 0.005
 _OVERFLOW_WORTH_TELLING = 0.02
@@ -131,14 +131,13 @@ def _about_sites(plan: Plan) -> Iterator[str]:
             "Every location may be a shelter at the same cost, so in the optimal plan each location is its "
             "own shelter. That is correct, but of little use: give candidate sites, or a cost of opening one."
         )
-    if city.zones is not None and plan.method in ("optimal", "tuned"):
-        count = len(city.cost)
-        zone = np.unique(city.zones[plan.served] * count + plan.shelter_of[plan.served]) // count
-        if split := np.count_nonzero(np.bincount(zone) > 1):
-            yield (
-                f"{split:,} of {city.zones.max() + 1:,} zones are split between shelters, as no site can "
-                "take all their members."
-            )
+    if city.zones is None or plan.method not in ("optimal", "tuned"):
+        return
+    if split := split_zones(city.zones[plan.served], plan.shelter_of[plan.served]):
+        yield (
+            f"{split:,} of {city.zones.max() + 1:,} zones are split between shelters, as no site can take "
+            "all their members."
+        )
 
 
 def with_notes(plan: Plan) -> Plan:

@@ -164,3 +164,10 @@ def open_sites(city: City, site: Ints) -> Ints:
 def widened(city: City, assignment: Assignment) -> Assignment:
     """An assignment of the served locations, as one of all locations."""
     return Assignment.empty(len(city)).put(city.served, assignment)
+
+
+def split_zones(zones: Ints, site: Ints) -> int:
+    """How many zones have members that go different ways."""
+    some_members = np.zeros(zones.max(initial=0) + 1, dtype=np.int64)
+    some_members[zones] = site
+    return len(np.unique(zones[site != some_members[zones]]))

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Floats, Ints, amounts, numbers, sums
+from fllinear.arrays import Floats, Ints, amounts, marked, sums
 from fllinear.city import City
-from fllinear.errors import InputError, listed
+from fllinear.errors import InputError
 from fllinear.planning.margins.evidence import Evidence, evidence
 from fllinear.planning.margins.screening import screen
 from fllinear.privacy.reports import Reports
@@ -28,12 +28,7 @@ def assumed_figures(city: City, reports: Reports, assumed_people: ArrayLike | No
 
 
 def _reports_at(locations: ArrayLike, reports: Reports, name: str) -> Ints:
-    given = numbers(locations, name).ravel()
-    if len(wrong := given[~((given >= 0) & (given < reports.size) & (given == np.rint(given)))]):
-        raise InputError(
-            f"{name} names the locations {listed(wrong)}. Give indices from 0 to {reports.size - 1}."
-        )
-    return reports.report_of[given.astype(np.int64)]
+    return reports.report_of[marked(locations, reports.size, name, "locations")]
 
 
 @dataclass(frozen=True, eq=False)

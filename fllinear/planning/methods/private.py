@@ -175,12 +175,12 @@ class Planner:
         zones = None if reports.zones is None else reports.zones.tobytes()
         guess = figures.silent.max() if figures.guessed else None
         key = (reports.epsilon, reports.draws.tobytes(), reports.asked.tobytes(), zones, crowd, guess)
-        if key not in self._designs:
-            if len(self._designs) == _KEPT_DESIGNS:
-                del self._designs[next(iter(self._designs))]
+        if (kept := self._designs.get(key)) is None:
             demand = self._demand(figures, crowd)
-            self._designs[key] = demand, self._designed(demand, progress)
-        demand, design = self._designs[key]
+            kept = self._designs[key] = demand, self._designed(demand, progress)
+            for stale in list(self._designs)[:-_KEPT_DESIGNS]:
+                self._designs.pop(stale, None)
+        demand, design = kept
         if self._may_follow(figures):
             demand, design = self._followed(figures, demand, design)
         shown = figures.evidence

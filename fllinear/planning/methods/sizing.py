@@ -12,7 +12,7 @@ from fllinear.planning.design import Demand, Design
 from fllinear.planning.margins.errors import error_tails
 from fllinear.planning.methods.figures import Figures
 from fllinear.planning.notes import with_notes
-from fllinear.planning.plan import Plan, coming, widened
+from fllinear.planning.plan import Plan, coming, split_zones, widened
 from fllinear.privacy.noise import variance
 
 _FAR_OFF = 12  # Standard deviations.
@@ -96,8 +96,7 @@ def _about_totals(figures: Figures, site: Ints, method: str) -> Iterator[str]:
     zones, city = figures.reports.zones, figures.city
     if zones is None:
         return
-    parts = np.unique(np.column_stack([zones, site]), axis=0)
-    if split := np.count_nonzero(np.bincount(parts[:, 0]) > 1):
+    if split := split_zones(zones, site):
         yield (
             f"{split:,} of the zones with a noisy total do not go whole to one shelter, as some members "
             "stay at home or no site is in reach of all. Each such shelter has places for the whole total."
@@ -107,10 +106,7 @@ def _about_totals(figures: Figures, site: Ints, method: str) -> Iterator[str]:
             f"The paper's {method} method is for noise per location. Here each zone goes whole to the "
             "cheapest of its shelters."
         )
-    elif (
-        city.kept_zones is not None
-        and len(np.unique(city.kept_zones * len(city.cost) * 2 + site + 1)) > city.kept_zones.max() + 1
-    ):
+    elif city.kept_zones is not None and split_zones(city.kept_zones, site):
         yield (
             "The noisy totals are of other zones than the town's own, so it is the totals' zones that stay "
             "whole."
