@@ -5,7 +5,7 @@ from fllinear.files.reading.reader import read, read_frame, read_table
 from fllinear.files.reading.summary import describe
 from fllinear.files.reading.text.columns import is_numeric, numbers, texts
 from fllinear.files.reading.text.filters import ALL_ROWS, OPERATORS, RowTest, parse_tests, values_of
-from fllinear.files.reading.text.roles import find_column, guess_column, is_count
+from fllinear.files.reading.text.roles import find_column, guess_column, is_count, tells_apart
 from fllinear.files.reading.text.vocabulary import vocabulary
 from fllinear.files.reading.uploads import SUFFIXES, open_path
 
@@ -30,6 +30,7 @@ __all__ = [
     "read",
     "read_frame",
     "read_table",
+    "tells_apart",
     "texts",
     "values_of",
     "vocabulary",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.files.reading import Layer, find_column, guess_column, is_numeric
+from fllinear.files.reading import Layer, find_column, guess_column, is_numeric, tells_apart
 from fllinear.workflow.intake.values import Cells, amounts, filled_amounts, ids_of
 
 NO_COLUMN = ""
@@ -143,7 +143,8 @@ def _guessed(layer: Layer, role: str, cells: Cells, *, spare: bool) -> tuple[str
 
 def _check(layer: Layer, role: str, column: str, cells: Cells) -> None:
     if role == "id":
-        ids_of(layer, column)
+        if not tells_apart(layer, column):
+            ids_of(layer, column)
     elif role in ("cost", "opening_cost"):
         filled_amounts(layer, column, cells, "Fill them in.")
     else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fllinear.arrays import LARGEST_COUNT, Ints
 from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading import Layer, find_column, guess_column, is_count, texts
+from fllinear.files.reading import Layer, find_column, guess_column, is_count, tells_apart, texts
 from fllinear.workflow.intake.columns import EACH_ROW, Columns, settled, stands_in
 from fllinear.workflow.intake.loading import Counts, counts_of, sorting_warnings
 from fllinear.workflow.intake.matching import UNKNOWN, Keys
@@ -78,9 +78,8 @@ def _keys(layer: Layer, own: Columns, table: Layer, columns: Columns) -> tuple[s
     samples = {name: texts(table, name)[:: max(1, len(table.table) // _SAMPLE)] for name in theirs}
     found: dict[tuple[str, str], Ints] = {}
     for key in (name for name in layer.columns if name not in (layer.x, layer.y)):
-        keys = usable_texts(layer, key)
-        if (key == own.id or not is_count(key)) and len(set(keys) - {""}) == len(keys):
-            index = Keys(keys)
+        if (key == own.id or not is_count(key)) and tells_apart(layer, key):
+            index = Keys(usable_texts(layer, key))
             found |= {(key, name): index.find(cells) for name, cells in samples.items()}
     hits = {pair: int((at != UNKNOWN).sum()) for pair, at in found.items()}
     if not any(hits.values()):

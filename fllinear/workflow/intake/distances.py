@@ -112,8 +112,8 @@ def pair_columns(table: Layer, geography: Geography, columns: Columns) -> Column
 
 def share_named(table: Layer, column: str, places: Places) -> float:
     """The share of a column's cells, in a sample, that name one of the places."""
-    cells = texts(table, column)
-    return Named.among(cells[:: max(1, len(cells) // _SAMPLE)], places).share
+    sample = replace(table, table=table.table.iloc[:: max(1, len(table.table) // _SAMPLE)])
+    return Named.among(texts(sample, column), places).share
 
 
 def _is_measure(header: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
-from fllinear.files.reading import Layer, numbers, texts
+from fllinear.files.reading import Layer, numbers, tells_apart, texts
 from fllinear.geography import CLOSED, MAY_OPEN, MUST_OPEN
 
 ROUNDINGS = ("up", "nearest")
@@ -127,10 +127,15 @@ def ids_of(layer: Layer, column: str | None) -> Objects:
         if layer.unfiltered is not None:
             at = np.searchsorted(layer.unfiltered.row_numbers, layer.row_numbers[at])
         return (at + 1).astype(str).astype(object)
+    ids = usable_texts(layer, column)
+    if not tells_apart(layer, column):
+        _refuse_ids(layer, column, ids)
+    return ids
+
+
+def _refuse_ids(layer: Layer, column: str, ids: Objects) -> None:
     import pandas as pd
 
-    ids = usable_texts(layer, column)
     cure = "Give each row its own id, or choose another id column or none."
     refuse(layer, ids == "", column, "has no id", cure)
     refuse(layer, pd.Index(ids).duplicated(keep=False), column, "has repeated ids", cure)
-    return ids

@@ -104,7 +104,7 @@ def guess_column(layer: Layer, role: str) -> str | None:
         ranks = {
             column: rank
             for column, rank in ranks.items()
-            if (rank == 0 and (layer.table[column] != "").any()) or _tells_apart(layer, column)
+            if (rank == 0 and (layer.table[column] != "").any()) or tells_apart(layer, column)
         }
     best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
     if len(best) > 1 and role in ("people", "limit", "cost", "reports"):
@@ -115,8 +115,9 @@ def guess_column(layer: Layer, role: str) -> str | None:
     return best[0] if best else None
 
 
-def _tells_apart(layer: Layer, column: str) -> bool:
-    cells = layer.table[column][layer.usable]
+def tells_apart(layer: Layer, column: str) -> bool:
+    """Whether each usable row has a cell of its own in a column. 7 and 7.0 are the same."""
+    cells = layer.table[column][layer.usable].str.removesuffix(".0")
     return bool(cells.is_unique and (cells != "").all())
 
 
