@@ -40,7 +40,7 @@ def for_upload(work: Workspace) -> None:
     sites = geography.candidates
     if settings.opening_assumed and (geography.title != SAMPLES["karhula"] or sites.opening_cost is not None):
         settings = settings.reset("opening_cost", "opening_assumed")
-    unpriced = geography.sites is None and sites.cost is None and sites.opening_cost is None
+    unpriced = geography.sites_are_locations and sites.cost is None and sites.opening_cost is None
     if unpriced and settings.opening_cost is None:
         cost = assumed_opening_cost(geography, settings)
         settings = settings.with_presets(opening_cost=cost, opening_assumed=True)

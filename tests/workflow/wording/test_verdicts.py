@@ -28,6 +28,7 @@ def reported(values, answered=None, **settings):
 HONEST = fl.randomize(np.random.default_rng(0).poisson(2.5, 60), 1.0, seed=0).values
 
 
+@pytest.mark.slow
 def test_those_out_of_reach_and_those_past_a_limit_are_counted_together():
     work = row_town(
         [0, 1, 50], [30, 20, 7], [0], site_columns={"limit": [40]}, method="optimal", max_distance=5

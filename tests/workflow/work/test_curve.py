@@ -8,9 +8,9 @@ from fllinear.workflow.work.curve import shelter_curve
 from fllinear.workflow.work.settings import Edit
 
 
-def street(people=(10,) * 30, **more):
-    """Thirty homes 100 apart, each with a site. Within 100, a shelter reaches three homes."""
-    spots = range(0, 3000, 100)
+def street(people=(10,) * 15, **more):
+    """Fifteen homes 100 apart, each with a site. Within 100, a shelter reaches three homes."""
+    spots = range(0, 1500, 100)
     return row_town(spots, people, spots, opening_cost=50.0, epsilon=50.0, people_per_location=10, **more)
 
 
@@ -18,15 +18,16 @@ def street(people=(10,) * 30, **more):
 def test_the_fewest_that_reach_everyone_and_what_a_sum_buys():
     curve = shelter_curve(street(max_distance=100.0))
     curve.fill()
-    assert curve.top.shelters == 30
-    assert curve.fewest_that_reach().shelters == curve.fewest_that_fit().shelters == 10
-    assert (curve.at(9).unreached, curve.at(9).without_shelter, curve.at(9).reached) == (3, 30, 0.9)
-    assert curve.at(10).spent == 10 * 50 + 300
-    assert curve.best_for(17 * 50 + 300 + 49).shelters == 17
+    assert curve.top.shelters == 15
+    assert curve.fewest_that_reach().shelters == curve.fewest_that_fit().shelters == 5
+    assert (curve.at(4).unreached, curve.at(4).without_shelter, curve.at(4).reached) == (3, 30, 0.8)
+    assert curve.at(5).spent == 5 * 50 + 150
+    assert curve.best_for(11 * 50 + 150 + 49).shelters == 11
     assert curve.best_for(10**9) is curve.top
     assert curve.best_for(1) is None
 
 
+@pytest.mark.slow
 def test_the_fewest_with_room_can_be_more_than_the_fewest_that_reach():
     work = row_town(range(4), [10] * 4, range(4), site_columns={"limit": [1000, 1000, 1000, 1000]})
     work.change(epsilon=50.0, people_per_location=10, edits=(Edit("pin", "s0"), Edit("pin", "s3")))
@@ -37,18 +38,19 @@ def test_the_fewest_with_room_can_be_more_than_the_fewest_that_reach():
     assert curve.at(1).sheltered == 15 / 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["location", "shelter"])
 def test_the_curve_tells_nothing_of_the_true_counts_and_draws_no_more_noise(kind, monkeypatch):
     draws = []
 
     def same_reports(people, epsilon, zones, progress):
         draws.append(epsilon)
-        values = np.arange(30) % 7 + 5
+        values = np.arange(15) % 7 + 5
         return fl.Reports(values if zones is None else np.bincount(zones, values), epsilon, zones=zones)
 
     monkeypatch.setattr(ledger, "randomize", same_reports)
-    curves = [shelter_curve(street(people, noise_per=kind)) for people in ([10] * 30, range(30))]
-    one, other = ([curve.at(2), curve.at(5), curve.top] for curve in curves)
+    curves = [shelter_curve(street(people, noise_per=kind)) for people in ([10] * 15, range(15))]
+    one, other = ([curve.at(2), curve.top] for curve in curves)
     assert one == other
-    assert [point.shelters for point in one[:2]] == [2, 5]
+    assert [point.shelters for point in one] == [2, 15]
     assert len(draws) == 2

@@ -62,7 +62,11 @@ def test_an_opening_cost_is_assumed_from_public_facts_and_only_for_want_of_sites
     assert "That is an assumption" in " ".join(words.assumptions(work.scenario()))
 
     plain = work.geography
-    work.revise(replace(plain, sites=plain.locations.take(np.arange(3))))
+    some = plain.locations.take(np.arange(3))
+    work.revise(replace(plain, sites=some))
+    for_upload(work)
+    assert work.settings.opening_assumed  # These sites are the upload's own buildings.
+    work.revise(replace(plain, sites=replace(some, xy=some.xy + 1e-4)))
     for_upload(work)
     assert (work.settings.opening_cost, work.settings.opening_assumed) == (None, False)
     work.revise(plain)

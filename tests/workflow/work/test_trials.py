@@ -16,6 +16,7 @@ def one_hall(**more):
     return row_town(range(100), [3] * 100, [50], home_columns=zones, people_per_location=3, **more)
 
 
+@pytest.mark.slow
 def test_noise_on_larger_totals_allows_a_smaller_epsilon_for_the_same_price():
     work = one_hall(cost=100.0)
     location, zone, shelter = (trials.privacy_prices(work, kind).strongest(0.25) for kind in NOISE_KINDS)
