@@ -8,7 +8,7 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints, sums
 from fllinear.city import City
-from fllinear.metric.base import NOWHERE, Assignment
+from fllinear.metric.base import Assignment
 from fllinear.planning.margins.curve import Margins, TightMargins, margin_curve
 from fllinear.planning.margins.errors import silent_margins
 from fllinear.planning.margins.exact import exact_margins, hazard_budget, paper_margins
@@ -159,6 +159,3 @@ class Demand:
         city, shelters = self.city, design.shelters
         fixed = (city.cost[shelters] * design.margin).sum() + city.opening_cost[shelters].sum()
         return self.serving_cost(design.assignment) + float(fixed)
-
-    def left_out(self, design: Design) -> float:
-        return float(self.crowd[design.assignment.site == NOWHERE].sum())

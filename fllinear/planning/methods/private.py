@@ -20,7 +20,7 @@ from fllinear.planning.methods.straightforward import straightforward
 from fllinear.planning.methods.tuned import tuned
 from fllinear.planning.plan import Plan, widened
 from fllinear.planning.search.zoning import Zoning
-from fllinear.privacy.noise import check_epsilon
+from fllinear.privacy.noise import check_epsilon, variance
 from fllinear.privacy.reports import Reports
 
 PRIVATE_METHODS = ("tuned", "reconnection", "straightforward")
@@ -28,6 +28,7 @@ PRIVATE_METHODS = ("tuned", "reconnection", "straightforward")
 _FOLLOWED_UP_TO = 20_000  # Draws of noise. With more, margins for every assignment never pay.
 _SPARE_SHARE = 0.05  # Of α: kept for following the reports, should a public figure overfill a site.
 _WORTH_FOLLOWING = 0.05  # Of the cost: the most that wider margins may add for a trial to be made.
+_SURE = 3  # Standard deviations.
 _KEPT_DESIGNS = 64
 
 
@@ -153,9 +154,19 @@ class Planner:
             )
             return float(np.maximum(places - city.limit[each.shelters], 0).sum())
 
-        def rank(each: Design) -> tuple[float, bool, float]:
-            cost = follower.expected_cost(each) + follower.problem.fine * excess(each)
-            return follower.left_out(each), excess(each) > 0, cost
+        def is_better(new: Design) -> bool:
+            """By the order of aims. To reach more people counts only if the noise cannot explain it."""
+            old_out, new_out = (each.assignment.site == NOWHERE for each in (design, new))
+            noise = variance(min(demand.epsilon, 100)) * np.count_nonzero(old_out != new_out)
+            if abs(more := people[old_out].sum() - people[new_out].sum()) > _SURE * noise**0.5:
+                return bool(more > 0)
+            return rank(new) < rank(design)
+
+        def rank(each: Design) -> tuple[bool, float]:
+            astray = follower.problem.astray[each.assignment.site == NOWHERE].sum()
+            return excess(each) > 0, follower.expected_cost(each) - astray + follower.problem.fine * excess(
+                each
+            )
 
         if figures.stated is not None and not excess(design):
             return demand, design
@@ -166,7 +177,7 @@ class Planner:
         else:
             cheap = follower.expected_cost(wider) <= (1 + _WORTH_FOLLOWING) * follower.expected_cost(design)
             promising = cheap and figures.against(np.ones(len(self.city))).dispersion > 1
-        if promising and rank(followed := tuned(follower, None)) < rank(design):
+        if promising and is_better(followed := tuned(follower, None)):
             return follower, followed
         return demand, design
 
