@@ -12,7 +12,7 @@ from fllinear.files.reading import Layer
 from fllinear.ui.intake import Intake, intakes
 from fllinear.ui.questions import WIDTH, attend, cell_choices, column_choices, public_choice, try_settling
 from fllinear.ui.uploads import take_sites_as_given
-from fllinear.ui.widgets import bound, number, working
+from fllinear.ui.widgets import bound, guarded, number, working
 from fllinear.workflow.intake.answers import on_earth
 from fllinear.workflow.intake.columns import NO_COLUMN, SITE_ROLES, TABLE_ROLES, Columns
 from fllinear.workflow.intake.distances import UNITS
@@ -53,7 +53,9 @@ def extra_upload(work: Workspace, extra: str) -> None:
     held = loaded(work.geography, extra)
     from_locations = "locations" in intakes() and (extra == "sites" or extra in LABELS)
     if extra in intakes() and intakes()[extra].applied is None and extra not in LABELS:
-        st.button("Discard this file", key=f"discard {extra}", on_click=partial(intakes().pop, extra, None))
+        st.button(
+            "Discard this file", key=f"discard {extra}", on_click=guarded(lambda: intakes().pop(extra, None))
+        )
     elif extra in intakes() or (held is not None and not from_locations):
         counted = f" ({len(held):,})" if held is not None and extra in ("sites", "streets", "hazard") else ""
         st.button(f"Remove the {NAMES[extra]}{counted}", on_click=partial(_remove, work, extra))

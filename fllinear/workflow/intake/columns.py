@@ -22,6 +22,13 @@ TABLE_ROLES = ("location", "site", "distance")
 ROLES = (*COUNT_ROLES, *SITE_ROLES, *LOCATION_ROLES, *TABLE_ROLES)
 
 _STAND_INS = {"people": EACH_ROW, "candidate": SUGGESTED}
+_RIVALS = {
+    "people": ("reports",),
+    "cost": (*COUNT_ROLES, "opening_cost"),
+    "opening_cost": (*COUNT_ROLES, "cost"),
+}
+"""The roles whose columns a role is not guessed from; by default those of the counts. The counts are guessed
+even where a public role has their column, so that this is refused."""
 _HOLDS = {"id": "id", "cost": "cost of a place", "opening_cost": "opening cost", "limit": "size limit"}
 _DEAR_PLACE = 5_000
 _DEAR_BUILDING = 100_000
@@ -91,12 +98,7 @@ def settled(
         found[role] = given if stands_in(layer, columns, role) else find_column(layer, given)
     notes = list(columns.notes)
     for role in (role for role in ROLES if role in guess and getattr(columns, role) is None):
-        # An id may be a name too. No other column is guessed into a second role.
-        taken = {column for other, column in found.items() if (role, other) != ("name", "id")}
-        if role == "people":
-            taken = {
-                found["reports"]
-            }  # Counts that were named for a public role must still be known as counts.
+        taken = {found[other] for other in _RIVALS.get(role, COUNT_ROLES)}
         column, doubt = _guessed(
             layer, role, cells, spare=role in spare or (role == "area" and bool(found["limit"]))
         )
