@@ -2,7 +2,7 @@
 
 python3 run.py                open the dashboard; options such as --port N go to `fllinear app`
 python3 run.py test           run the tests; further options go to pytest
-python3 run.py test --quick   only those that need no browser and are not slow, within a minute
+python3 run.py test --quick   a subset that needs no browser, and ends within a minute
 python3 run.py plan ...       any other command of fllinear
 """
 
@@ -13,7 +13,19 @@ import venv
 from pathlib import Path
 
 OLDEST = (3, 11)
-QUICK = "-m not browser and not slow"
+QUICK = (
+    "fllinear",
+    "tests/files/reading/text",
+    "tests/metric/test_joining.py",
+    "tests/planning/test_fitting.py",
+    "tests/planning/test_paper_methods.py",
+    "tests/privacy",
+    "tests/workflow/handover",
+    "tests/workflow/intake",
+    "tests/workflow/library",
+    "tests/workflow/project",
+)
+"""The docstrings' examples, and short tests of each step from a file to an export."""
 ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -44,7 +56,9 @@ def main(arguments: "list[str]") -> int:
     install()
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
-        options = [QUICK if option == "--quick" else option for option in arguments[1:]]
+        options = [option for option in arguments[1:] if option != "--quick"]
+        if "--quick" in arguments:
+            options = ["-m", "not browser and not slow", *QUICK, *options]
         command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *options]
     else:
         named = arguments and not arguments[0].startswith("-")
