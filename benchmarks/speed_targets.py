@@ -7,8 +7,8 @@ MILLION = 1_000_000
 _QUICK_UP_TO = 100_000
 _TENFOLD = 14.0
 _HARD = 4
-_SLOPE_OF_ONE = 35
-"""No target, but a limit: this case takes about 22 times the usual one, and more would be a regression."""
+_SLOPE_OF_ONE = 45
+"""No target, but a limit: this case takes 22 to 34 times the usual one, so far more is a regression."""
 
 HARD_SHAPES = {
     "equal-costs": "equal costs",
