@@ -59,7 +59,15 @@ def main(arguments: "list[str]") -> int:
         options = [option for option in arguments[1:] if option != "--quick"]
         if "--quick" in arguments:
             options = ["-m", "not browser and not slow", *QUICK, *options]
-        command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *options]
+        command = [
+            str(PYTHON),
+            "-m",
+            "pytest",
+            "--numprocesses=auto",
+            "--maxprocesses=4",
+            "--dist=worksteal",
+            *options,
+        ]
     else:
         named = arguments and not arguments[0].startswith("-")
         command = [str(PYTHON), "-m", "fllinear", *([] if named else ["app"]), *arguments]

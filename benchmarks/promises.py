@@ -20,6 +20,7 @@ from fllinear.workflow.intake.sources import sample
 from fllinear.workflow.work.workspace import Workspace
 
 ALPHA = 0.01
+_SILENT_SETS, _DRAWS_A_SET = 5, 400
 Row = tuple[str, str, bool]
 """What was tried, what came out, and whether that meets its target."""
 
@@ -93,17 +94,17 @@ def plausible(short: int, draws: int, chance: float) -> bool:
 def _short_plans(
     planner: Planner, people: Callable[[], Ints], epsilon: float, silent: float, rng: np.random.Generator
 ) -> tuple[int, int, int]:
-    """Over 10 sets of silent locations: all plans, the short ones, and those that state a risk."""
+    """Over several sets of silent locations: all plans, the short ones, and those that state a risk."""
     short = stated = 0
-    for _ in range(10):
+    for _ in range(_SILENT_SETS):
         answered = rng.random(len(planner.city)) >= silent
-        for _ in range(200):
+        for _ in range(_DRAWS_A_SET):
             true = people()
             values = fl.randomize(true, epsilon, seed=int(rng.integers(2**32))).values
             plan = planner.plan(fl.Reports(values, epsilon, answered=answered))
             short += fl.evaluate(plan, true).shortfall > 0
             stated += plan.exposure is not None and plan.exposure.stated
-    return 2000, short, stated
+    return _SILENT_SETS * _DRAWS_A_SET, short, stated
 
 
 def silence(folder: Path) -> Iterator[Row]:

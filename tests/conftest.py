@@ -9,6 +9,13 @@ from hypothesis import settings
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 
+# Without a graphics card, a turning spinner takes the processor away from the work that it waits for.
+_STILL_SPINNERS = """
+const still = new CSSStyleSheet();
+still.replaceSync("* { animation: none !important; }");
+document.adoptedStyleSheets.push(still);
+"""
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -54,6 +61,7 @@ def new_page(browser):
     def open_page(**options):
         context = browser.new_context(**{"viewport": {"width": 1366, "height": 900}, **options})
         contexts.append(context)
+        context.add_init_script(_STILL_SPINNERS)
         page = context.new_page()
         page.blocked = []
 

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from playwright.sync_api import TimeoutError as Timeout
+
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE = 60_000  # Milliseconds: a limit for hung tests, not a speed target.
 CHROMIUM_FLAGS = [
@@ -155,8 +157,16 @@ class Planner:
     def choose(self, label, option):
         self.field(label).scroll_into_view_if_needed()  # Scrolling would close the list again.
         self.page.wait_for_timeout(100)
-        self.field(label).click()
-        self.page.get_by_role("option", name=option).first.click()
+        entry = self.page.get_by_role("option", name=option).first
+        for last_try in (False, False, True):  # A page that still shifts closes the list too.
+            self.field(label).click()
+            try:
+                entry.click(timeout=PATIENCE if last_try else 5_000)
+                break
+            except Timeout:
+                if last_try:
+                    raise
+                self.page.keyboard.press("Escape")
         self.settle()
 
     def uploader(self, label):

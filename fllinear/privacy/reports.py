@@ -1,6 +1,7 @@
 """Noisy counts: all that a private planner ever learns about people."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,9 +58,8 @@ class Reports:
                     f"{name} has shape {column.shape}. Give one for each of {len(noisy):,} reports."
                 )
         came = came * sent
-        refuse(
-            (came < 0) | (invited < np.maximum(came, 1)), "draws or asked is wrong", "Ask at least as many."
-        )
+        cure = "Give 0 or more draws, and at least as many asked."
+        refuse((came < 0) | (invited < np.maximum(came, 1)), "draws or asked is wrong", cure)
         zone = None if zones is None else frozen(labels(zones, np.size(zones)))
         if zone is not None and zone.max(initial=-1) + 1 != len(noisy):
             raise InputError(
@@ -89,15 +89,15 @@ class Reports:
         """The ε of these reports and of the earlier draw together."""
         return self.epsilon if self.earlier is None else round(self.epsilon + self.earlier.spent, 12)
 
-    @property
+    @cached_property
     def report_of(self) -> Ints:
         """For each location, the position of its value."""
-        return np.arange(len(self)) if self.zones is None else self.zones
+        return frozen(np.arange(len(self))) if self.zones is None else self.zones
 
-    @property
+    @cached_property
     def missing(self) -> Floats:
         """For each location, the share of its households that did not answer."""
-        return np.asarray(1 - self.draws / self.asked)[self.report_of]
+        return frozen((1 - self.draws / self.asked)[self.report_of])
 
     def by_location(self, weights: Floats | float | None = None) -> Floats:
         """The totals, shared out among each zone's members evenly or by public `weights`."""

@@ -7,6 +7,7 @@ import streamlit as st
 from fllinear.draw.text import for_markdown
 from fllinear.paths import ROOT
 from fllinear.ui.desks import sit_down, this_desk
+from fllinear.ui.extras import waiting_files
 from fllinear.ui.widgets import errors_here, show_error
 from fllinear.workflow.wording import words
 from fllinear.workflow.work.workspace import Workspace
@@ -57,6 +58,8 @@ def open_page(title: str, *, town: bool = True) -> Workspace:
     with st.container():
         if refusal := st.session_state.pop("refusal", None):
             show_error(refusal)
+        for line in waiting_files() if town and title != "Data" else ():
+            st.warning(line)
     return work
 
 

@@ -162,6 +162,10 @@ def test_a_whole_job_by_its_questions(new_planner, file):
     planner.click("Hazard zones", "tab")
     planner.upload("hazard zones", file("flood.geojson", row_boxes(depth=[1.2, 0, 0])))
     assert "The file of hazard zones is not in use" in planner.text
+    planner.go("Export")
+    assert "The file of hazard zones is not in use" in planner.text
+    planner.go("Data")
+    planner.click("Hazard zones", "tab")
     planner.choose("Rows to use", "depth > 0")
     planner.click("Distances", "tab")
     walks = b"id,west,middle,east\n1,50,777,9\n2,600,60,9\n3,1200,650,9\n"

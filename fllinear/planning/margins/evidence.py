@@ -29,6 +29,11 @@ class Evidence:
     """Whether the counts differ too much from the figure for their variance to describe them."""
 
 
+def _stepped_up(value: float, step: float) -> float:
+    """To a power of `step`, so that like reports share their tables of chances."""
+    return float(step ** math.ceil(math.log(value, step)))
+
+
 def evidence(reports: Reports, figure: Floats) -> Evidence:
     """`figure` is 0 at the locations that are to be left aside.
 
@@ -52,8 +57,11 @@ def evidence(reports: Reports, figure: Floats) -> Evidence:
             people = max(ratio, 1.0) * float(expected.sum())
             error_seen = max(error, float(squares.std()) * math.sqrt(len(told)))
             dispersion = float(np.clip((mean.sum() + beyond + 2 * error_seen) / people, 1, _MOST_DISPERSION))
+            dispersion = _stepped_up(dispersion, 1.15)
             wild = (mean.sum() + beyond - _SURE * error) / people > _WILDEST_DISPERSION
     error = math.sqrt(noise.sum() + dispersion * max(ratio, 1.0) * expected.sum()) / expected.sum()
     if abs(ratio - 1) <= max(_SURE * error, _WORTH_TELLING):
         return Evidence(dispersion=float(dispersion), wild=bool(wild))
-    return Evidence(ratio, ratio + _SURE * error if ratio > 1 else 1.0, float(dispersion), bool(wild))
+    return Evidence(
+        ratio, _stepped_up(ratio + _SURE * error, 1.02) if ratio > 1 else 1.0, float(dispersion), bool(wild)
+    )

@@ -14,19 +14,6 @@ from fllinear.planning.margins.screening import screen
 from fllinear.privacy.reports import Reports
 
 
-def assumed_figures(city: City, reports: Reports, assumed_people: ArrayLike | None) -> Floats:
-    """The public figure for the part of each evacuating location that did not answer."""
-    missing = reports.missing * city.evacuates
-    if assumed_people is not None:
-        return amounts(assumed_people, "The assumed people", reports.size) * missing
-    if silent := np.count_nonzero(missing[city.served]):
-        raise InputError(
-            f"{silent:,} of {len(city.served):,} locations sent no report. State a public figure of "
-            "people to assume at each of them (assumed people)."
-        )
-    return np.zeros(reports.size)
-
-
 def _reports_at(locations: ArrayLike, reports: Reports, name: str) -> Ints:
     return reports.report_of[marked(locations, reports.size, name, "locations")]
 
@@ -76,7 +63,11 @@ class Figures:
             for given, name in zip((stated, assumed, most), names, strict=True)
         )
         figure = ceiling if figure is None else figure
-        assumed_figures(city, reports, figure)
+        if figure is None and (silent := np.count_nonzero(reports.missing[city.served])):
+            raise InputError(
+                f"{silent:,} of {len(city.served):,} locations sent no report. State a public figure of "
+                "people to assume at each of them (assumed people)."
+            )
         figure = steering if figure is None else figure
         if np.size(set_aside):
             reports = reports.without(_reports_at(set_aside, reports, "set_aside"))
@@ -99,7 +90,7 @@ class Figures:
         )
         return cls(city, reports, steering, figure, ceiling, guessed, *found)
 
-    @cached_property
+    @property
     def missing(self) -> Floats:
         return self.reports.missing
 

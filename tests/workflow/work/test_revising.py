@@ -65,6 +65,6 @@ def test_where_room_is_short_every_site_is_filled_and_nobody_walks_farther_for_a
     work.change(people_per_location=30, seed=0)
     plan = work.scenario().plan
     assert len(plan.shelters) == 6
-    assert plan.excess.all()
+    assert (30 * (plan.locations + 1) + plan.margin > 300).all()  # No site has room for one more location.
     work.change(method="optimal", time_limit=1)
     assert plan.distance.mean() < 1.1 * work.scenario().plan.distance.mean()
