@@ -61,6 +61,8 @@ class Demand:
     """Whether `crowd` is the reports themselves, so that margins must hold for every assignment."""
     allowance: float = 1.0
     """The factor by which the true mean may exceed that of `crowd`."""
+    dispersion: float = 1.0
+    """The variance over the mean that the search expects of silent locations."""
 
     @property
     def risk(self) -> float:
@@ -85,7 +87,9 @@ class Demand:
             draws = draws[self.report_of] / np.bincount(self.report_of)[self.report_of]
         if self.silent is None or self.follows:
             return draws
-        return (draws * variance(min(self.epsilon, 100)) + self.silent) / variance(self._smooth_epsilon)
+        return (draws * variance(min(self.epsilon, 100)) + self.dispersion * self.silent) / variance(
+            self._smooth_epsilon
+        )
 
     @cached_property
     def problem(self) -> Problem:

@@ -185,16 +185,18 @@ class Planner:
         reports, crowd = figures.reports, self._crowd(figures)
         zones = None if reports.zones is None else reports.zones.tobytes()
         guess = figures.silent.max() if figures.guessed else None
-        key = (reports.epsilon, reports.draws.tobytes(), reports.asked.tobytes(), zones, crowd, guess)
+        shown = figures.evidence
+        # Where no risk is stated anyway, the search may see the wide spread, and pool shelters against it.
+        spread = shown.dispersion if shown.wild else 1.0
+        key = (reports.epsilon, reports.draws.tobytes(), reports.asked.tobytes(), zones, crowd, guess, spread)
         if (kept := self._designs.get(key)) is None:
-            demand = self._demand(figures, crowd)
+            demand = replace(self._demand(figures, crowd), dispersion=spread)
             kept = self._designs[key] = demand, self._designed(demand, progress)
             for stale in list(self._designs)[:-_KEPT_DESIGNS]:
                 self._designs.pop(stale, None)
         demand, design = kept
         if self._may_follow(figures):
             demand, design = self._followed(figures, demand, design)
-        shown = figures.evidence
         if shown.most_ratio > 1 or shown.dispersion > 1:
             design = demand.widened(design, shown.most_ratio, shown.dispersion)
         progress(1.0)
