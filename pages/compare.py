@@ -45,6 +45,7 @@ with head:
     show_verdict(work, pair[0][1], title=pair[0][0], notes=False)
     st.markdown(for_markdown(price_of_privacy(work, private, optimal)))
 show_pair(work, pair, controls[2:])
+st.caption(f"**Settings.** {words.chief_settings(private)}")
 show_districts(work, pair)
 
 st.subheader("All plans", anchor=False)

@@ -9,6 +9,7 @@ from fllinear.ui.shell import link, open_page
 from fllinear.ui.uploads import locations_upload
 from fllinear.ui.widgets import show_notes
 from fllinear.workflow.intake.layers import file_notes
+from fllinear.workflow.wording import words
 
 GROUND = {
     "Candidate sites": "sites",
@@ -59,7 +60,7 @@ with picture:
     show_town(work, "data", height=500)
     show_notes([*(counts.warnings if counts else ()), *file_notes(geography)])
     if geography.candidates.cost is None and geography.candidates.opening_cost is None:
-        st.caption(
-            "The data has no costs. On the Plan page you can set one cost for every place, or take the "
-            "paper's random costs."
-        )
+        said = "The data has no costs. You can set them on the Plan page."
+        if work.settings.opening_assumed and (assumed := work.settings.opening_cost):
+            said += f" Until then, opening a shelter is assumed to cost {words.figure(assumed)}."
+        st.caption(said)

@@ -88,7 +88,7 @@ def plan_from(tree: Tree, city: City, people: Any = None) -> Plan:
         delta=tree["delta"],
         simulated=tree["simulated"],
         adaptive=tree["adaptive"],
-        gap=tree["gap"],
+        gap=_gap_from(tree, city),
         excess_proven=tree.get("excess_proven", False),
         overflow_chance=tree.get("overflow_chance"),
         noise_per=tree.get("noise_per", "location"),
@@ -102,6 +102,13 @@ def plan_from(tree: Tree, city: City, people: Any = None) -> Plan:
     if not sized or plan.shelters.max() >= len(city.cost) or len(plan.capacity) != len(plan.locations):
         raise ValueError("a plan of another town")
     return plan
+
+
+def _gap_from(tree: Tree, city: City) -> float | None:
+    """Version 1 has no gap for an exact plan, and under size limits one that holds for near sites only."""
+    if "exposure" in tree or tree["method"] != "optimal":
+        return None if tree["gap"] is None else float(tree["gap"])
+    return None if city.has_limits else 0.0
 
 
 def _exposure_tree(exposure: Exposure) -> Tree:
