@@ -53,6 +53,8 @@ def _about_limits(plan: Plan) -> Iterator[str]:
     most = city.most_shelters if plan.method in ("optimal", "tuned") else None
     places = np.sort(city.limit[city.allowed])[::-1][:most].sum()
     source = " (by the reports)" if plan.private else ""
+    if plan.exposure is not None and plan.exposure.assumption:
+        source = " (by the reports, and the figure for silent locations)"
     if places < people:
         yield f"{places:,.0f} places cannot hold {people:,} people{source}: {people - places:,.0f} too few."
     elif places < plan.capacity.sum():

@@ -197,3 +197,29 @@ def test_a_terminal_gets_a_progress_bar():
     os.close(theirs)
     assert b"Planning  50%" in os.read(ours, 1000)
     os.close(ours)
+
+
+def test_every_file_says_that_a_plan_with_a_doubtful_total_is_not_ready(run):
+    rows = [{**row, "ward": at % 10} for at, row in enumerate(homes())]
+    Path("wards.csv").write_bytes(table(rows))
+    run("zones wards.csv --zone ward --out zones.csv")
+    run("report wards.csv --zones zones.csv --epsilon 1 --out totals.csv")
+    totals = rows_in(Path("totals.csv").read_bytes())
+    first = totals[0]["zone"]
+    Path("totals.csv").write_bytes(
+        table([{**row, "zone_total": 999_999} if row["zone"] == first else row for row in totals])
+    )
+    printed = run("plan wards.csv --reports totals.csv --people-per-location 30 --formats csv --out out")
+    assert "1 zone has a total far above the others" in printed.out
+    assert {(row["verdict"], row["noise_per"]) for row in rows_in(Path("out/shelters.csv").read_bytes())} == {
+        ("not ready", "zone")
+    }
+    assert not json.loads(Path("out/summary.json").read_bytes())["workable"]
+
+
+def test_a_plan_whose_locations_are_persons_is_not_called_fit_to_publish(run):
+    Path("persons.csv").write_bytes(table([{"lon": row["lon"], "lat": row["lat"]} for row in homes(5)]))
+    run("plan persons.csv --people 1 --epsilon 1 --formats csv --out out")
+    assert json.loads(Path("out/summary.json").read_bytes())["marking"].startswith(
+        "Weak privacy: the locations"
+    )

@@ -74,4 +74,5 @@ def test_where_room_is_short_nobody_is_sent_across_town_for_a_smaller_margin(roo
     city = fl.City.from_arrays(rng.random((400, 2)), 0.1, sites=rng.random((6, 2)), limit=limit)
     plan = fl.private_plan(city, fl.Reports([30] * 400, 0.1), people_per_location=30)
     assert plan.excess.any()
+    assert plan.verdict.past_limit <= max(0, 400 * 30 - city.limit.sum()) + 6 * 30  # Margins go first.
     assert plan.distance.mean() < 1.05 * fl.optimal_plan(city, [30] * 400, time_limit=1).distance.mean()

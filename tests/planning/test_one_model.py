@@ -11,6 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import fllinear as fl
 from benchmarks.published import instances
+from fllinear.planning.search import covering
 
 RULES = ("opening_cost", "most_shelters", "limit", "max_distance", "zones", "must_open")
 MIXES = [mix for size in range(7) for mix in itertools.combinations(RULES, size)]
@@ -136,6 +137,22 @@ def test_too_few_shelters_reach_the_most_people_and_name_the_rest():
     assert (plan.unreached.tolist(), plan.people_without_shelter, plan.verdict.workable) == ([2], 5, False)
     assert "Allow more shelters, or raise the walking limit" in plan.notes[0]
     assert "walking limit" not in fl.optimal_plan(fl.City.from_matrix([[1], [np.inf]], 1), [1, 1]).notes[0]
+
+
+def test_swaps_on_a_sample_reach_nearly_as_many_as_the_integer_program(monkeypatch):
+    rng = np.random.default_rng(0)
+    city = fl.City.from_arrays(
+        rng.random((600, 2)), 1, sites=rng.random((60, 2)), most_shelters=6, max_distance=0.2, must_open=[3]
+    )
+
+    def reached():
+        plan = fl.private_plan(city, fl.Reports([2] * 600, 1), people_per_location=2)
+        assert len(plan.shelters) <= 6
+        return len(plan.served)
+
+    most = reached()
+    monkeypatch.setattr(covering, "_EXACT_CELLS", 0)
+    assert 0.99 * most <= reached() <= most < 600
 
 
 def test_an_empty_location_opens_no_shelter_that_costs_anything():

@@ -117,6 +117,22 @@ def test_no_figure_of_risk_is_stated_for_chiang_mai_with_one_figure_for_all(shar
     assert any("no risk can be stated" in note for note in plan.notes)
 
 
+@pytest.mark.parametrize(
+    ("figure", "stated"),
+    [
+        ({"assumed_people": 0}, False),
+        ({"most_people": 1}, False),
+        ({"most_people": 9}, True),
+        ({"assumed_people": [0] * 80 + [0, 5] * 60}, True),
+    ],
+)
+def test_a_figure_that_those_who_answered_refute_states_no_risk(figure, stated):
+    reports = fl.Reports(noisy(np.random.default_rng(8), np.full(200, 3), 1), 1, answered=np.arange(200) < 80)
+    plan = fl.private_plan(town()[0], reports, **figure)
+    assert plan.risk.stated == stated
+    assert any("clearly more than" in note for note in plan.notes) != stated
+
+
 def test_margins_count_every_household_of_a_building():
     city = fl.City.from_arrays([[0, 0]], 1)
     plan = fl.private_plan(

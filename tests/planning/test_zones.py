@@ -51,7 +51,9 @@ def test_a_zone_that_no_site_can_take_is_split_and_named():
     assert (plan.shelter_of.tolist(), plan.capacity.tolist()) == ([0, 1, 1], [1, 6])
     assert "1 of 2 zones are split" in plan.notes[0]
     totals = fl.private_plan(city, fl.Reports([3, 4], 1, zones=["a", "a", "b"]), people_per_location=2)
-    assert (totals.estimate.tolist(), totals.reporting.tolist()) == ([3, 7], [1, 2])
+    assert (totals.estimate.tolist(), totals.reporting.tolist()) == ([2, 6], [1, 2])  # 1.5 and 5.5
+    assert (totals.capacity - totals.exposure.margin).tolist() == [3, 7]
+    assert totals.noise_per == "zone"
     assert any("places for the whole total" in note for note in totals.notes)
 
 

@@ -13,6 +13,8 @@ from fllinear.planning.margins.evidence import Evidence, evidence
 from fllinear.planning.margins.screening import screen
 from fllinear.privacy.reports import Reports
 
+_NEXT_TO_NOBODY = 0.01
+
 
 def _reports_at(locations: ArrayLike, reports: Reports, name: str) -> Ints:
     return reports.report_of[marked(locations, reports.size, name, "locations")]
@@ -127,6 +129,19 @@ class Figures:
         if self.assumed is None or self.most is not None or not self.any_silent:
             return Evidence()
         return self.against(self.assumed)
+
+    @cached_property
+    def refuted(self) -> bool:
+        """Whether those who answered pass a maximum on average, or a figure of 0, which nothing can widen."""
+        if self.assumed is None or not self.any_silent:
+            return False
+        if self.most is not None:
+            return self.against(self.most + _NEXT_TO_NOBODY).most_ratio > 1
+        empty = self.assumed == 0
+        # Zeros at just the locations that answered are blanks, not figures.
+        if not (empty & (self.missing > 0)).any() or (self.assumed.any() and empty[self.missing == 0].all()):
+            return False
+        return self.against(empty * _NEXT_TO_NOBODY).most_ratio > 1
 
     @property
     def assumption(self) -> str:

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,15 @@ from fllinear.planning.search.zoning import Zoning
 
 _SEARCHING = 0.93  # Of the time limit. The rest is for a solver that stops late, and for the plan itself.
 _ROUNDING = 1e-9
+
+
+class Found(NamedTuple):
+    assignment: Assignment
+    """Of the served locations."""
+    bound: float | None
+    """On the cost, in the units of `City.core`. None where the assignment is exact without a search."""
+    least_excess: bool
+    reaches_most: bool
 
 
 def optimal_plan(
@@ -43,7 +53,7 @@ def optimal_plan(
     if not time_limit > 0:
         raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
     clock = Clock(time.monotonic() + _SEARCHING * min(time_limit, 1e9), progress)
-    assignment, bound, proven = best_assignment(city, true.astype(np.float64), clock)
+    assignment, bound, proven, reaches_most = best_assignment(city, true.astype(np.float64), clock)
     site, distance = widened(city, assignment)
     shelters = open_sites(city, site)
     plan = Plan(
@@ -64,17 +74,19 @@ def optimal_plan(
         cost = float(city.cost[shelters] @ plan.capacity + city.opening_cost[shelters].sum() + travel)
         gap = min(1 - bound * city.turnout / cost, 1.0) if cost else 0.0
         plan = replace(plan, gap=gap if gap > _ROUNDING else 0.0)
+    if not reaches_most:
+        plan = replace(
+            plan, notes=("It is not proven that no other sites would have a few more people within reach.",)
+        )
     progress(1.0)
     return with_notes(plan)
 
 
-def best_assignment(city: City, people: Floats, clock: Clock) -> tuple[Assignment, float | None, bool]:
-    """Of the served locations. With a bound on the cost, in the units of `City.core`, unless it is exact,
-    and with whether the excess is proven to be the least.
-    """
+def best_assignment(city: City, people: Floats, clock: Clock) -> Found:
+    """For these `people` at each location, with what is proven about it."""
     core, people = city.core, people[city.served]
     if not (core.chooses_sites or core.has_limits or core.zones is not None or city.turnout < 1):
-        return core.cheapest, None, True
+        return Found(core.cheapest, None, True, True)
     zones = None if city.kept_zones is None else labels(city.kept_zones[city.served], len(core))
     zoning = Zoning.of(core, zones, people)
     zoned, crowd = zoning.zoned, zoning.total(people)
@@ -101,7 +113,8 @@ def best_assignment(city: City, people: Floats, clock: Clock) -> tuple[Assignmen
     opening = max(core.opening_cost[core.pinned].sum(), core.opening_cost[core.allowed].min() * crowd.any())
     floor = figure @ each - left_out * each.max() + opening
     proven = not best.linear.measure(best.assignment).excess or (best.least_excess and zoning.exact)
-    return assignment, max(bound, float(floor), 0.0), proven
+    reaches_most = not left_out or ((best.reaches_most or best.proven) and zoning.exact)
+    return Found(assignment, max(bound, float(floor), 0.0), proven, reaches_most)
 
 
 def _joined(city: City, shelters: Ints) -> Assignment:

@@ -27,11 +27,16 @@ def sized_plan(method: str, figures: Figures, demand: Demand, design: Design, *,
         for each in (figures.silent, figures.silent_places)
     )
     values = reports.values[served] if reports.zones is None else reports.values
-    everyone, margin = demand.added(assignment, values, shelters) + assumed, design.margin + places - assumed
+    everyone = demand.added(assignment, values, shelters) + assumed
+    margin: Floats = design.margin + places - assumed
+    if reports.zones is not None and split_zones(reports.zones, site):
+        # Each shelter has places for a split zone's whole total, but only its members' share is people.
+        shared = np.rint(demand.by_shelter(assignment, reports.by_location(figures.stated)[served], shelters))
+        everyone, margin = shared.astype(np.int64) + assumed, margin + everyone - assumed - shared
     estimate = coming(everyone, turnout)
     if turnout < 1:  # The capacity is rounded up once, as a whole.
         margin = (coming(everyone + np.ceil(margin), turnout) - estimate).astype(np.float64)
-    stated = not (figures.evidence.wild or figures.guessed)
+    stated = not (figures.evidence.wild or figures.guessed or figures.refuted)
     overflow = None
     if method == "tuned" and city.has_limits and not demand.follows:
         overflow = _overflow_chance(figures, demand, design, places)
@@ -51,7 +56,7 @@ def sized_plan(method: str, figures: Figures, demand: Demand, design: Design, *,
         simulated=reports.simulated,
         adaptive=adaptive,
         overflow_chance=overflow,
-        noise_per=_noise_per(figures, design),
+        noise_per=_noise_per(figures, design, site),
         unreached_people=max(0, int(coming(unreached, turnout))),
         exposure=replace(design.exposure, assumption=figures.assumption, stated=stated),
         impossible=figures.impossible,
@@ -61,11 +66,12 @@ def sized_plan(method: str, figures: Figures, demand: Demand, design: Design, *,
     return with_notes(plan)
 
 
-def _noise_per(figures: Figures, design: Design) -> str:
+def _noise_per(figures: Figures, design: Design, site: Ints) -> str:
     reports = figures.reports
     if len(reports) == reports.size:
         return "location"
-    return "shelter" if design.reporting.max() <= 1 else "zone"
+    one_each = design.reporting.max() <= 1 and not split_zones(reports.report_of, site)
+    return "shelter" if one_each else "zone"
 
 
 def _overflow_chance(figures: Figures, demand: Demand, design: Design, silent_places: Ints) -> float | None:
@@ -122,6 +128,14 @@ def _about_silence(figures: Figures) -> Iterator[str]:
         yield (
             f"Those who answered report {shown.ratio:.2f} times the people of the public figure, so it may "
             f"be wrong for the silent locations too.{wider} Check the figure."
+        )
+    if figures.refuted:
+        figure = (
+            "figure of 0" if figures.most is None else "most people that a silent location is said to hold"
+        )
+        yield (
+            f"Those who answered report clearly more than the {figure}, so no risk can be stated for the "
+            "silent locations. Check that figure."
         )
     if shown.wild and not figures.guessed:
         yield (

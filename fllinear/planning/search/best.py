@@ -24,6 +24,8 @@ class Best:
     assignment: Assignment
     proven: bool = False
     """Whether no plan is better in the aims that come before cost."""
+    reaches_most: bool = True
+    """Whether it is proven that no plan has more people within reach."""
     relaxed: Relaxed | None = None
     solved: Rank | None = None
     """From the whole integer program: no plan that is as good in the first two aims costs less."""

@@ -76,11 +76,13 @@ class Fit:
             low, high = np.where(fits, middle, low), np.where(fits, high, middle)
         return np.asarray(mix * low)
 
-    def _linear(self, now: Assignment, headroom: float | None, *, own_mix: bool) -> Linear:
+    def _linear(
+        self, now: Assignment, headroom: float | None, *, own_mix: bool, given_up: float = 0.0
+    ) -> Linear:
         """Room is taken by the tangent at a full site, and margins cost their tangent at the likely size.
 
         With no `headroom`, room is short and only people count. Otherwise the program would send them across
-        town to where a margin is slightly smaller.
+        town to where a margin is slightly smaller. Margins give the share `given_up` of their room to people.
         """
         problem, city = self.problem, self.problem.city
         rate, totals = problem.margin_cost(now)[1], self._totals(now)
@@ -92,9 +94,8 @@ class Fit:
         each = np.clip(problem.margins.cost(city.cost, sizes + 1, rate) - here, 0, here / sizes)
         fixed = city.opening_cost + here - each * sizes
         if headroom is None:
-            return Linear(
-                problem, fixed, np.where(np.isfinite(city.limit), full[0], np.inf), each, strict=False
-            )
+            room = full[0] + max(given_up, 1e-9) * np.maximum(city.limit - full[0], 0)
+            return Linear(problem, fixed, room, each, strict=False)
         slopes = []
         for trait in range(3):
             step = _NUDGE * full * (np.arange(3) == trait)[:, None]
@@ -113,10 +114,10 @@ class Fit:
         need = self._need(self._totals(assignment), self.problem.margin_cost(assignment)[1], headroom)
         return np.maximum(need - self.problem.city.limit, 0)
 
-    def _within(self, start: Assignment, headroom: float | None) -> Assignment:
+    def _within(self, start: Assignment, headroom: float | None, given_up: float = 0.0) -> Assignment:
         """Choose the sites once, and then correct the tangents for those who went to each."""
         problem, city, clock = self.problem, self.problem.city, Clock()
-        best = Best(self._linear(start, headroom, own_mix=False), start)
+        best = Best(self._linear(start, headroom, own_mix=False, given_up=given_up), start)
         choice = len(city) <= RELAXED_UP_TO and (headroom is not None or city.chooses_sites)
         trials = min(_TRIAL_LOCATIONS // len(city), _MOST_TRIALS)
         improve(best, clock, rounds=_ROUNDS if choice else 0, steps=_STEPS, trials=trials)
@@ -145,30 +146,36 @@ class Fit:
             ),
         )
 
-    def _affordable(self, start: Assignment) -> float | None:
-        """The most headroom for which the sites together have room. None if they lack it for the margins."""
+    def _held(self, start: Assignment, headroom: float) -> float:
+        """The people for whom the sites together have room, beside margins and headroom."""
         city, rate = self.problem.city, self.problem.margin_cost(start)[1]
         everyone = self._totals(start).sum(axis=1, keepdims=True) + np.zeros(len(city.cost))
-        for headroom in _HEADROOMS:
-            held = np.sort(self._when_full(everyone, rate, headroom)[0][city.allowed])[::-1][
-                : city.most_shelters
-            ]
-            if held.sum() >= everyone[0, 0] * (_SPARE_ROOM if headroom else 1) * (1 - 1e-3):
-                return headroom
-        return None
+        return self._most(self._when_full(everyone, rate, headroom)[0]) * (1 + 1e-3)
+
+    def _most(self, by_site: Floats) -> float:
+        city = self.problem.city
+        return float(np.sort(by_site[city.allowed])[::-1][: city.most_shelters].sum())
 
     def fitted(self, start: Assignment) -> Assignment:
         """The cheapest assignment found with the full headroom, or with less where room is short."""
         if not self.excess(start, 1).any():
             return start
-        if (headroom := self._affordable(start)) is None:
-            return self._within(start, None)
-        found = self._within(start, headroom)
-        if self.excess(found, 0).max() < 1:
-            return found
-        # Some part of the town lacks room, though the whole has enough.
-        others = [self._within(start, each) for each in ([None, 0.0] if headroom else [None])]
-        fitting = [each for each in others if self.excess(each, 0).max() < 1]
-        least = min(self.excess(each, 0).sum() for each in (found, *others))
-        close = [each for each in (found, *others) if self.excess(each, 0).sum() <= _NEARLY_AS_FULL * least]
-        return min(fitting or close, key=self.problem.cost)
+        people, tried = self.problem.people.sum(), []
+        enough = (
+            each for each in _HEADROOMS if self._held(start, each) >= people * (_SPARE_ROOM if each else 1)
+        )
+        if (first := next(enough, None)) is not None:
+            # A second try is for a part of the town that lacks room, though the whole has enough.
+            for headroom in dict.fromkeys((first, 0.0)):
+                tried.append(self._within(start, headroom))
+                if self.excess(tried[-1], 0).max() < 1:
+                    return tried[-1]
+        # Margins give up as little room as lets all people in, or all of it, which keeps walks short.
+        held = self._held(start, 0)
+        least = float(np.clip((people - held) / max(self._most(self.problem.city.limit) - held, 1), 0, 1))
+        tried += [self._within(start, None, share) for share in dict.fromkeys((least, 1.0))]
+        excess = [self.excess(each, 0).sum() for each in tried]
+        close = [
+            each for each, over in zip(tried, excess, strict=True) if over <= _NEARLY_AS_FULL * min(excess)
+        ]
+        return min(close, key=self.problem.cost)

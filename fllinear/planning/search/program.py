@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from fllinear.arrays import Floats, Ints, sums
-from fllinear.city import City
 from fllinear.metric.base import NOWHERE, Assignment, Pairs
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.highs import Highs
@@ -114,22 +113,3 @@ class Program:
         if found is None:
             return self.assignment(values), -math.inf, proven
         return self.assignment(found), self.highs.bound, proven
-
-
-def reaching_most(city: City, worth: Floats, clock: Clock, nodes: int) -> tuple[Ints, bool]:
-    """At most `most_shelters` sites that have the most people within reach, and whether that is proven."""
-    sites = np.flatnonzero(city.allowed)
-    walks = city.metric.table(sites)
-    packed = np.packbits((walks <= city.max_distance) & np.isfinite(walks), axis=1)
-    kinds, kind = np.unique(packed, axis=0, return_inverse=True)
-    row, column = np.nonzero(np.unpackbits(kinds, axis=1, count=len(sites)))
-    highs = Highs()
-    opens, left_out = highs.columns(len(sites), whole=True), highs.columns(len(kinds))
-    reached = highs.rows(np.full(len(kinds), np.inf), 1.0)
-    highs.enter(reached[row], opens[column], 1.0)
-    highs.enter(reached, left_out, 1.0)
-    highs.enter(highs.rows(np.array([city.most_shelters], dtype=np.float64)), opens, 1.0)
-    highs.enter(highs.rows(np.ones(city.pinned.sum()), 1.0), opens[city.pinned[sites]], 1.0)
-    cost = np.append(np.zeros(len(sites)), sums(kind.ravel(), worth, len(kinds)))
-    found = highs.solve(cost, seconds=clock.left, mip_rel_gap=0.0, mip_max_nodes=nodes)
-    return (_NO_SITES, False) if found is None else (sites[found[opens] > 0.5], highs.finished)

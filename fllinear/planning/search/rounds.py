@@ -207,7 +207,7 @@ def seeded(problem: Problem) -> Assignment:
     """A start: open more and more sites, where people have long detours, until that no longer pays."""
     city, rng = problem.city, np.random.default_rng(0)
     if len(city) > _MEDIUM and isinstance(city.metric, Plane):
-        sample = _sampled(problem, _SEED_STRIDE)[0]
+        sample = sampled(problem, _SEED_STRIDE)[0]
         if len(sites := open_sites(city, seeded(sample).site)) * _SEED_LOCATIONS <= len(sample.city):
             return problem.onto(sites)
     most, least = city.most_shelters or len(city.cost), problem.serving(city.cheapest)
@@ -235,7 +235,7 @@ def refine(problem: Problem, shelters: Ints, closed: Ints, clock: Clock) -> Assi
     )[-1]
 
 
-def _sampled(problem: Problem, stride: int) -> tuple[Problem, Ints]:
+def sampled(problem: Problem, stride: int) -> tuple[Problem, Ints]:
     """One location in `stride` stands for its neighbours. Also gives the ones that do."""
     city, order = problem.city, curve_order(problem.city.xy)
     starts = np.arange(0, len(city), stride)
@@ -255,7 +255,7 @@ def search(
     stride = len(city) // (_SAMPLE_PER_SHELTER * len(open_sites(city, start.site)))
     if len(city) <= _SAMPLE_ABOVE or stride < 3 or not isinstance(city.metric, Plane):
         return [start, *_Search.of(problem, pool, _effort(city)).rounds(start, clock, progress)]
-    sample, chosen = _sampled(problem, stride)
+    sample, chosen = sampled(problem, stride)
     placing = _Search.of(sample, pool, _effort(sample.city))
     placed = placing.rounds(start.take(chosen), clock.share(0.6), lambda done: progress(done / 2))[-1]
     rough = problem.onto(open_sites(city, placed.site), start)

@@ -6,16 +6,13 @@ from fllinear.arrays import Progress, silent
 from fllinear.metric.base import NOWHERE, Assignment
 from fllinear.metric.matrix import Matrix
 from fllinear.metric.plane import Plane
-from fllinear.metric.zones import can_tabulate
 from fllinear.planning.search.best import Best
+from fllinear.planning.search.covering import reaching_most
 from fllinear.planning.search.improving import RELAXED_UP_TO, improve
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock, Problem
-from fllinear.planning.search.program import reaching_most
 from fllinear.planning.search.rounds import search, seeded
 
-_COVERING_CELLS = 1_000_000
-_COVERING_NODES = 500
 _RELAXED_PAIRS = 2_000_000
 _OUTGROWN = 0.05  # With this share of the people past limits, it is the limits that decide the sites.
 _ROUNDS, _STEPS, _TRIALS = 14, 100, 40
@@ -33,16 +30,13 @@ def unlimited_best(
         return [start], True
     met = search(problem, start, clock, progress)
     met = sorted(met, key=problem.cost, reverse=True) if len(met) < 4 else met
-    sites = np.flatnonzero(city.allowed)
     if (met[-1].site != NOWHERE).all():
         return met, True
-    if len(city) * len(sites) > _COVERING_CELLS or not can_tabulate(city.metric, sites):
-        return met, False
 
     def left_out(assignment: Assignment) -> float:
         return round(float(problem.worth[assignment.site == NOWHERE].sum()), 6)
 
-    covering, proven = reaching_most(city, problem.worth, clock, _COVERING_NODES)
+    covering, proven = reaching_most(problem, clock)
     if len(covering) and left_out(start := problem.onto(covering)) < left_out(met[-1]):
         met = search(problem, start, clock)
     fewest = min(map(left_out, met))
@@ -58,7 +52,7 @@ def solve(problem: Problem, clock: Clock) -> Best:
     if city.chooses_sites:
         met, reaches_most = unlimited_best(problem, clock.share(0.85 if large else 0.3))
         start = met[-1]
-    best = Best(linear, start)
+    best = Best(linear, start, reaches_most=reaches_most)
     if city.chooses_sites or linear.measure(start).excess:
         best.proven = reaches_most and not linear.limited
         pairs = len(city) * city.allowed.sum() / len(best.shelters)

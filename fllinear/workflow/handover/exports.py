@@ -133,7 +133,7 @@ class Export:
 
     def _stamped(self, table: Table) -> Table:
         """A table may travel alone, so each row has the marking, the verdict and the kind of noise."""
-        plan, size = self.scenario.plan, len(table["id"])
+        size = len(table["id"])
         stamped = {name: column for name, column in table.items() if name not in _LATER_COLUMNS}
         marks = [words.marking(self.scenario), "modelled people" if self.scenario.modelled else ""]
         if any(marks):
@@ -141,9 +141,9 @@ class Export:
         return {
             **stamped,
             **table,
-            "verdict": np.full(size, "workable" if plan.verdict.workable else "not workable", dtype=object),
+            "verdict": np.full(size, words.verdict_word(self.scenario), dtype=object),
             "people_without_shelter": np.full(size, self.summary["people_without_shelter"]),
-            "noise_per": np.full(size, plan.noise_per if plan.private else "none", dtype=object),
+            "noise_per": np.full(size, self.scenario.noise_per or "none", dtype=object),
         }
 
     @property

@@ -21,7 +21,7 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
         "format": "fllinear plan",
         "version": FORMAT_VERSION,
         "verdict": words.verdict(scenario),
-        "workable": found.workable,
+        "workable": words.is_ready(scenario),
         "people_without_shelter": found.people_without_shelter,
         "people_unreached": found.unreached_people,
         "people_past_limit": found.past_limit,

@@ -18,6 +18,12 @@ _SAMPLE = 500
 _ABOUT_AS_MANY, _STRAY_HITS = 0.9, 0.2
 """Shares of the most matches: from one, a pair of columns rivals the best; below the other, it is chance."""
 
+LISTS_PERSONS = (
+    "The locations are the positions in a list of persons, so the plan tells that somebody lives at "
+    "each. To hide that too, give a public list of all buildings, with the persons as a second table."
+)
+"""A note on the locations. Projects store it, and it marks a plan's privacy as weak, so its words stay."""
+
 
 def count_columns(table: Layer, columns: Columns) -> Columns:
     """Settled, for a second table of counts."""
@@ -134,10 +140,6 @@ def summed_by_place(layer: Layer, columns: Columns) -> tuple[Layer, Counts]:
         refuse(layer, cells != cells[first][place.ravel()], column, "differs within one place", cure)
     kept = rows[first]
     arrays: dict[str, Any] = {name: getattr(layer, name)[kept] for name in ("usable", "reasons", "xy")}
-    caveat = (
-        "The locations are the positions in a list of persons, so the plan tells that somebody lives at "
-        "each. To hide that too, give a public list of all buildings, with the persons as a second table."
-    )
     places = replace(
         layer,
         **arrays,
@@ -145,7 +147,7 @@ def summed_by_place(layer: Layer, columns: Columns) -> tuple[Layer, Counts]:
         row_numbers=layer.row_numbers[kept],
         geometry=None if layer.geometry is None else layer.geometry[kept],
         stored={column: floats[kept] for column, floats in layer.stored.items()},
-        caveats=(*layer.caveats, caveat),
+        caveats=(*layer.caveats, LISTS_PERSONS),
         unfiltered=None,
     )
     if columns.id:

@@ -90,6 +90,8 @@ def open_project(
         budget: The most ε to spend on these people in all. The ledger remembers it.
         progress: Called now and then with the share of the planning that is done.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The project is given as {type(path).__name__}. Give the path of a .fllinear file.")
     work = read_project(Path(path))
     _prepare(work, budget)
     return ShelterPlan.of(work, progress)

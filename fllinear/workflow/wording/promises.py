@@ -2,6 +2,7 @@
 
 import math
 
+from fllinear.workflow.intake.counting import LISTS_PERSONS
 from fllinear.workflow.intake.leaks import lacks_noise
 from fllinear.workflow.wording.noise import trusted
 from fllinear.workflow.wording.numbers import chance, figure, joined
@@ -40,10 +41,12 @@ def marking(scenario: Scenario) -> str:
 
 
 def privacy_doubt(scenario: Scenario) -> str:
-    """Why a private plan may hide little. It is judged by the reports alone."""
+    """Why a private plan may hide little. It is never judged by true counts."""
     reports = scenario.reports
     if reports is None:
         return ""
+    if LISTS_PERSONS in scenario.setup.geography.locations.notes:
+        return "the locations come from a list of persons, and noise does not hide who is on that list."
     if lacks_noise(reports):
         return (
             f"no report is negative, so they cannot hold noise of ε = {reports.epsilon:g}. They may be true "

@@ -16,6 +16,13 @@ def is_ready(scenario: Scenario) -> bool:
     return plan.verdict.workable and not len(plan.huge) and not len(plan.impossible)
 
 
+def verdict_word(scenario: Scenario) -> str:
+    """For a cell of a table."""
+    if not scenario.plan.verdict.workable:
+        return "not workable"
+    return "workable" if is_ready(scenario) else "not ready"
+
+
 def verdict(scenario: Scenario) -> str:
     """Who has no place, why, and what would help."""
     return " ".join(verdict_parts(scenario)).rstrip()
@@ -103,19 +110,22 @@ def _about_room(scenario: Scenario) -> list[str]:
     elif plan.city.counts_shelters and room >= plan.estimate.sum():
         cures.insert(0, "allow more shelters")
     if plan.private and room >= plan.estimate.sum():
-        cures.append("raise ε for smaller margins")
+        silent = scenario.silent.any()
+        cures.append("collect more reports" if silent else "raise ε for smaller margins")
     return [f"{said}: {joined(cures, 'or')}."]
 
 
 def _about_reports(scenario: Scenario) -> list[str]:
-    plan, said = scenario.plan, []
-    if len(plan.huge):
-        huge = counted(len(plan.huge), "location has a report", "locations have reports")
-        said.append(f"{huge} far above the others, to be confirmed or set aside.")
-    if len(plan.impossible):
-        wrong = counted(len(plan.impossible), "location has a report", "locations have reports")
-        said.append(f"{wrong} that the noise cannot explain, to be corrected or set aside.")
-    return said
+    faults = {
+        "far above the others, to be confirmed or set aside.": scenario.plan.huge,
+        "that the noise cannot explain, to be corrected or set aside.": scenario.plan.impossible,
+    }
+    who = ("location has a report", "locations have reports")
+    if scenario.noise_per != "location":
+        who = ("zone has a total", "zones have totals")
+    return [
+        f"{counted(len(scenario.by_report(at)), *who)} {fault}" for fault, at in faults.items() if len(at)
+    ]
 
 
 def quality(scenario: Scenario) -> str:

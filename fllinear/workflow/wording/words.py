@@ -16,7 +16,7 @@ from fllinear.workflow.wording.promises import (
     short_chance,
     standing,
 )
-from fllinear.workflow.wording.verdicts import is_ready, quality, verdict, verdict_parts
+from fllinear.workflow.wording.verdicts import is_ready, quality, verdict, verdict_parts, verdict_word
 
 __all__ = [
     "METHOD_HELP",
@@ -49,5 +49,6 @@ __all__ = [
     "trusted",
     "verdict",
     "verdict_parts",
+    "verdict_word",
     "walk",
 ]

@@ -76,14 +76,15 @@ class Scenario:
 
     def _about_reports(self) -> Iterator[str]:
         ids = self.setup.geography.locations.ids
+        what = "reports of" if self.noise_per == "location" else "totals of the zones with"
         if len(self.plan.impossible):
             yield (
-                "The noise cannot explain the reports of these locations: "
+                f"The noise cannot explain the {what} these locations: "
                 f"{listed(ids[self.plan.impossible], most=_MOST_NAMED)}."
             )
         if len(self.plan.huge):
             yield (
-                "The reports of these locations are to be confirmed or set aside: "
+                f"The {what} these locations are to be confirmed or set aside: "
                 f"{listed(ids[self.plan.huge], most=_MOST_NAMED)}."
             )
 

@@ -39,7 +39,10 @@ def check_amount(value: object, what: str, *, above_zero: bool = False) -> None:
     if not (
         isinstance(value, Real) and 0 <= float(value) <= 1e15 and (float(value) >= 1e-9 or not above_zero)
     ):
-        raise InputError(f"{what} is {value}. Give a number {'above 0' if above_zero else 'of 0 or more'}.")
+        cure = "above 0" if above_zero else "of 0 or more"
+        if isinstance(value, Real) and float(value) > 1e15:
+            cure = "of at most 1e15"
+        raise InputError(f"{what} is {value}. Give a number {cure}.")
 
 
 def _check_choice(value: object, what: str, choices: tuple[str, ...]) -> None:
