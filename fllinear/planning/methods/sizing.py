@@ -32,7 +32,8 @@ def sized_plan(method: str, figures: Figures, demand: Demand, design: Design, *,
     if reports.zones is not None and split_zones(reports.zones, site):
         # Each shelter has places for a split zone's whole total, but only its members' share is people.
         shared = np.rint(demand.by_shelter(assignment, reports.by_location(figures.stated)[served], shelters))
-        everyone, margin = shared.astype(np.int64) + assumed, margin + everyone - assumed - shared
+        margin += everyone - assumed - shared
+        everyone = shared.astype(np.int64) + assumed
     estimate = coming(everyone, turnout)
     if turnout < 1:  # The capacity is rounded up once, as a whole.
         margin = (coming(everyone + np.ceil(margin), turnout) - estimate).astype(np.float64)
