@@ -11,12 +11,14 @@ from fllinear.workflow.work.workspace import Workspace
 
 
 def serve(port: int | None, *, browser: bool) -> None:
-    """The first page's libraries and town are loaded before the browser opens."""
+    """The first page's libraries and plans are loaded before the browser opens."""
     print("Starting the dashboard. Press Ctrl+C to stop it.", flush=True)
     # Not streamlit_folium itself: its maps stay blank unless it is first imported by a running page.
     for module in ("folium.plugins", "fllinear.draw.maps", "fllinear.workflow.work.comparing"):
         import_module(module)
-    Workspace.of(sample("karhula")).scenario(karhula_settings())
+    work = Workspace.of(sample("karhula"))
+    for method in ("tuned", "optimal"):
+        work.scenario(karhula_settings().changed(method=method))
     flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
     if port is not None:
         flags.append(f"--server.port={port}")

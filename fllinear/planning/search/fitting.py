@@ -25,7 +25,7 @@ _ENOUGH = 0.9  # Of a headroom: whole locations cannot fill a site exactly.
 _PASSES = 3
 _ROUNDS, _STEPS = 2, 80
 _TRIAL_LOCATIONS = 12_000  # Over all sets of sites that are tried.
-_MOST_TRIALS = 10
+_MOST_TRIALS = 6
 _NUDGE = 0.05
 
 
@@ -118,7 +118,7 @@ class Fit:
         """Choose the sites once, and then correct the tangents for those who went to each."""
         problem, city, clock = self.problem, self.problem.city, Clock()
         best = Best(self._linear(start, headroom, own_mix=False, given_up=given_up), start)
-        choice = len(city) <= RELAXED_UP_TO and (headroom is not None or city.chooses_sites)
+        choice = len(city) <= RELAXED_UP_TO and (headroom is not None or city.counts_shelters)
         trials = min(_TRIAL_LOCATIONS // len(city), _MOST_TRIALS)
         improve(best, clock, rounds=_ROUNDS if choice else 0, steps=_STEPS, trials=trials)
         if headroom is None:

@@ -10,6 +10,7 @@ from fllinear.workflow.work.workspace import Workspace
 _WALKERS = 100
 """An assumed opening cost is worth as much as the walk of this many people across the town."""
 
+_SECONDS = 4.0  # For the optimal plan, so that a page does not keep the planner waiting.
 _STRAYS = 1  # The per cent of locations on each side that do not count towards the town's width.
 
 
@@ -21,7 +22,7 @@ def karhula_settings() -> Settings:
         opening_cost=2000.0,
         opening_assumed=True,
         zones="neighbours",
-        time_limit=2.0,
+        time_limit=1.0,
     )
 
 
@@ -48,4 +49,6 @@ def for_upload(work: Workspace) -> None:
         settings = settings.reset("zones")
     if settings.zones == "given" and geography.locations.zone is None:
         settings = settings.with_presets(zones="neighbours")
+    if settings.time_limit == Settings.time_limit:
+        settings = settings.with_presets(time_limit=_SECONDS)
     work.settings = settings
