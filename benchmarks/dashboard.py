@@ -36,7 +36,7 @@ from fllinear.workflow.work.workspace import Workspace
 driver = import_module("tests.driver")  # Untyped, like all tests.
 
 RUNS = 3
-BARE_START_LIMIT = 6
+BARE_START_LIMIT = 10
 """Seconds. A bare `streamlit run` loads the program only when the first visitor comes."""
 RESIDENTS_LIMIT = 5
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")

@@ -32,7 +32,7 @@ def run(size: int, opening_cost: float, method: str) -> tuple[float, float, int,
     start = time.perf_counter()
     city = fl.City.from_arrays(xy, cost, opening_cost=opening_cost)
     plan = (
-        fl.optimal_plan(city, people)
+        fl.optimal_plan(city, people, time_limit=0.9 * SECONDS.get(size, 10))
         if method == "optimal"
         else fl.private_plan(city, reports, people_per_location=2.5)
     )

@@ -7,6 +7,7 @@ from streamlit.web import cli
 from fllinear.paths import ROOT
 from fllinear.workflow.intake.sources import sample
 from fllinear.workflow.work.defaults import karhula_settings
+from fllinear.workflow.work.trials import noise_kinds, price_of_zones
 from fllinear.workflow.work.workspace import Workspace
 
 
@@ -17,8 +18,10 @@ def serve(port: int | None, *, browser: bool) -> None:
     for module in ("folium.plugins", "fllinear.draw.maps", "fllinear.workflow.work.comparing"):
         import_module(module)
     work = Workspace.of(sample("karhula"))
-    for method in ("tuned", "optimal"):
-        work.scenario(karhula_settings().changed(method=method))
+    work.settings = karhula_settings()
+    work.scenario()
+    noise_kinds(work)
+    price_of_zones(work)
     flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
     if port is not None:
         flags.append(f"--server.port={port}")

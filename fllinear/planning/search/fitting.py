@@ -118,7 +118,9 @@ class Fit:
         """Choose the sites once, and then correct the tangents for those who went to each."""
         problem, city, clock = self.problem, self.problem.city, Clock()
         best = Best(self._linear(start, headroom, own_mix=False, given_up=given_up), start)
-        choice = len(city) <= RELAXED_UP_TO and (headroom is not None or city.counts_shelters)
+        # Where room is short, no site is worth closing.
+        short = headroom is None or (headroom < 1 and self._held(start, 1) < problem.people.sum())
+        choice = len(city) <= RELAXED_UP_TO and (city.counts_shelters or not short)
         trials = min(_TRIAL_LOCATIONS // len(city), _MOST_TRIALS)
         improve(best, clock, rounds=_ROUNDS if choice else 0, steps=_STEPS, trials=trials)
         if headroom is None:
