@@ -96,7 +96,8 @@ class Demand:
         return Problem(self.city, self.crowd, self._draws, self.margins)
 
     def zoned(self, zoning: Zoning) -> Problem:
-        return Problem(zoning.zoned, zoning.total(self.crowd), zoning.total(self._draws), self.margins)
+        people, draws = zoning.total(self.crowd), zoning.total(self._draws)
+        return Problem(zoning.zoned, people, draws, self.margins, len(self.city))
 
     def added(self, assignment: Assignment, values: Ints, shelters: Ints) -> Ints:
         """Add up a number for each report, by shelter. A zone that had to be split counts whole at each."""

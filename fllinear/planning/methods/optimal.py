@@ -94,7 +94,7 @@ def best_assignment(city: City, people: Floats, clock: Clock) -> Found:
     # Empty locations shape nothing. They join a shelter afterwards.
     occupied = np.union1d(np.flatnonzero(crowd), zoned.anchors.location)
     occupied = occupied if len(occupied) else np.zeros(1, dtype=np.int64)
-    problem = Problem(zoned, crowd, np.zeros(len(zoned))).take(occupied)
+    problem = Problem(zoned, crowd, np.zeros(len(zoned)), members=len(core)).take(occupied)
     best = solve(problem, clock)
     joined = zoned.cheapest
     if zoned.chooses_sites:

@@ -51,6 +51,8 @@ class Problem:
     draws: Floats
     """How much each location adds to the error of its shelter's estimate, in draws of noise."""
     margins: Margins = NO_MARGINS
+    members: int = 0
+    """Where the locations are zones, how many they hold in all. Streets have a node for each."""
 
     @cached_property
     def fine(self) -> float:

@@ -56,8 +56,12 @@ _AFTER_A_SAMPLE = _Effort(rounds=2, steps=5, open_columns=3, closed_columns=8)
 _REFINING = _Effort(rounds=1, steps=30, open_columns=4, closed_columns=12)
 
 
-def _effort(city: City) -> _Effort:
-    if not isinstance(city.metric, Plane | Matrix) and max(len(city), len(city.cost)) > _MEDIUM:
+def _effort(problem: Problem) -> _Effort:
+    city = problem.city
+    if (
+        not isinstance(city.metric, Plane | Matrix)
+        and max(len(city), len(city.cost), problem.members) > _MEDIUM
+    ):
         return _ON_MANY_STREETS
     return next(effort for most, effort in _EFFORTS.items() if len(city) <= most)
 
@@ -254,9 +258,9 @@ def search(
     city, pool = problem.city, _pool(problem.city)
     stride = len(city) // (_SAMPLE_PER_SHELTER * len(open_sites(city, start.site)))
     if len(city) <= _SAMPLE_ABOVE or stride < 3 or not isinstance(city.metric, Plane):
-        return [start, *_Search.of(problem, pool, _effort(city)).rounds(start, clock, progress)]
+        return [start, *_Search.of(problem, pool, _effort(problem)).rounds(start, clock, progress)]
     sample, chosen = sampled(problem, stride)
-    placing = _Search.of(sample, pool, _effort(sample.city))
+    placing = _Search.of(sample, pool, _effort(sample))
     placed = placing.rounds(start.take(chosen), clock.share(0.6), lambda done: progress(done / 2))[-1]
     rough = problem.onto(open_sites(city, placed.site), start)
     finish = _Search.of(
