@@ -1,6 +1,6 @@
 """Whether private plans fit, keep their stated risk when households are silent, and what zone totals cost.
 
-python -m benchmarks.promises FOLDER [fit] [silence] [totals]
+python -m benchmarks.promises FOLDER [fit] [opening_page] [silence] [totals]
 
 FOLDER holds reference/ and data/uploads/. The exit status is 1 if a target is missed.
 """
@@ -16,7 +16,10 @@ from scipy import stats
 import fllinear as fl
 from fllinear.arrays import Floats, Ints
 from fllinear.planning.methods.private import PRIVATE_METHODS, Planner
+from fllinear.planning.plan import NOISE_KINDS
 from fllinear.workflow.intake.sources import sample
+from fllinear.workflow.work.defaults import karhula_settings
+from fllinear.workflow.work.plans import planner_for, reports_for
 from fllinear.workflow.work.workspace import Workspace
 
 ALPHA = 0.01
@@ -86,6 +89,25 @@ def fit(folder: Path) -> Iterator[Row]:
         yield name, found, bool(fits >= least and ratio <= 1.25 and plausible(short, draws, ALPHA))
 
 
+def opening_page(_: Path) -> Iterator[Row]:
+    work = Workspace.of(sample("karhula"))
+    work.settings = karhula_settings()
+    assert work.counts is not None
+    people = work.counts.people
+    best = fl.evaluate(work.scenario(work.settings.changed(method="optimal")).plan, people).cost
+    for kind in NOISE_KINDS:
+        settings = work.settings.changed(noise_per=kind, seed=0)
+        reports = reports_for(work, settings)
+        planner = planner_for(work, settings, reports)
+        drawn = (
+            fl.randomize(people, settings.epsilon, zones=reports.zones, seed=seed) for seed in range(2000)
+        )
+        fits = np.mean([planner.plan(each).verdict.workable for each in drawn])
+        ratio = fl.expected_cost(planner.plan(reports), people) / best
+        found = f"fits in {fits:.2%} of 2,000 draws, {ratio:.3f} × optimal"
+        yield f"The opening page, noise per {kind}", found, bool(fits >= 0.99)
+
+
 def plausible(short: int, draws: int, chance: float) -> bool:
     """Whether a true chance this low gives as many short plans once in a thousand runs."""
     return bool(stats.binom.sf(short - 1, draws, chance) > 1e-3)
@@ -153,7 +175,7 @@ def totals(folder: Path) -> Iterator[Row]:
 
 
 def main() -> int:
-    parts = {each.__name__: each for each in (fit, silence, totals)}
+    parts = {each.__name__: each for each in (fit, opening_page, silence, totals)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))

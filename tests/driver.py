@@ -23,6 +23,16 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
 ]
 
+# A busy server can take a while to begin a run, and until then the page looks idle.
+_AWAITING_AN_ANSWER = """
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (data) {
+  window.unansweredSince ??= performance.now();
+  this.addEventListener("message", () => { window.unansweredSince = undefined; }, { once: true });
+  return send.call(this, data);
+};
+"""
+
 
 def leaves_loopback(url):
     parts = urlsplit(url)
@@ -82,6 +92,7 @@ class Planner:
         self.page, self.errors = page, []
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.add_init_script(_AWAITING_AN_ANSWER)
         page.goto(address)
         page.locator("h1").wait_for()
         self.settle()
@@ -93,7 +104,7 @@ class Planner:
             """() => {
                 const loading = '[data-stale=true], [data-testid=stSkeleton], [data-testid=stFileChip]';
                 const busy = !document.querySelector('[data-test-script-state=notRunning]')
-                    || document.querySelector(loading);
+                    || document.querySelector(loading) || performance.now() - window.unansweredSince < 5000;
                 if (busy) window.quietSince = performance.now();
                 return performance.now() - window.quietSince > 450;
             }""",

@@ -226,7 +226,7 @@ def test_the_number_of_shelters_the_turnout_and_the_noise_are_chosen_on_the_page
     places = int(planner.figure("Places"))
     planner.click("Turnout and neighbours", None)
     planner.type("Turnout (%)", 0.2)
-    assert "such as 20 for a fifth" in planner.text
+    planner.sees("such as 20 for a fifth")
     planner.type("Turnout (%)", 20)
     assert int(planner.figure("Places")) == -(-places // 5)
     assert "provided that at most 20% of each shelter's people come" in planner.text
