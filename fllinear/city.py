@@ -237,6 +237,11 @@ class City:
         """Whether opening one more shelter has a cost or a limit. In the paper's model it has neither."""
         return self.counts_shelters or bool(self.opening_cost[self.allowed].any())
 
+    def most_room(self, by_site: Floats | None = None) -> float:
+        """The most that shelters can hold together, by the sites' limits or by other amounts `by_site`."""
+        room = (self.limit if by_site is None else by_site)[self.allowed]
+        return float(np.sort(room)[::-1][: self.most_shelters].sum())
+
     @cached_property
     def extent(self) -> float:
         """The longer side of the box around the locations, or the longest way in a table of distances."""

@@ -84,4 +84,4 @@ def optimal_cost(plan: Plan, people: Floats, reports: Reports) -> tuple[Score, f
     each = sums(report, price + plan.distance[served] * city.turnout, len(reports)) / np.bincount(
         reports.report_of
     )
-    return score, 1.96 * math.sqrt(variance(min(reports.epsilon, 100)) * float(each**2 @ reports.draws))
+    return score, 1.96 * math.sqrt(variance(reports.epsilon) * float(each**2 @ reports.draws))

@@ -87,7 +87,7 @@ class Demand:
             draws = draws[self.report_of] / np.bincount(self.report_of)[self.report_of]
         if self.silent is None or self.follows:
             return draws
-        return (draws * variance(min(self.epsilon, 100)) + self.dispersion * self.silent) / variance(
+        return (draws * variance(self.epsilon) + self.dispersion * self.silent) / variance(
             self._smooth_epsilon
         )
 

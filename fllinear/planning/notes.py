@@ -50,8 +50,7 @@ def _about_reach(plan: Plan) -> Iterator[str]:
 
 def _about_limits(plan: Plan) -> Iterator[str]:
     city, people = plan.city, int(plan.estimate.sum())
-    most = city.most_shelters if plan.method in ("optimal", "tuned") else None
-    places = np.sort(city.limit[city.allowed])[::-1][:most].sum()
+    places = city.most_room() if plan.method in ("optimal", "tuned") else city.limit[city.allowed].sum()
     source = " (by the reports)" if plan.private else ""
     if plan.exposure is not None and plan.exposure.assumption:
         source = " (by the reports, and the figure for silent locations)"
@@ -86,10 +85,7 @@ def _about_search(plan: Plan) -> Iterator[str]:
     city = plan.city
     if plan.method != "tuned" or not city.has_limits:
         return
-    if (
-        plan.excess.any()
-        and np.sort(city.limit[city.allowed])[::-1][: city.most_shelters].sum() >= plan.capacity.sum()
-    ):
+    if plan.excess.any() and city.most_room() >= plan.capacity.sum():
         yield (
             "Other sites have room, but no private plan was found that uses it, and the excess is not proven "
             "unavoidable. A figure of people for each location, or a larger ε, helps to find one."

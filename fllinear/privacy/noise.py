@@ -55,5 +55,6 @@ def simulated_noise(rng: np.random.Generator, epsilon: float, shape: int | tuple
 
 
 def variance(epsilon: float) -> float:
-    """Of one draw."""
+    """Of one draw. It stays above 0 however large ε is, so that it can be divided by."""
+    epsilon = min(epsilon, 100)
     return 2 * math.exp(-epsilon) / math.expm1(-epsilon) ** 2

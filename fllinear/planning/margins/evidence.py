@@ -45,7 +45,7 @@ def evidence(reports: Reports, figure: Floats) -> Evidence:
     if not len(told):
         return Evidence()
     expected, values = expected[told], reports.values[told]
-    noise = reports.draws[told] * variance(min(reports.epsilon, 100))
+    noise = reports.draws[told] * variance(reports.epsilon)
     ratio = max(float(values.sum() / expected.sum()), 0.0)
     mean = max(ratio, 1e-3) * expected
     dispersion, wild = 1.0, False

@@ -157,7 +157,7 @@ class Planner:
         def is_better(new: Design) -> bool:
             """By the order of aims. To reach more people counts only if the noise cannot explain it."""
             old_out, new_out = (each.assignment.site == NOWHERE for each in (design, new))
-            noise = variance(min(demand.epsilon, 100)) * np.count_nonzero(old_out != new_out)
+            noise = variance(demand.epsilon) * np.count_nonzero(old_out != new_out)
             if abs(more := people[old_out].sum() - people[new_out].sum()) > _SURE * noise**0.5:
                 return bool(more > 0)
             return rank(new) < rank(design)
@@ -172,8 +172,7 @@ class Planner:
             return demand, design
         wider = follower.with_exact_margins(design.assignment)
         if excess(design):
-            room = np.sort(city.limit[city.allowed])[::-1][: city.most_shelters].sum()
-            promising = people.sum() + wider.margin.sum() <= room
+            promising = people.sum() + wider.margin.sum() <= city.most_room()
         else:
             cheap = follower.expected_cost(wider) <= (1 + _WORTH_FOLLOWING) * follower.expected_cost(design)
             promising = cheap and figures.against(np.ones(len(self.city))).dispersion > 1

@@ -85,7 +85,7 @@ def _overflow_chance(figures: Figures, demand: Demand, design: Design, silent_pl
         return None
     people: Floats = demand.by_shelter(design.assignment, figure[served] * shown.ratio, shelters)
     room = demand.city.limit[shelters] - np.ceil(design.margin) - silent_places - coming(people, 1)
-    spread = np.sqrt(design.reporting * variance(min(demand.epsilon, 100)) + shown.dispersion * people)
+    spread = np.sqrt(design.reporting * variance(demand.epsilon) + shown.dispersion * people)
     safe = 0.0
     for at in np.flatnonzero(room < _FAR_OFF * (spread + 1)):
         if room[at] < 0:  # Below the mean, a normal curve is close enough.

@@ -71,7 +71,7 @@ def tuned(demand: Demand, delta: float | None, progress: Progress = silent) -> D
             fit = Fit(problem, np.zeros(len(problem.city)), 0.0)
         else:
             reported = demand.crowd if demand.silent is None else demand.crowd - demand.silent
-            noise, most_draws = variance(min(demand.epsilon, 100)), 1 if demand.pooled else math.inf
+            noise, most_draws = variance(demand.epsilon), 1 if demand.pooled else math.inf
             fit = Fit(problem, zoning.total(reported), noise, most_draws, demand.allowance)
         best = fit.fitted(best)
     return demand.with_exact_margins(zoning.spread(best))

@@ -80,8 +80,8 @@ class Best:
     def least_excess(self) -> bool:
         """Proven by the solver, or as the sites hold too few, or a location is larger than any."""
         problem, found = self.linear.problem, self.linear.measure(self.assignment)
-        room = np.sort(self.linear.room[problem.city.allowed])[::-1][: problem.city.most_shelters]
-        too_many, too_large = problem.people.sum() - room.sum(), np.maximum(problem.people - room[0], 0).sum()
+        too_many = problem.people.sum() - problem.city.most_room(self.linear.room)
+        too_large = np.maximum(problem.people - self.linear.room[problem.city.allowed].max(), 0).sum()
         return self.proven or (not found.unreached and bool(found.excess <= max(too_many, too_large) + 1e-6))
 
     @property

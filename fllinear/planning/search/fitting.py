@@ -152,11 +152,7 @@ class Fit:
         """The people for whom the sites together have room, beside margins and headroom."""
         city, rate = self.problem.city, self.problem.margin_cost(start)[1]
         everyone = self._totals(start).sum(axis=1, keepdims=True) + np.zeros(len(city.cost))
-        return self._most(self._when_full(everyone, rate, headroom)[0]) * (1 + 1e-3)
-
-    def _most(self, by_site: Floats) -> float:
-        city = self.problem.city
-        return float(np.sort(by_site[city.allowed])[::-1][: city.most_shelters].sum())
+        return city.most_room(self._when_full(everyone, rate, headroom)[0]) * (1 + 1e-3)
 
     def fitted(self, start: Assignment) -> Assignment:
         """The cheapest assignment found with the full headroom, or with less where room is short."""
@@ -174,7 +170,7 @@ class Fit:
                     return tried[-1]
         # Margins give up as little room as lets all people in, or all of it, which keeps walks short.
         held = self._held(start, 0)
-        least = float(np.clip((people - held) / max(self._most(self.problem.city.limit) - held, 1), 0, 1))
+        least = float(np.clip((people - held) / max(self.problem.city.most_room() - held, 1), 0, 1))
         tried += [self._within(start, None, share) for share in dict.fromkeys((least, 1.0))]
         excess = [self.excess(each, 0).sum() for each in tried]
         close = [

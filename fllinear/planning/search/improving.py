@@ -43,7 +43,7 @@ def _prices(best: Best) -> Floats:
     linear, city = best.linear, best.linear.city
     if best.filling is None:
         return np.zeros(len(city.cost))
-    room = np.sort(linear.room[city.allowed])[::-1][: city.most_shelters].sum()
+    room = city.most_room(linear.room)
     choice = len(best.shelters) < city.allowed.sum() and city.chooses_sites
     if choice and room >= linear.problem.people.sum() and best.filling.price.max() >= linear.problem.fine / 2:
         return np.zeros(len(city.cost))

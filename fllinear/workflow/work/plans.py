@@ -137,7 +137,7 @@ def smoothed(reports: Reports) -> Floats:
     """
     heard = np.bincount(reports.report_of, 1 - reports.missing, len(reports))
     mean = reports.values.sum() / heard.sum()
-    noise = variance(min(reports.epsilon, 100)) * reports.draws
+    noise = variance(reports.epsilon) * reports.draws
     off = reports.values - mean * heard
     spread = max(0.0, float(off @ off - noise.sum()) / float(heard @ heard))
     weight = np.divide(spread * heard, spread * heard**2 + noise, out=np.zeros(len(off)), where=heard > 0)
