@@ -1,5 +1,5 @@
 """The dashboard. Start it with `fllinear app`, or with `streamlit run app.py`."""
 
-from fllinear.ui.shell import run_app
+from fllinear.dashboard.shell import run_app
 
 run_app()

@@ -15,15 +15,15 @@ from pathlib import Path
 OLDEST = (3, 11)
 QUICK = (
     "fllinear",
-    "tests/files/reading/text",
-    "tests/metric/test_joining.py",
+    "tests/io/reading/text",
+    "tests/routing/test_joining.py",
     "tests/planning/test_fitting.py",
     "tests/planning/test_paper_methods.py",
     "tests/privacy",
-    "tests/workflow/handover",
-    "tests/workflow/intake",
-    "tests/workflow/library",
-    "tests/workflow/project",
+    "tests/export",
+    "tests/intake",
+    "tests/api",
+    "tests/project",
 )
 """The docstrings' examples, and short tests of each step from a file to an export."""
 ROOT = Path(__file__).resolve().parent

@@ -27,11 +27,11 @@ import numpy as np
 import shapely
 from playwright.sync_api import sync_playwright
 
-from fllinear.geography import Geography, Places
-from fllinear.workflow.handover.exports import Export
-from fllinear.workflow.intake.loading import Counts
-from fllinear.workflow.work.settings import Settings
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.export.exports import Export
+from fllinear.intake.loading import Counts
+from fllinear.town.geography import Geography, Places
+from fllinear.town.settings import Settings
+from fllinear.work.workspace import Workspace
 
 driver = import_module("tests.driver")  # Untyped, like all tests.
 

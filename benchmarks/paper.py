@@ -22,16 +22,16 @@ import numpy as np
 from fllinear.analysis.density import density
 from fllinear.analysis.sweep import Case, planned_outcomes
 from fllinear.arrays import Ints
-from fllinear.city import City
 from fllinear.errors import InputError
-from fllinear.metric.ground import Ground
+from fllinear.experiments import EXPERIMENTS, Result, preset, run_experiment
+from fllinear.experiments.jobs import Sweep
+from fllinear.experiments.pool import outcomes
+from fllinear.planning.city import City
 from fllinear.planning.methods.private import Planner
+from fllinear.routing.ground import Ground
 from fllinear.samples.chiang_mai import chiang_mai
 from fllinear.samples.karhula import BUILDINGS
 from fllinear.samples.synthetic import matern
-from fllinear.workflow.experiments import EXPERIMENTS, Result, preset, run_experiment
-from fllinear.workflow.experiments.jobs import Sweep
-from fllinear.workflow.experiments.pool import outcomes
 
 DELTAS = (0, 0.05, 0.1, 0.2, 0.5, 1)
 REFERENCE = {

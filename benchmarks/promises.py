@@ -15,12 +15,12 @@ from scipy import stats
 
 import fllinear as fl
 from fllinear.arrays import Floats, Ints
+from fllinear.intake.sources import sample
 from fllinear.planning.methods.private import PRIVATE_METHODS, Planner
 from fllinear.planning.plan import NOISE_KINDS
-from fllinear.workflow.intake.sources import sample
-from fllinear.workflow.work.defaults import karhula_settings
-from fllinear.workflow.work.plans import planner_for, reports_for
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.work.defaults import karhula_settings
+from fllinear.work.plans import planner_for, reports_for
+from fllinear.work.workspace import Workspace
 
 ALPHA = 0.01
 _SILENT_SETS, _DRAWS_A_SET = 5, 400

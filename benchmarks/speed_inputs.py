@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.ground import Ground
+from fllinear.routing.ground import Ground
 from fllinear.samples import karhula
 from fllinear.samples.synthetic import household_sizes
 

@@ -18,8 +18,8 @@ from sklearn.neighbors import BallTree
 import fllinear as fl
 from benchmarks.speed_inputs import Input, build, loose_streets, write_flood
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.neighbourhoods import neighbourhoods
-from fllinear.metric.network import Network
+from fllinear.routing.neighbourhoods import neighbourhoods
+from fllinear.routing.network import Network
 from fllinear.samples import karhula
 
 EPSILON = 0.1

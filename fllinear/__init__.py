@@ -4,20 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fllinear.analysis.evaluate import Score, evaluate, expected_cost
-from fllinear.city import City
 from fllinear.errors import AmbiguousError, BudgetError, InputError
-from fllinear.metric.neighbourhoods import neighbourhoods
+from fllinear.planning.city import City
 from fllinear.planning.margins.risk import Risk
 from fllinear.planning.methods.optimal import optimal_plan
 from fllinear.planning.methods.private import catchments, private_plan
 from fllinear.planning.plan import Plan, Verdict
 from fllinear.privacy.reports import Reports, randomize
+from fllinear.released import keep_old_names
+from fllinear.routing.neighbourhoods import neighbourhoods
 
 if TYPE_CHECKING:
-    from fllinear.workflow.library.calls import open_project, plan_shelters
-    from fllinear.workflow.library.result import ShelterPlan
+    from fllinear.api import open_project, plan_shelters
+    from fllinear.result import ShelterPlan
 
-_LAZY = {"plan_shelters": "calls", "open_project": "calls", "ShelterPlan": "result"}
+keep_old_names()
+
+_LAZY = {"plan_shelters": "api", "open_project": "api", "ShelterPlan": "result"}
 
 __all__ = [
     "AmbiguousError",
@@ -46,4 +49,4 @@ def __getattr__(name: str) -> object:
     """The calls for a whole job load the readers and pandas, so they are imported on first use."""
     if name not in _LAZY:
         raise AttributeError(f"module 'fllinear' has no attribute {name!r}")
-    return getattr(import_module(f"fllinear.workflow.library.{_LAZY[name]}"), name)
+    return getattr(import_module(f"fllinear.{_LAZY[name]}"), name)

@@ -3,13 +3,13 @@
 import numpy as np
 import streamlit as st
 
-from fllinear.ui.collect import codes_step, kit_step, letter_step, reminder_step, start_step
-from fllinear.ui.maps import show_town
-from fllinear.ui.register import register_step
-from fllinear.ui.settings import assumed_setting
-from fllinear.ui.shell import link, open_page
-from fllinear.ui.widgets import errors_here
-from fllinear.workflow.wording import words
+from fllinear.dashboard.collect import codes_step, kit_step, letter_step, reminder_step, start_step
+from fllinear.dashboard.maps import show_town
+from fllinear.dashboard.register import register_step
+from fllinear.dashboard.settings import assumed_setting
+from fllinear.dashboard.shell import link, open_page
+from fllinear.dashboard.widgets import errors_here
+from fllinear.wording import words
 
 work = open_page("Collect")
 st.markdown(

@@ -2,23 +2,23 @@
 
 import streamlit as st
 
-from fllinear.draw.charts import cost_chart
-from fllinear.draw.text import for_markdown
-from fllinear.ui.comparing import show_all_plans, show_districts, show_pair
-from fllinear.ui.figures import show_noise_kinds, show_price_of_zones
-from fllinear.ui.shell import link, need_people, open_page
-from fllinear.ui.verdict import show_verdict
-from fllinear.ui.widgets import choice, download, errors_here, kept, working
-from fllinear.workflow.wording import words
-from fllinear.workflow.work.comparing import (
+from fllinear.dashboard.comparing import show_all_plans, show_districts, show_pair
+from fllinear.dashboard.headlines import show_noise_kinds, show_price_of_zones
+from fllinear.dashboard.shell import link, need_people, open_page
+from fllinear.dashboard.verdict import show_verdict
+from fllinear.dashboard.widgets import choice, download, errors_here, kept, working
+from fllinear.plot.charts import cost_chart
+from fllinear.plot.text import for_markdown
+from fllinear.town.settings import METHODS
+from fllinear.wording import words
+from fllinear.work.comparing import (
     all_methods,
     by_method,
     comparison_file,
     comparison_table,
     price_of_privacy,
 )
-from fllinear.workflow.work.settings import METHODS
-from fllinear.workflow.work.today import has_todays_plan, todays_scenario
+from fllinear.work.today import has_todays_plan, todays_scenario
 
 work = open_page("Compare")
 need_people(work)

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from fllinear.ui.extras import extra_upload, waiting_files
-from fllinear.ui.maps import show_town
-from fllinear.ui.samples import sample_choice
-from fllinear.ui.shell import link, open_page
-from fllinear.ui.uploads import locations_upload
-from fllinear.ui.widgets import show_notes
-from fllinear.workflow.intake.layers import file_notes
-from fllinear.workflow.wording import words
+from fllinear.dashboard.extras import extra_upload, waiting_files
+from fllinear.dashboard.maps import show_town
+from fllinear.dashboard.samples import sample_choice
+from fllinear.dashboard.shell import link, open_page
+from fllinear.dashboard.uploads import locations_upload
+from fllinear.dashboard.widgets import show_notes
+from fllinear.intake.layers import file_notes
+from fllinear.wording import words
 
 GROUND = {
     "Candidate sites": "sites",

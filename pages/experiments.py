@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.draw.text import for_markdown
+from fllinear.dashboard.shell import open_page
+from fllinear.dashboard.widgets import bound, choice, download, errors_here, kept, number, working
 from fllinear.errors import InputError
-from fllinear.ui.shell import open_page
-from fllinear.ui.widgets import bound, choice, download, errors_here, kept, number, working
-from fllinear.workflow.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
+from fllinear.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
+from fllinear.plot.text import for_markdown
 
 TOWNS = {
     None: "This experiment runs on simulated towns, not on the town that is loaded.",

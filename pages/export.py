@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from fllinear.ui.cover import cover_settings
-from fllinear.ui.downloads import EVERYTHING, cleared, download_buttons
-from fllinear.ui.figures import show_figures
-from fllinear.ui.shell import link, need_people, open_page
-from fllinear.ui.verdict import show_verdict
-from fllinear.ui.widgets import choice, kept, working
-from fllinear.workflow.work.comparing import by_method
-from fllinear.workflow.work.settings import METHODS
+from fllinear.dashboard.downloads import EVERYTHING, cleared, download_buttons
+from fllinear.dashboard.headlines import show_figures
+from fllinear.dashboard.presentation import cover_settings
+from fllinear.dashboard.shell import link, need_people, open_page
+from fllinear.dashboard.verdict import show_verdict
+from fllinear.dashboard.widgets import choice, kept, working
+from fllinear.town.settings import METHODS
+from fllinear.work.comparing import by_method
 
 GROUPS = {
     "For a council": {"report.html": "Printable report", "map.html": "Interactive map"},

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from fllinear.ui.guarantees import chosen_delta, show_bounds, show_density, show_present
-from fllinear.ui.shell import open_page
-from fllinear.ui.widgets import errors_here
+from fllinear.dashboard.guarantees import chosen_delta, show_bounds, show_density, show_present
+from fllinear.dashboard.shell import open_page
+from fllinear.dashboard.widgets import errors_here
 
 work = open_page("Guarantees")
 with errors_here():

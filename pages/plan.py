@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from fllinear.ui.curve import show_curve
-from fllinear.ui.downloads import cleared, download_buttons
-from fllinear.ui.figures import show_figures, show_price_of_zones
-from fllinear.ui.settings import (
+from fllinear.dashboard.curve import show_curve
+from fllinear.dashboard.downloads import cleared, download_buttons
+from fllinear.dashboard.headlines import show_figures, show_price_of_zones
+from fllinear.dashboard.settings import (
     cost_settings,
     limit_settings,
     method_settings,
@@ -13,13 +13,13 @@ from fllinear.ui.settings import (
     seed_setting,
     shelter_settings,
 )
-from fllinear.ui.shell import link, need_people, open_page
-from fllinear.ui.sites import cost_of_last_change, map_and_choice, undo_button
-from fllinear.ui.tables import show_table
-from fllinear.ui.verdict import show_verdict
-from fllinear.ui.widgets import errors_here, fold, show_notes, working
-from fllinear.workflow.handover.tables import assignment_table, shelter_table
-from fllinear.workflow.wording import words
+from fllinear.dashboard.shell import link, need_people, open_page
+from fllinear.dashboard.sites import cost_of_last_change, map_and_choice, undo_button
+from fllinear.dashboard.tables import show_table
+from fllinear.dashboard.verdict import show_verdict
+from fllinear.dashboard.widgets import errors_here, fold, show_notes, working
+from fllinear.export.tables import assignment_table, shelter_table
+from fllinear.wording import words
 
 DOWNLOADS = {
     "shelters.csv": "Shelters, CSV",

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from fllinear.ui.ledger import show_ledger
-from fllinear.ui.privacy import prices, stress
-from fllinear.ui.settings import crowd_setting, epsilon_setting, noise_setting
-from fllinear.ui.shell import link, open_page
-from fllinear.ui.verdict import show_verdict
-from fllinear.ui.widgets import errors_here, working
-from fllinear.workflow.wording import words
-from fllinear.workflow.work.comparing import by_method
+from fllinear.dashboard.ledger import show_ledger
+from fllinear.dashboard.privacy import prices, stress
+from fllinear.dashboard.settings import crowd_setting, epsilon_setting, noise_setting
+from fllinear.dashboard.shell import link, open_page
+from fllinear.dashboard.verdict import show_verdict
+from fllinear.dashboard.widgets import errors_here, working
+from fllinear.wording import words
+from fllinear.work.comparing import by_method
 
 work = open_page("Privacy")
 scenario = None

@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from fllinear.draw.text import for_markdown
+from fllinear.dashboard.intake import intakes
+from fllinear.dashboard.project import open_step, save_step
+from fllinear.dashboard.shell import link, open_page
+from fllinear.dashboard.widgets import errors_here, guarded, working
 from fllinear.errors import InputError
-from fllinear.ui.intake import intakes
-from fllinear.ui.project import open_step, save_step
-from fllinear.ui.shell import link, open_page
-from fllinear.ui.widgets import errors_here, guarded, working
-from fllinear.workflow.wording import words
-from fllinear.workflow.work.scenario import Scenario
+from fllinear.plot.text import for_markdown
+from fllinear.town.scenario import Scenario
+from fllinear.wording import words
 
 work = open_page("Project")
 

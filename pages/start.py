@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from fllinear.ui.figures import show_noise_kinds, show_price_of_zones
-from fllinear.ui.maps import side_by_side
-from fllinear.ui.shell import link, need_people, open_page
-from fllinear.ui.verdict import show_verdict
-from fllinear.ui.widgets import show_notes, working
-from fllinear.workflow.wording import words
-from fllinear.workflow.work.comparing import by_method, price_of_privacy
+from fllinear.dashboard.headlines import show_noise_kinds, show_price_of_zones
+from fllinear.dashboard.maps import side_by_side
+from fllinear.dashboard.shell import link, need_people, open_page
+from fllinear.dashboard.verdict import show_verdict
+from fllinear.dashboard.widgets import show_notes, working
+from fllinear.wording import words
+from fllinear.work.comparing import by_method, price_of_privacy
 
 work = open_page("Plan evacuation shelters without counting heads")
 st.markdown(

@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 from fllinear.errors import AmbiguousError
-from fllinear.files.reading import ReadOptions, Upload, guess_column, numbers, read, texts
+from fllinear.io.reading import ReadOptions, Upload, guess_column, numbers, read, texts
 
 HEADER = ["id", "name", "lon", "lat", "people"]
 ROWS = [

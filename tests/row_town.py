@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fllinear.geography import Geography, Places
-from fllinear.workflow.intake.loading import Counts
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.intake.loading import Counts
+from fllinear.town.geography import Geography, Places
+from fllinear.work.workspace import Workspace
 
 
 def _places(prefix, xs, columns):

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fllinear.geography import Geography, Places
-from fllinear.workflow.intake.loading import Counts
-from fllinear.workflow.work.settings import Settings
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.intake.loading import Counts
+from fllinear.town.geography import Geography, Places
+from fllinear.town.settings import Settings
+from fllinear.work.workspace import Workspace
 
 PEOPLE = [1, 2, 3, 4, 5, 6]
 

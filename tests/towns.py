@@ -7,10 +7,10 @@ import json
 import numpy as np
 import shapely
 
-from fllinear.files.reading import Upload, read
-from fllinear.workflow.intake.loading import Cells, Columns
-from fllinear.workflow.intake.sources import from_layer, location_columns
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.intake.loading import Cells, Columns
+from fllinear.intake.sources import from_layer, location_columns
+from fllinear.io.reading import Upload, read
+from fllinear.work.workspace import Workspace
 
 # Each would be run by Jinja, a browser, Markdown or a spreadsheet.
 TRICKY = [

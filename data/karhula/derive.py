@@ -14,11 +14,11 @@ import geopandas
 import numpy as np
 import shapely
 
-from fllinear.files.reading import Kind, ReadOptions
-from fllinear.files.reading.formats.osm import read_pbf
-from fllinear.files.reading.formats.osm_objects import from_pbf
-from fllinear.files.reading.formats.osm_town import shapes_of
-from fllinear.metric.network import Network
+from fllinear.io.reading import Kind, ReadOptions
+from fllinear.io.reading.formats.osm import read_pbf
+from fllinear.io.reading.formats.osm_objects import from_pbf
+from fllinear.io.reading.formats.osm_town import shapes_of
+from fllinear.routing.network import Network
 from fllinear.samples.residents import SEED, residents
 
 Table = Any

@@ -8,10 +8,10 @@ import numpy as np
 from fllinear.analysis.balls import balls_of, one_way
 from fllinear.analysis.density import gamma_of
 from fllinear.arrays import Ints
-from fllinear.city import City
-from fllinear.metric.matrix import Matrix
+from fllinear.planning.city import City
 from fllinear.planning.design import Design
 from fllinear.planning.methods.reconnection import reconnect
+from fllinear.routing.matrix import Matrix
 
 
 @dataclass(frozen=True, eq=False)

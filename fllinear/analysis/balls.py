@@ -15,9 +15,9 @@ from scipy.spatial import cKDTree
 from sklearn.neighbors import KDTree
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.base import Metric, between
-from fllinear.metric.curve import curve_order
-from fllinear.metric.streets import Streets
+from fllinear.routing.base import Metric, between
+from fllinear.routing.hilbert import curve_order
+from fllinear.routing.streets import Streets
 
 _SLACK = 1 + 1e-12
 """A location at exactly the radius is inside, whichever way its distance was rounded."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fllinear.analysis.assumptions import Assumptions
 from fllinear.analysis.density import gamma_of
 from fllinear.arrays import Ints, counts
-from fllinear.city import City
+from fllinear.planning.city import City
 from fllinear.planning.design import Demand
 from fllinear.planning.margins.exact import check_alpha
 from fllinear.planning.methods.reconnection import check_delta, reconnect

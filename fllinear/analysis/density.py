@@ -6,8 +6,8 @@ from numbers import Real
 
 from fllinear.analysis.balls import balls_of
 from fllinear.arrays import Ints
-from fllinear.city import City
 from fllinear.errors import InputError
+from fllinear.planning.city import City
 from fllinear.planning.methods.reconnection import check_delta
 
 

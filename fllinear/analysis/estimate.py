@@ -7,13 +7,13 @@ import numpy as np
 
 from fllinear.analysis.evaluate import Score, opening, travel
 from fllinear.arrays import Floats, sums
-from fllinear.city import City
-from fllinear.metric.base import NOWHERE
+from fllinear.planning.city import City
 from fllinear.planning.methods.optimal import best_assignment
 from fllinear.planning.plan import Plan, coming, open_sites, widened
 from fllinear.planning.search.problem import Clock
 from fllinear.privacy.noise import variance
 from fllinear.privacy.reports import Reports
+from fllinear.routing.base import NOWHERE
 
 
 def reported_people(reports: Reports, assumed: Floats | float | None) -> Floats:

@@ -8,15 +8,15 @@ import numpy as np
 
 from fllinear.analysis.evaluate import evaluate
 from fllinear.arrays import Floats, Ints, Progress, silent
-from fllinear.city import City
-from fllinear.metric.base import Assignment, between
-from fllinear.metric.plane import Plane
+from fllinear.planning.city import City
 from fllinear.planning.margins.exact import paper_margins
 from fllinear.planning.methods.private import Planner
 from fllinear.planning.methods.reconnection import reconnect
 from fllinear.planning.plan import open_sites, totals
 from fllinear.privacy.noise import Seed, generator, simulated_noise
 from fllinear.privacy.reports import Reports
+from fllinear.routing.base import Assignment, between
+from fllinear.routing.plane import Plane
 
 PAPER_METHODS = ("optimal", "straightforward", "reconnection")
 

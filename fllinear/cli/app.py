@@ -13,6 +13,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     if options.port is not None and not 0 < options.port < 65536:
         raise InputError(f"The port is {options.port}. Give one from 1 to 65535.")
-    from fllinear.ui.server import serve
+    from fllinear.dashboard.server import serve
 
     serve(options.port, browser=not options.no_browser)

@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import replace
 
-from fllinear.workflow.handover.cover import Cover
+from fllinear.town.presentation import Cover
 
 
 def add_cover_options(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from fllinear.cli.reading import given
 from fllinear.cli.terminal import progress_bar, say
 from fllinear.cli.town import FILE_HELP, add_town_options, workspace
 from fllinear.errors import InputError
-from fllinear.files.saving import write_files
-from fllinear.workflow.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
+from fllinear.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
+from fllinear.io.saving import write_files
 
 _PREFIX = "setting_"
 

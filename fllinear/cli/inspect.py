@@ -6,11 +6,11 @@ from pathlib import Path
 
 from fllinear.cli.reading import add_file_options, answers_of, naming_option
 from fllinear.cli.terminal import progress_bar, say
-from fllinear.files.reading import describe, find_column, open_path, read
-from fllinear.files.saving import write_files
-from fllinear.workflow.intake.answers import left_out
-from fllinear.workflow.intake.layers import KINDS
-from fllinear.workflow.intake.loading import unusable_rows
+from fllinear.intake.given import left_out
+from fllinear.intake.layers import KINDS
+from fllinear.intake.loading import unusable_rows
+from fllinear.io.reading import describe, find_column, open_path, read
+from fllinear.io.saving import write_files
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -8,14 +8,14 @@ from fllinear.cli.reading import add_file_options, given, naming_option, read_la
 from fllinear.cli.terminal import progress_bar, say, warn_if_weak
 from fllinear.cli.town import FILE_HELP, is_sample
 from fllinear.errors import InputError
-from fllinear.files.phrases import FILE_NAME, catalogue_file, catalogue_text, phrases
-from fllinear.files.reading import open_path
-from fllinear.files.saving import write_files
-from fllinear.workflow.intake.loading import Cells, Columns, settled
-from fllinear.workflow.intake.sources import from_layer, sample
-from fllinear.workflow.wording.words import epsilon_meaning
-from fllinear.workflow.work.collecting import join_collection, kit_of, new_collection, write_letter
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.intake.loading import Cells, Columns, settled
+from fllinear.intake.sources import from_layer, sample
+from fllinear.io.phrases import FILE_NAME, catalogue_file, catalogue_text, phrases
+from fllinear.io.reading import open_path
+from fllinear.io.saving import write_files
+from fllinear.wording.words import epsilon_meaning
+from fllinear.work.collecting import join_collection, kit_of, new_collection, write_letter
+from fllinear.work.workspace import Workspace
 
 _GUESSED = ("id", "name", "address", "district")
 _LETTER = ("sender", "question", "deadline", "return_to", "page_url")

@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from fllinear.cli.terminal import progress_bar, warn
-from fllinear.files.reading import Layer
-from fllinear.workflow.intake.answers import READING, Answers, asking
+from fllinear.intake.given import READING, Answers, asking
+from fllinear.io.reading import Layer
 
 HELP = {
     "layer": ("NAME", "the layer, sheet or zipped file to read"),

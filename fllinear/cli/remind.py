@@ -4,13 +4,13 @@ import argparse
 
 from fllinear.cli.kit import add_kit_options, take_letter, town_of
 from fllinear.cli.terminal import progress_bar, say, warn
-from fllinear.files.kit.reading import text_of
-from fllinear.files.reading import open_path
-from fllinear.files.saving import write_files
-from fllinear.files.tables import rows_of
+from fllinear.io.reading import open_path
+from fllinear.io.saving import write_files
+from fllinear.io.spreadsheets import rows_of
+from fllinear.kit.returned import text_of
 from fllinear.privacy.collection import Collection
-from fllinear.workflow.wording import words
-from fllinear.workflow.work.collecting import join_collection, reminders_of, response, take_codes
+from fllinear.wording import words
+from fllinear.work.collecting import join_collection, reminders_of, response, take_codes
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

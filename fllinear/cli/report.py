@@ -21,30 +21,30 @@ from fllinear.cli.terminal import (
     warn_if_weak,
 )
 from fllinear.errors import InputError, listed
-from fllinear.files.kit.page import MOST_PEOPLE
-from fllinear.files.ledger_store import StoredLedger
-from fllinear.files.reading import ReadOptions, open_path, read, read_table
-from fllinear.files.saving import write_files
-from fllinear.files.tables import Table, csv_bytes
+from fllinear.intake.loading import Cells, Columns, counts_of, ids_of, settled
+from fllinear.intake.values import ROUNDINGS
+from fllinear.io.ledger_store import StoredLedger
+from fllinear.io.reading import ReadOptions, open_path, read, read_table
+from fllinear.io.saving import write_files
+from fllinear.io.spreadsheets import Table, csv_bytes
+from fllinear.kit.page import MOST_PEOPLE
 from fllinear.privacy.codes import Invitation, read_invitation
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.ledger import Ledger
 from fllinear.privacy.noise import check_epsilon
 from fllinear.privacy.reports import Reports
-from fllinear.privacy.roll import Roll
-from fllinear.workflow.intake.loading import Cells, Columns, counts_of, ids_of, settled
-from fllinear.workflow.intake.values import ROUNDINGS
-from fllinear.workflow.wording.words import epsilon_meaning
-from fllinear.workflow.work.answering import (
+from fllinear.privacy.roster import Roll
+from fllinear.wording.words import epsilon_meaning
+from fllinear.work.answering import (
     answers,
     by_building,
     earlier_answers,
     remembered_codes,
     shared_out,
 )
-from fllinear.workflow.work.checks import checked_budget
-from fllinear.workflow.work.collecting import invitations, positions
-from fllinear.workflow.work.register import read_zones
+from fllinear.work.checks import checked_budget
+from fllinear.work.collecting import invitations, positions
+from fllinear.work.register import read_zones
 
 _READING = ("layer", "encoding", "decimal")
 _LONGEST_PATH = 200  # A link may be longer than a file's name can be.

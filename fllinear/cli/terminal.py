@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from fllinear.arrays import Progress
 from fllinear.errors import InputError
-from fllinear.files.kit.page import WEAK_EPSILON
+from fllinear.kit.page import WEAK_EPSILON
 from fllinear.privacy.ledger import Charge
 
 # A name in a file must not steer the terminal.

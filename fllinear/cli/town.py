@@ -3,14 +3,14 @@
 import argparse
 from typing import Any
 
+from fllinear import job
 from fllinear.cli.reading import add_file_options, flag
 from fllinear.cli.terminal import progress_bar, warn
-from fllinear.workflow.intake import job
-from fllinear.workflow.intake.job import FILE_OPTIONS, LOCATION_COLUMNS, MODELLED, SIZE_COLUMNS, is_sample
-from fllinear.workflow.intake.sources import SAMPLES
-from fllinear.workflow.intake.values import COST_UNITS, ROUNDINGS
-from fllinear.workflow.work.settings import Settings
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.intake.sources import SAMPLES
+from fllinear.intake.values import COST_UNITS, ROUNDINGS
+from fllinear.job import FILE_OPTIONS, LOCATION_COLUMNS, MODELLED, SIZE_COLUMNS, is_sample
+from fllinear.town.settings import Settings
+from fllinear.work.workspace import Workspace
 
 __all__ = ["FILE_HELP", "MODELLED", "add_town_options", "apply_settings", "is_sample", "workspace"]
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from fllinear.cli.terminal import progress_bar, say, warn
 from fllinear.cli.town import FILE_HELP, add_town_options, apply_settings, workspace
 from fllinear.errors import InputError
-from fllinear.files.saving import write_files
-from fllinear.files.tables import csv_bytes
-from fllinear.workflow.project.file import is_project, read_project
-from fllinear.workflow.wording import words
-from fllinear.workflow.work.register import zones_to_ask
-from fllinear.workflow.work.settings import Settings
+from fllinear.io.saving import write_files
+from fllinear.io.spreadsheets import csv_bytes
+from fllinear.project.file import is_project, read_project
+from fllinear.town.settings import Settings
+from fllinear.wording import words
+from fllinear.work.register import zones_to_ask
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from fllinear.arrays import Floats, Ints, sums
-from fllinear.city import City
-from fllinear.metric.base import Assignment
-from fllinear.planning.margins.curve import Margins, TightMargins, margin_curve
-from fllinear.planning.margins.errors import silent_margins
+from fllinear.planning.city import City
 from fllinear.planning.margins.exact import exact_margins, hazard_budget, paper_margins
 from fllinear.planning.margins.following import following_margins
 from fllinear.planning.margins.risk import Exposure
+from fllinear.planning.margins.shortfall import silent_margins
+from fllinear.planning.margins.smooth import Margins, TightMargins, margin_curve
 from fllinear.planning.plan import coming, open_sites, totals
 from fllinear.planning.search.problem import Problem
 from fllinear.planning.search.zoning import Zoning
 from fllinear.privacy.noise import variance
+from fllinear.routing.base import Assignment
 
 _SMOOTH_EPSILON = 2.0  # Above it, noise is too rare to be the unit in which a Poisson spread is measured.
 

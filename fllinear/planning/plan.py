@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.city import City
-from fllinear.metric.base import NOWHERE, Assignment
+from fllinear.planning.city import City
 from fllinear.planning.margins.risk import Exposure, Risk
+from fllinear.routing.base import NOWHERE, Assignment
 
 NOISE_KINDS = ("location", "zone", "shelter")
 

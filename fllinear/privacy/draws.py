@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.privacy.reports import Reports
-from fllinear.privacy.roll import ABSENT, Roll, mixed
+from fllinear.privacy.roster import ABSENT, Roll, mixed
 
 _CLEAR = 4.0  # Standard deviations that chance does not explain.
 _LEAST_UNCHANGED = 0.7  # With fewer counts unchanged than this, numbered rows are taken for another town's.

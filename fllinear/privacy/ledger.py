@@ -16,7 +16,7 @@ from fllinear.arrays import Ints, Progress, silent
 from fllinear.errors import BudgetError
 from fllinear.privacy.draws import Draw, seal_of, spending, zone_marks
 from fllinear.privacy.reports import Reports, randomize
-from fllinear.privacy.roll import ABSENT, Roll
+from fllinear.privacy.roster import ABSENT, Roll
 
 _MOVED = (
     "These locations have the ids of some that were exported before, at slightly different positions. The "

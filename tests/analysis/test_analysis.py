@@ -5,12 +5,12 @@ from towns import homes, workspace_of
 import fllinear as fl
 from fllinear.analysis.stress import stress_test
 from fllinear.analysis.tradeoff import EPSILONS
+from fllinear.intake.sources import sample
 from fllinear.planning.methods.private import Planner
-from fllinear.workflow.intake.sources import sample
-from fllinear.workflow.work.comparing import bill, by_method
-from fllinear.workflow.work.settings import Edit, Settings
-from fllinear.workflow.work.trials import privacy_prices
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.town.settings import Edit, Settings
+from fllinear.work.comparing import bill, by_method
+from fllinear.work.trials import privacy_prices
+from fllinear.work.workspace import Workspace
 
 
 def test_the_estimated_optimum_covers_the_true_one_95_times_in_100():

@@ -6,11 +6,11 @@ import pytest
 from towns import homes, workspace_of
 
 import fllinear as fl
-from fllinear.workflow.handover.cover import Cover
-from fllinear.workflow.handover.exports import Export
-from fllinear.workflow.project.file import save_project
+from fllinear.export.exports import Export
+from fllinear.project.file import save_project
+from fllinear.town.presentation import Cover
 
-STORED = Path(__file__).parents[1] / "workflow/project"
+STORED = Path(__file__).parents[1] / "project"
 
 
 @pytest.mark.parametrize("with_counts", [False, True])

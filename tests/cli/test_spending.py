@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from towns import homes, rows_in, table
 
-from fllinear.files.ledger_store import ledger_path
+from fllinear.io.ledger_store import ledger_path
 
 STORED = Path(__file__).parent / "stored"
 PLAN = "--out out --formats csv --method straightforward"

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import fllinear as fl
-from fllinear.planning.margins.errors import error_tails
+from fllinear.planning.margins.shortfall import error_tails
 from fllinear.planning.methods.private import Planner
 
 METHODS = ("tuned", "reconnection", "straightforward")

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import fllinear as fl
-from fllinear.metric import zones as zone_metric
 from fllinear.planning.methods.private import Planner
+from fllinear.routing import zones as zone_metric
 
 
 def town(n=300, **options):

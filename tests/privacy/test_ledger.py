@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from towns import homes, workspace_of
 
 import fllinear as fl
+from fllinear.intake.sources import Inputs, with_modelled_people
 from fllinear.privacy.ledger import Ledger
-from fllinear.privacy.roll import Roll
-from fllinear.workflow.intake.sources import Inputs, with_modelled_people
-from fllinear.workflow.work.comparing import all_methods
-from fllinear.workflow.work.workspace import Workspace
+from fllinear.privacy.roster import Roll
+from fllinear.work.comparing import all_methods
+from fllinear.work.workspace import Workspace
 
 
 def export(work, **changes):

@@ -8,7 +8,7 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints
 from fllinear.errors import InputError
-from fllinear.planning.margins.errors import error_tails
+from fllinear.planning.margins.shortfall import error_tails
 
 _FEW = 16
 _KEY_SPAN = 1024.0  # Wider than the logarithm of any float, so the keys of two tables never mix.

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from fllinear.planning.margins.curve import LineMargins
+from fllinear.planning.margins.smooth import LineMargins
 
 _THRESHOLDS = (0, 1, 2, 3, 5)  # In units of 1 / ε.
 

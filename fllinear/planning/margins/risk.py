@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.planning.margins.errors import error_tails
+from fllinear.planning.margins.shortfall import error_tails
 from fllinear.privacy.tails import overshoot
 
 

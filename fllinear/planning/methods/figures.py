@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fllinear.arrays import Floats, Ints, amounts, marked, sums
-from fllinear.city import City
 from fllinear.errors import InputError
+from fllinear.planning.city import City
 from fllinear.planning.margins.evidence import Evidence, evidence
 from fllinear.planning.margins.screening import screen
 from fllinear.privacy.reports import Reports

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fllinear.arrays import Floats, Ints, Progress, counts, labels, silent
-from fllinear.city import City
 from fllinear.errors import InputError
-from fllinear.metric.base import NOWHERE, Assignment
-from fllinear.metric.plane import Plane
+from fllinear.planning.city import City
 from fllinear.planning.notes import with_notes
 from fllinear.planning.plan import Plan, coming, open_sites, totals, widened
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.planning.search.solving import solve
 from fllinear.planning.search.zoning import Zoning
+from fllinear.routing.base import NOWHERE, Assignment
+from fllinear.routing.plane import Plane
 
 _SEARCHING = 0.93  # Of the time limit. The rest is for a solver that stops late, and for the plan itself.
 _ROUNDING = 1e-9

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fllinear.arrays import Floats, Ints, Progress, amounts, labels, silent
-from fllinear.city import City
 from fllinear.errors import InputError
-from fllinear.metric.base import NOWHERE
+from fllinear.planning.city import City
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.margins.crowd import FOLLOWING_SHARE, Crowd, estimate_crowd
 from fllinear.planning.margins.exact import check_alpha
@@ -22,6 +21,7 @@ from fllinear.planning.plan import Plan, widened
 from fllinear.planning.search.zoning import Zoning
 from fllinear.privacy.noise import check_epsilon, variance
 from fllinear.privacy.reports import Reports
+from fllinear.routing.base import NOWHERE
 
 PRIVATE_METHODS = ("tuned", "reconnection", "straightforward")
 

@@ -7,11 +7,11 @@ from numbers import Real
 import numpy as np
 
 from fllinear.arrays import Progress, silent
-from fllinear.city import City
 from fllinear.errors import InputError
-from fllinear.metric.base import NOWHERE, Assignment, cheapest_within
+from fllinear.planning.city import City
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.plan import open_sites
+from fllinear.routing.base import NOWHERE, Assignment, cheapest_within
 
 MarginCost = Callable[[Assignment], float]
 

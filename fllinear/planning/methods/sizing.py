@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.base import NOWHERE
 from fllinear.planning.design import Demand, Design
-from fllinear.planning.margins.errors import error_tails
+from fllinear.planning.margins.shortfall import error_tails
 from fllinear.planning.methods.figures import Figures
 from fllinear.planning.notes import with_notes
 from fllinear.planning.plan import Plan, coming, split_zones, widened
 from fllinear.privacy.noise import variance
+from fllinear.routing.base import NOWHERE
 
 _FAR_OFF = 12  # Standard deviations.
 

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from fllinear.arrays import Progress, silent
-from fllinear.metric.base import Assignment
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.methods.reconnection import best_reconnections, paper_margin_cost, reconnect
 from fllinear.planning.search.fitting import Fit
@@ -16,6 +15,7 @@ from fllinear.planning.search.rounds import search
 from fllinear.planning.search.solving import unlimited_best
 from fllinear.planning.search.zoning import Zoning
 from fllinear.privacy.noise import variance
+from fllinear.routing.base import Assignment
 
 _FINALISTS = 5
 _NEARLY_BEST = 0.05

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fllinear.arrays import Ints
-from fllinear.metric.base import Assignment
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.filling import Filling, fill
 from fllinear.planning.search.linear import Linear, Rank
 from fllinear.planning.search.problem import Clock
 from fllinear.planning.search.relaxation import Relaxed
 from fllinear.planning.search.rounds import nearest_locations
+from fllinear.routing.base import Assignment
 
 _SMALL_PAIRS = 40_000
 _SETTLED_IF_SMALL, _SETTLED = 1e-7, 5e-5  # The gap at which the search ends.

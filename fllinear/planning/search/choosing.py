@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.base import NOWHERE
 from fllinear.planning.search.best import Best
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock
+from fllinear.routing.base import NOWHERE
 
 _ENLARGEMENTS = 4
 

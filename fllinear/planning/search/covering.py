@@ -3,12 +3,12 @@
 import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints, sums
-from fllinear.city import City
-from fllinear.metric.curve import curve_order
-from fllinear.metric.zones import can_tabulate
+from fllinear.planning.city import City
 from fllinear.planning.search.highs import Highs
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.planning.search.rounds import sampled
+from fllinear.routing.hilbert import curve_order
+from fllinear.routing.zones import can_tabulate
 
 _EXACT_CELLS = 300_000
 _NODES = 500

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints, sums
-from fllinear.metric.base import NOWHERE, Assignment, Pairs
-from fllinear.metric.curve import curve_order
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock
 from fllinear.planning.search.program import Program
+from fllinear.routing.base import NOWHERE, Assignment, Pairs
+from fllinear.routing.hilbert import curve_order
 
 _TABLE_CELLS = 2_000_000
 _FEWEST_COLUMNS = 8

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import special
 
 from fllinear.arrays import Floats
-from fllinear.metric.base import Assignment
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.best import Best
 from fllinear.planning.search.improving import RELAXED_UP_TO, improve
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock, Problem
+from fllinear.routing.base import Assignment
 
 OVERFLOW = 0.001
 """The chance of passing some limit that a plan aims to stay below, where there is room for it."""

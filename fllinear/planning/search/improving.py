@@ -5,8 +5,6 @@ import math
 import numpy as np
 
 from fllinear.arrays import Floats
-from fllinear.metric.matrix import Matrix
-from fllinear.metric.plane import Plane
 from fllinear.planning.search.best import Best
 from fllinear.planning.search.choosing import choose_limited, make_room, rounded
 from fllinear.planning.search.parts import solve_parts, solve_whole
@@ -14,6 +12,8 @@ from fllinear.planning.search.problem import Clock
 from fllinear.planning.search.relaxation import Relaxed, relax
 from fllinear.planning.search.rounds import refine
 from fllinear.planning.search.wandering import wander
+from fllinear.routing.matrix import Matrix
+from fllinear.routing.plane import Plane
 
 RELAXED_UP_TO = 30_000
 """Locations. A larger city is relaxed only if it has few sites for each shelter."""

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from fllinear.arrays import Floats, Ints
-from fllinear.city import City
-from fllinear.metric.base import NOWHERE, Assignment, Pairs, length
-from fllinear.metric.curve import curve_order
-from fllinear.metric.matrix import Matrix
+from fllinear.planning.city import City
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.problem import Problem
+from fllinear.routing.base import NOWHERE, Assignment, Pairs, length
+from fllinear.routing.hilbert import curve_order
+from fllinear.routing.matrix import Matrix
 
 _BLOCK_CELLS = 400_000
 _BLOCK_SITES = 64

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.base import NOWHERE, Pairs
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.best import Best
 from fllinear.planning.search.problem import Clock
 from fllinear.planning.search.program import Program
 from fllinear.planning.search.relaxation import Relaxed
 from fllinear.planning.search.rounds import nearest_locations
+from fllinear.routing.base import NOWHERE, Pairs
 
 _NODES = 200
 _CHOICES = 5  # Of each location, in a part that is solved under size limits.

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.metric.base import NOWHERE, Assignment
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.problem import Problem
+from fllinear.routing.base import NOWHERE, Assignment
 
 _MOST_LOCATIONS = 40
 _MOST_SITES = 40

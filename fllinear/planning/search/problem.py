@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from fllinear.arrays import Floats, Ints, Progress, silent, sums
-from fllinear.city import City
-from fllinear.metric.base import NOWHERE, Assignment
-from fllinear.planning.margins.curve import NO_MARGINS, Margins
+from fllinear.planning.city import City
+from fllinear.planning.margins.smooth import NO_MARGINS, Margins
 from fllinear.planning.plan import open_sites
+from fllinear.routing.base import NOWHERE, Assignment
 
 _FINE_IN_WALKS = 20  # A person past a limit weighs as much as this many of the dearest walks and places.
 _ASTRAY_IN_FINES = 4

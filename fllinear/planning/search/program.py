@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from fllinear.arrays import Floats, Ints, sums
-from fllinear.metric.base import NOWHERE, Assignment, Pairs
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.highs import Highs
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock
+from fllinear.routing.base import NOWHERE, Assignment, Pairs
 
 _NO_SITES = np.zeros(0, dtype=np.int64)
 

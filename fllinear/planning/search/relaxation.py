@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fllinear.arrays import Floats, Ints, sums
-from fllinear.metric.base import NOWHERE, Assignment, Pairs
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock
+from fllinear.routing.base import NOWHERE, Assignment, Pairs
 
 _WORKING_PAIRS = 350_000
 _PAIRS_A_LOCATION = 40

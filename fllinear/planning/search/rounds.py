@@ -12,14 +12,14 @@ from scipy.sparse import csr_array
 from scipy.spatial import cKDTree
 
 from fllinear.arrays import Floats, Ints, Progress, silent, sums
-from fllinear.city import City
-from fllinear.metric.base import NOWHERE, Assignment, between, length
-from fllinear.metric.curve import curve_order
-from fllinear.metric.matrix import Matrix
-from fllinear.metric.plane import Plane
+from fllinear.planning.city import City
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.interchange import Table, descend, shake
 from fllinear.planning.search.problem import Clock, Problem
+from fllinear.routing.base import NOWHERE, Assignment, between, length
+from fllinear.routing.hilbert import curve_order
+from fllinear.routing.matrix import Matrix
+from fllinear.routing.plane import Plane
 
 _BEST_SITES, _OTHER_SITES = 3, 2
 _SAMPLE_ABOVE = 5_000

@@ -3,15 +3,15 @@
 import numpy as np
 
 from fllinear.arrays import Progress, silent
-from fllinear.metric.base import NOWHERE, Assignment
-from fllinear.metric.matrix import Matrix
-from fllinear.metric.plane import Plane
 from fllinear.planning.search.best import Best
 from fllinear.planning.search.covering import reaching_most
 from fllinear.planning.search.improving import RELAXED_UP_TO, improve
 from fllinear.planning.search.linear import Linear
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.planning.search.rounds import search, seeded
+from fllinear.routing.base import NOWHERE, Assignment
+from fllinear.routing.matrix import Matrix
+from fllinear.routing.plane import Plane
 
 _RELAXED_PAIRS = 2_000_000
 _OUTGROWN = 0.05  # With this share of the people past limits, it is the limits that decide the sites.

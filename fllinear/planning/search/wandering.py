@@ -8,11 +8,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fllinear.arrays import Floats, Ints, sums
-from fllinear.metric.base import Assignment
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.interchange import Table, descend
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.planning.search.rounds import near_table
+from fllinear.routing.base import Assignment
 
 _STEPS = 12
 _DISTURBED = (0.03, 0.25)  # The least and the greatest share of the shelters.

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fllinear.arrays import Floats, Ints, sums
-from fllinear.city import City
-from fllinear.metric.base import NOWHERE, Assignment, Pairs, between
-from fllinear.metric.matrix import Matrix
-from fllinear.metric.plane import Plane
-from fllinear.metric.zones import can_tabulate, centres, common_sites, middles, zone_matrix
+from fllinear.planning.city import City
 from fllinear.planning.plan import open_sites
+from fllinear.routing.base import NOWHERE, Assignment, Pairs, between
+from fllinear.routing.matrix import Matrix
+from fllinear.routing.plane import Plane
+from fllinear.routing.zones import can_tabulate, centres, common_sites, middles, zone_matrix
 
 _WIDE_ZONES = 95  # The percentile of the zones' radius that is taken off the walking limit.
 

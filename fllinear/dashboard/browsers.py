@@ -1,0 +1,124 @@
+"""Each browser's work, kept in the server's memory so that a refresh returns to it. Nothing goes to disk.
+
+A cookie with a random token tells the browsers apart. It is never in the address, so a copied link opens
+nobody's work.
+"""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from fllinear.intake.sources import sample
+from fllinear.io.ledger_store import StoredLedger
+from fllinear.work.defaults import karhula_settings
+from fllinear.work.workspace import Workspace
+
+MINUTES_KEPT = 120
+"""After the last tab of a browser has closed. Minutes in which the computer sleeps do not count."""
+MOST_ABANDONED = 16
+_SECONDS_UNSAID = 3
+
+
+def opening_work() -> Workspace:
+    """The bundled town, on the stored ledger."""
+    work = Workspace.of(sample("karhula"))
+    work.settings, work.ledger = karhula_settings(), StoredLedger()
+    return work
+
+
+@dataclass(eq=False)
+class Desk:
+    """All that one browser has open. Its tabs share it, and take turns."""
+
+    token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
+    work: Workspace = field(default_factory=opening_work)
+    intakes: dict[str, Any] = field(default_factory=dict, repr=False)
+    kept: dict[str, Any] = field(default_factory=dict, repr=False)
+    tabs: set[str] = field(default_factory=set)
+    idle_minutes: int = 0
+    lock: threading.RLock = field(default_factory=threading.RLock)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Wait until no other tab is drawing a page."""
+        while not self.lock.acquire(timeout=_SECONDS_UNSAID):
+            st.toast("Waiting for another tab that is busy with this work.", duration=_SECONDS_UNSAID)
+        try:
+            yield
+        finally:
+            self.lock.release()
+
+    def clear(self) -> None:
+        """Empty everything in place, since Streamlit may hold on to a closed tab's widgets for long."""
+        vars(self.work).update(vars(opening_work()))
+        self.intakes.clear()
+        self.kept.clear()
+
+
+class Desks:
+    """`is_open` says whether a tab is still connected."""
+
+    def __init__(self, is_open: Callable[[str], bool]) -> None:
+        self._is_open, self._lock = is_open, threading.Lock()
+        self._by_token: dict[str, Desk] = {}
+
+    def claim(self, token: object, tab: str) -> Desk:
+        """The desk with this token. Only a token that we gave out is taken: any other gets a new desk."""
+        with self._lock:
+            desk = self._by_token.get(str(token)) or Desk()
+            self._by_token[desk.token] = desk
+            desk.tabs.add(tab)
+            desk.idle_minutes = 0
+            return desk
+
+    def tick(self) -> None:
+        """Count a minute, and free the work that was abandoned too long ago."""
+        with self._lock:
+            for desk in self._by_token.values():
+                desk.tabs = set(filter(self._is_open, desk.tabs))
+                desk.idle_minutes = 0 if desk.tabs else desk.idle_minutes + 1
+            abandoned = [desk for desk in self._by_token.values() if not desk.tabs]
+            for rank, desk in enumerate(sorted(abandoned, key=lambda desk: desk.idle_minutes)):
+                if desk.idle_minutes > MINUTES_KEPT or rank >= MOST_ABANDONED:
+                    self._by_token.pop(desk.token).clear()
+
+
+def _is_open(tab: str) -> bool:
+    return runtime.exists() and runtime.get_instance().is_active_session(tab)
+
+
+def _keep_time() -> None:
+    while True:
+        time.sleep(60)
+        _DESKS.tick()
+
+
+def this_desk() -> Desk:
+    desk: Desk = st.session_state.desk
+    return desk
+
+
+def sit_down() -> Desk:
+    """Give this tab its browser's desk. Every run of a page starts here."""
+    # Cookies do not tell ports apart, and two dashboards may run side by side.
+    cookie, context = f"fllinear_{st.get_option('server.port')}", get_script_run_ctx()
+    sent = st.context.cookies.get(cookie)
+    token = st.session_state.desk.token if "desk" in st.session_state else sent
+    desk = _DESKS.claim(token, "" if context is None else context.session_id)
+    st.session_state.update(desk=desk, intakes=desk.intakes, kept=desk.kept)
+    # The script is the same in every run, so the browser runs it once.
+    script = f"document.cookie = '{cookie}={desk.token}; path=/; SameSite=Strict'"
+    st.html(f"<script class='fl-cookie'>{script}</script>", unsafe_allow_javascript=True)
+    return desk
+
+
+_DESKS = Desks(_is_open)
+threading.Thread(target=_keep_time, name="fllinear desks", daemon=True).start()

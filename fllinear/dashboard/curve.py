@@ -1,0 +1,88 @@
+"""The Plan page's chart against the number of shelters, and the two questions that it answers."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from fllinear.dashboard.widgets import guarded, kept, number, working
+from fllinear.plot.charts import PICK, curve_chart
+from fllinear.town.settings import check_amount
+from fllinear.wording import words
+from fllinear.work.shelter_curve import Curve, Point, shelter_curve
+from fllinear.work.workspace import Workspace
+
+
+def show_curve(work: Workspace) -> None:
+    """It makes about a dozen plans, so a page calls it only when asked."""
+    curve = shelter_curve(work)
+    money, store = kept("money to spend", None)
+    with working("Planning with each number of shelters") as progress:
+        curve.fill(progress)
+        reach, fit = curve.fewest_that_reach(), curve.fewest_that_fit()
+        bought = None if money is None else curve.best_for(money)
+    _charts(work, curve)
+    st.caption(
+        "Click a point to plan with that many shelters. A red diamond is a plan that is not workable, and "
+        "the upright line is your present number. Each point is a tuned plan with figures from the noisy "
+        f"reports, so choosing one gives away no true count. The chart ends at {curve.top.shelters:,}, as "
+        "the search finds no saving in more shelters."
+    )
+    who = "everyone" if not curve.top.unreached else "everyone who has a site in reach"
+    if fit is None or curve.least < reach.allowed < fit.allowed:
+        _offer(work, reach, f"The fewest found that reach {who}", "reach")
+    if fit is not None:
+        room = " and have room" if work.setup().city.has_limits else ""
+        _offer(work, fit, f"The fewest found that reach {who}{room}", "fit")
+    if fit is not None and fit.allowed == 1 and work.settings.max_distance is None:
+        st.caption(
+            "With no walking limit, one shelter reaches everyone. Set one under “Sites, streets and limits”."
+        )
+
+    def store_money(amount: float | None) -> None:
+        check_amount(amount or 0, "The money to spend")
+        store(amount)
+
+    label = "What do we get for this much?"
+    number(label, money, store_money, blank="Money to spend", step=10_000.0, format="%.12g", width=260)
+    if bought is not None:
+        _offer(work, bought, f"For {words.figure(money)}", "money")
+    elif money is not None:
+        least = min(point.spent for point in curve.points)
+        st.markdown(f"No plan was found for so little. The least that one spends is {words.figure(least)}.")
+
+
+def _offer(work: Workspace, point: Point, lead: str, key: str) -> None:
+    said = (
+        f"{lead}: **{words.counted(point.shelters, 'shelter')}**, spending {words.figure(point.spent)}, with "
+        f"a median walk of {words.figure(point.median_walk)} {work.geography.unit}."
+    )
+    if point.without_shelter:
+        said += f" About {words.counted(point.without_shelter, 'person has', 'people have')} no shelter then."
+    elif point.excess or point.unreached:
+        said += " That plan is not workable."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(said)
+        apply = guarded(lambda: work.change(most_shelters=point.allowed))
+        st.button(f"Plan with {point.shelters:,}", key=f"shelters for {key}", on_click=apply)
+
+
+def _charts(work: Workspace, curve: Curve) -> None:
+    present = curve.at(work.settings.most_shelters or curve.top.allowed)
+    rows = pd.DataFrame(curve.points)
+    rows["workable"], rows["present"] = (rows.unreached + rows.excess) == 0, rows.allowed == present.allowed
+    unit = work.geography.unit
+    reached = "People with a way there" if work.settings.max_distance is None else "People within the limit"
+    panels = {
+        "money": ({"spent": "Money spent", "opening": "Of it, on opening"}, ",.4~r"),
+        "walks": ({"median_walk": f"Median walk ({unit})", "worst_walk": f"Longest walk ({unit})"}, ",.3~r"),
+        "people": ({"reached": reached, "sheltered": "People with a place"}, ".1~%"),
+    }
+
+    def picked(key: str) -> None:
+        if chosen := st.session_state[key].selection.get(PICK):
+            work.change(most_shelters=int(chosen[0]["allowed"]))
+
+    for column, (title, (lines, shape)) in zip(st.columns(len(panels)), panels.items(), strict=True):
+        key = f"curve of {title} at {present.allowed}"  # A new key clears the selection.
+        column.altair_chart(curve_chart(rows, lines, shape), key=key, on_select=guarded(partial(picked, key)))

@@ -1,0 +1,81 @@
+"""Saving the work as a project, and opening one."""
+
+from typing import Any
+
+import streamlit as st
+
+from fllinear.arrays import Progress
+from fllinear.dashboard.browsers import MINUTES_KEPT, this_desk
+from fllinear.dashboard.downloads import Offer, offer_files
+from fllinear.dashboard.shell import link
+from fllinear.dashboard.widgets import bound, kept, uploader
+from fllinear.errors import listed
+from fllinear.plot.text import for_markdown
+from fllinear.project.file import SUFFIX, needing_counts, open_project, project_name, save_project
+from fllinear.work.workspace import Workspace
+
+
+def save_step(work: Workspace) -> None:
+    st.markdown(
+        f"A refresh returns to your work, for up to {MINUTES_KEPT // 60} hours after you close the tab. It "
+        "ends when the dashboard stops or the browser quits. A project file keeps the data, settings, "
+        "reports, privacy ledger and scenarios, and reopens to the same plans with no new noise."
+    )
+    # Modelled counts are no secret. Their choice is kept apart, so that real ones are never saved unasked.
+    with_counts, store = kept("save modelled counts" if work.modelled else "save counts", work.modelled)
+    label = "Save the project"
+    if work.counts is not None:
+        name = (
+            "Include the true counts (here they are modelled)" if work.modelled else "Include the true counts"
+        )
+        bound(st.checkbox, name, with_counts, store)
+        if with_counts:
+            st.caption("It will reopen in Study mode, just as it is now.")
+        else:
+            _say_what_is_left_out(work)
+            label = "Save the project for Collect mode"
+
+    def make(progress: Progress) -> bytes:
+        return save_project(work, with_counts=with_counts, progress=progress)
+
+    offer_files([Offer(label, project_name(work, with_counts=with_counts), make)], type="primary")
+
+
+def _say_what_is_left_out(work: Workspace) -> None:
+    lines = [
+        "Without the true counts, the project **reopens in Collect mode**: you get the same private plans, "
+        "but no optimal plan, no other ε and no other kind of noise. To go on as you are now, include them."
+    ]
+    if work.settings.seed is not None:
+        lines.append("Seeded noise gives away true counts, so it will reopen with secure noise in its place.")
+    if left_out := needing_counts(work):
+        names = for_markdown(listed(left_out))
+        lines.append(f"These scenarios give away true counts, and will be left out: {names}")
+    st.warning("\n\n".join(lines))
+
+
+def open_step(work: Workspace) -> None:
+    desk = this_desk()
+
+    def take(file: Any) -> None:
+        opened = open_project(file.getvalue())
+        opened.use_ledger(work.ledger)
+        vars(work).update(vars(opened))  # In place, since the browser's other tabs have this object too.
+        desk.intakes.clear()
+        st.session_state.opened = True
+
+    if work.saved or work.held or work.codes:
+        st.caption("Save first, if you want to keep the scenarios, codes and reports that are open now.")
+    uploader(f"A project file ({SUFFIX}). It replaces the work that is open now.", take)
+    if st.session_state.pop("opened", False):
+        if work.counts is None and work.collection is None and work.held:
+            st.success(
+                "The project is open, in Collect mode: it holds noisy reports and no true counts. For Study "
+                "mode, open a project that was saved with the counts, or load their file on the Data page."
+            )
+        else:
+            st.success(f"The project is open, in {work.mode} mode.")
+        link("plan", "Go to the plan")
+    with st.popover("Close this work"):
+        st.markdown("This frees the data and all that is not saved. The privacy ledger stays.")
+        st.button("Close it, and start afresh", on_click=desk.clear)

@@ -1,0 +1,30 @@
+"""Start the dashboard's server."""
+
+from importlib import import_module
+
+from streamlit.web import cli
+
+from fllinear.intake.sources import sample
+from fllinear.paths import ROOT
+from fllinear.work.defaults import karhula_settings
+from fllinear.work.trials import noise_kinds, price_of_zones
+from fllinear.work.workspace import Workspace
+
+
+def serve(port: int | None, *, browser: bool) -> None:
+    """The first page's libraries and plans are loaded before the browser opens."""
+    print("Starting the dashboard. Press Ctrl+C to stop it.", flush=True)
+    # Not streamlit_folium itself: its maps stay blank unless it is first imported by a running page.
+    for module in ("folium.plugins", "fllinear.plot.maps", "fllinear.work.comparing"):
+        import_module(module)
+    work = Workspace.of(sample("karhula"))
+    work.settings = karhula_settings()
+    work.scenario()
+    noise_kinds(work)
+    price_of_zones(work)
+    flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+    if port is not None:
+        flags.append(f"--server.port={port}")
+    if not browser:
+        flags.append("--server.headless=true")
+    cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")

@@ -1,0 +1,48 @@
+"""Scenarios as the data of maps."""
+
+from collections.abc import Sequence
+
+from fllinear.plot.changes import difference_marks
+from fllinear.plot.layers import Look, plan_marks
+from fllinear.plot.marks import Marks, add_breaks, add_tiles
+from fllinear.town.difference import Difference
+from fllinear.town.presentation import Cover
+from fllinear.town.scenario import Scenario
+
+
+def shared_look(scenarios: Sequence[Scenario]) -> Look:
+    """One set of colours and one scale for maps that stand together.
+
+    They come from the plan that may be shown most widely, so no true count shapes a private plan's map.
+    """
+    lead = min(scenarios, key=lambda each: (not each.plan.private, each.plan.simulated))
+    return Look.of(lead.setup.used, lead.plan)
+
+
+def scenario_marks(
+    scenario: Scenario,
+    cover: Cover,
+    *,
+    look: Look | None = None,
+    site: int | None = None,
+    location: int | None = None,
+    by_walk: bool = False,
+) -> Marks:
+    """The options are those of `plan_marks`."""
+    setup, speed = scenario.setup, scenario.settings.walking_speed
+    marks = plan_marks(
+        setup.used, scenario.plan, look=look, site=site, location=location, speed=speed, by_walk=by_walk
+    )
+    if setup.used.streets is not None:
+        add_breaks(marks, setup.geography)
+    add_tiles(marks, cover.tiles, cover.tile_credit)
+    return marks
+
+
+def change_marks(
+    found: Difference, after: Scenario, cover: Cover, focus: tuple[float, float] | None = None
+) -> Marks:
+    """The map of a difference that ends in the scenario `after`. `focus` is a spot to point at."""
+    marks = difference_marks(after.setup.used, found, after.settings.walking_speed, focus)
+    add_tiles(marks, cover.tiles, cover.tile_credit)
+    return marks

@@ -1,0 +1,114 @@
+"""A scenario as tables, in the planner's own ids, coordinates and money."""
+
+from itertools import count
+
+import numpy as np
+import shapely
+
+from fllinear.arrays import Floats, Objects
+from fllinear.io.spreadsheets import Table
+from fllinear.plot.areas import catchments, polygons_of
+from fllinear.town.geography import Places
+from fllinear.town.scenario import Scenario
+
+FORMAT_VERSION = 2
+
+SHELTERED, NO_SITE, STAYS = "sheltered", "no site in reach", "does not evacuate"
+
+_DEGREE_DIGITS = 7  # About a centimetre.
+_RESERVED = ("fid", "geom", "geometry")
+"""A GeoPackage has columns of these names already."""
+
+
+def _position(places: Places, planar: bool) -> dict[str, Floats]:
+    xy = places.xy if planar else places.xy.round(_DEGREE_DIGITS)
+    return {"x": xy[:, 0], "y": xy[:, 1]}
+
+
+def _given(**columns: Objects | None) -> dict[str, Objects]:
+    return {name: column for name, column in columns.items() if column is not None}
+
+
+def _money(values: Floats) -> Floats:
+    return values.round(6)
+
+
+def shelter_table(scenario: Scenario) -> Table:
+    """A row for each shelter, in the order of the sites."""
+    plan, used = scenario.plan, scenario.setup.used
+    sites = used.candidates.take(plan.shelters)
+    assert sites.cost is not None
+    table = {
+        "id": sites.ids,
+        **_position(sites, used.planar),
+        "capacity": plan.capacity,
+        "locations": plan.locations,
+        **_given(name=sites.names),
+        "estimate": plan.estimate,
+        "margin": plan.whole_margin,
+        "floor_area_m2": (plan.capacity * scenario.settings.area_per_person).round(1),
+        "cost_per_place": _money(sites.cost),
+        "cost": _money(sites.cost * plan.capacity),
+    }
+    if plan.city.has_limits:
+        limit = plan.city.limit[plan.shelters]
+        table |= {"limit": np.where(np.isfinite(limit), limit, np.nan), "excess": plan.excess}
+    opening = plan.city.opening_cost[plan.shelters] * scenario.setup.rate
+    table |= {"opening_cost": _money(opening), "spent": _money(opening + sites.cost * plan.capacity)}
+    return table | _given(address=sites.address)
+
+
+def assignment_table(scenario: Scenario) -> Table:
+    """A row for each location, in the order of the file. Nobody is left out."""
+    plan, used = scenario.plan, scenario.setup.used
+    served = plan.shelter_of >= 0
+    distance = np.where(served, plan.distance, np.nan)
+    statuses = np.array([STAYS, NO_SITE, SHELTERED], dtype=object)
+    table = {
+        "id": used.locations.ids,
+        "shelter": np.where(served, used.candidates.ids[plan.shelter_of], ""),
+        "distance": distance if used.planar else distance.round(2),
+        "status": statuses[plan.city.evacuates + served.astype(int)],
+        **_given(name=used.locations.names),
+        **_position(used.locations, used.planar),
+    }
+    if used.candidates.names is not None:
+        table["shelter_name"] = np.where(served, used.candidates.names[plan.shelter_of], "")
+    if not used.planar:
+        table["minutes"] = (distance * scenario.settings.minutes(1)).round(1)
+    return table | _given(address=used.locations.address, district=used.locations.district)
+
+
+def catchment_table(scenario: Scenario) -> Table:
+    """A row for each shelter, with the area from which people go there."""
+    plan, used = scenario.plan, scenario.setup.used
+    areas = catchments(plan, used)
+    if not used.planar:
+        areas = _cut_at_date_line(shapely.transform(areas, used.mapped))
+    shelters = shelter_table(scenario)
+    kept = {name: shelters[name] for name in ("id", "name", "capacity", "locations") if name in shelters}
+    return {**kept, "geometry": areas}
+
+
+def _cut_at_date_line(areas: Objects) -> Objects:
+    """As RFC 7946 asks. Uncut, such an area would be drawn the long way round the Earth."""
+    west, _, east, _ = shapely.bounds(areas).T
+    for row in np.flatnonzero(east - west > 180):
+        whole = shapely.transform(areas[row], lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+        near, far = shapely.intersection(whole, shapely.box([0, 180], -90, [180, 360], 90))
+        halves = np.array([near, shapely.transform(far, lambda xy: xy - (360, 0))], dtype=object)
+        areas[row] = shapely.multipolygons(polygons_of(halves)[0])
+    return areas
+
+
+def with_ticked(table: Table, places: Places) -> Table:
+    """With the public columns that the planner ticked. One whose header is taken gets a number after it."""
+    joined, taken = dict(table), {name.casefold() for name in (*table, *_RESERVED)}
+    for header, column in places.extra.items():
+        name = header
+        numbers = count(2)
+        while name.casefold() in taken:
+            name = f"{header}_{next(numbers)}"
+        taken.add(name.casefold())
+        joined[name] = column
+    return joined

@@ -1,0 +1,105 @@
+"""The files that are added to the locations: sites, streets, a hazard, distances, zones and so on."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from fllinear.errors import InputError
+from fllinear.intake.distances import distances_of
+from fllinear.intake.hazard_maps import designation_notes, hazard_notes
+from fllinear.intake.labels import check_today, label_columns, labels_of, with_today_resolved
+from fllinear.intake.locations import places_of, whole_zones
+from fllinear.intake.roles import Columns
+from fllinear.intake.street_levels import street_levels
+from fllinear.intake.values import Cells
+from fllinear.io.reading import Kind, Layer
+from fllinear.town.geography import Geography
+
+KINDS: dict[str, Kind] = {"locations": "points", "sites": "points", "streets": "lines", "hazard": "polygons"}
+LABELS = {"zones_file": "zone", "districts_file": "district", "today_file": "today"}
+"""The files of polygons or tables that label the locations, and the column of `Places` that each fills."""
+EXTRAS = ("sites", "streets", "hazard", "distances", *LABELS)
+"""In the order in which they are added: the later ones name the sites."""
+
+
+def with_layer(geography: Geography, extra: str, layer: Layer, columns: Columns, cells: Cells) -> Geography:
+    """With one of the EXTRAS in place of any earlier one. The `columns` of sites are settled."""
+    if (
+        (extra in KINDS or layer.geometry is not None)
+        and extra != "distances"
+        and layer.planar != geography.planar
+    ):
+        raise InputError(
+            f"{layer.name} and the locations do not fit: one is planar and the other lies on Earth. Give "
+            "both files their coordinate system (CRS)."
+        )
+    geography = without(geography, extra)
+    if extra == "sites":
+        sites = places_of(layer, columns, cells, "sites")
+        sites = replace(sites, notes=(*sites.notes, *designation_notes(layer)))
+        return with_today_resolved(replace(geography, sites=sites))
+    changes: dict[str, Any]
+    notes: list[str] = []
+    if extra == "distances":
+        distances, notes = distances_of(layer, geography, columns, cells)
+        changes = {"distances": distances}
+    elif role := LABELS.get(extra):
+        labels, notes = labels_of(layer, geography, label_columns(layer, geography, columns, role), role)
+        column: dict[str, Any] = {
+            role: whole_zones(labels, geography.locations.ids) if role == "zone" else labels
+        }
+        changes = {"locations": replace(geography.locations, **column)}
+    elif layer.geometry is None or not layer.usable.any():
+        raise InputError(f"{layer.name} holds no usable {KINDS[extra]}. Give a file of {KINDS[extra]}.")
+    elif extra == "hazard":
+        changes, notes = {"hazard": layer.geometry[layer.usable]}, hazard_notes(layer)
+    else:
+        changes = {"streets": layer.geometry[layer.usable], "street_levels": street_levels(layer)}
+    if notes := [*layer.caveats, *notes]:
+        changes["notes"] = {**geography.notes, extra: tuple(notes)}
+    return with_today_resolved(replace(geography, **changes))
+
+
+def without(geography: Geography, extra: str) -> Geography:
+    """Without one of the EXTRAS. A table of distances goes with the sites that it is about."""
+    gone = {"sites": ("sites", "distances"), "streets": ("streets", "street_levels")}.get(extra, (extra,))
+    changes: dict[str, Any] = dict.fromkeys(gone)
+    if extra in LABELS:
+        nothing: dict[str, Any] = {LABELS[extra]: None}
+        changes = {"locations": replace(geography.locations, **nothing)}
+    return replace(
+        geography, **changes, notes={role: own for role, own in geography.notes.items() if role not in gone}
+    )
+
+
+def carried(geography: Geography, other: Geography, extras: Collection[str]) -> Geography:
+    """With some EXTRAS as another geography has them. Labels and distances need the same locations."""
+    for extra in extras:
+        changes: dict[str, Any] = {LABELS.get(extra, extra): loaded(other, extra)}
+        if extra in LABELS:
+            changes = {"locations": replace(geography.locations, **changes)}
+        if extra == "streets":
+            changes |= {
+                name: getattr(other, name) for name in ("street_levels", "join_within", "join_crossings")
+            }
+        geography = without(geography, extra)
+        if extra in other.notes:
+            changes["notes"] = {**geography.notes, extra: other.notes[extra]}
+        geography = replace(geography, **changes)
+    return with_today_resolved(geography)
+
+
+def loaded(geography: Geography, extra: str) -> Any:
+    """What the geography holds of one of the EXTRAS, or None."""
+    return getattr(geography.locations, LABELS[extra]) if extra in LABELS else getattr(geography, extra)
+
+
+def file_notes(geography: Geography) -> list[str]:
+    """All that the files gave rise to, and that a plan may say in public."""
+    notes = [*geography.locations.notes, *geography.candidates.notes]
+    notes += [note for own in geography.notes.values() for note in own]
+    try:
+        check_today(geography)
+    except InputError as error:
+        notes.append(str(error))
+    return list(dict.fromkeys(notes))

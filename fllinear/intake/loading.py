@@ -1,0 +1,131 @@
+"""From the rows of a file to counts and reports. Messages name rows, never counts."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fllinear.arrays import LARGEST_COUNT, Floats, Ints
+from fllinear.errors import AmbiguousError, InputError
+from fllinear.intake.roles import NO_COLUMN, Columns, settled, stands_in
+from fllinear.intake.values import ROUNDINGS, Cells, amounts, fault, ids_of, refuse
+from fllinear.io.reading import Layer, numbers
+from fllinear.io.spreadsheets import csv_bytes
+from fllinear.privacy.reports import Reports
+from fllinear.samples.synthetic import household_sizes
+from fllinear.town.settings import check_amount
+
+__all__ = [
+    "NO_COLUMN",
+    "Cells",
+    "Columns",
+    "Counts",
+    "count_notes",
+    "counts_of",
+    "ids_of",
+    "modelled_counts",
+    "reports_of",
+    "settled",
+    "sorting_warnings",
+    "unusable_rows",
+]
+
+_TELLING = 10  # Fewer rows may be sorted by chance.
+_FLOAT_DIGITS = 9  # A sum such as 3.0000000000000004 must not be rounded up to 4.
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """True head counts, or modelled ones that stand in for them."""
+
+    people: Ints = field(repr=False)
+    modelled: bool = False
+    warnings: tuple[str, ...] = ()
+    """For the planner's eyes only."""
+
+
+def modelled_counts(size: int) -> Counts:
+    """One household at each of `size` locations."""
+    return Counts(household_sizes(size, seed=0), modelled=True)
+
+
+def unusable_rows(layer: Layer) -> tuple[str, bytes]:
+    """A file's name and bytes. It has the rows' cells, so it may hold true counts."""
+    rows = layer.rejected()
+    return "unusable-rows-CONFIDENTIAL.csv", csv_bytes({name: rows[name].to_numpy(object) for name in rows})
+
+
+def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
+    """The people in each usable row."""
+    if stands_in(layer, columns, "people"):
+        return Counts(np.ones(layer.usable.sum(), dtype=np.int64))
+    column = str(columns.people)
+    if cells.blank_people is not None:
+        check_amount(cells.blank_people, "The count for blank cells")
+    given = amounts(layer, column, cells)
+    blank = np.isnan(given)
+    if blank.any() and cells.blank_people is None:
+        raise AmbiguousError(
+            f"{fault(layer, blank, column, 'is blank or not a number')} Fill in these counts, or state a "
+            "count for blank cells.",
+            "blank_people",
+            ["0"],
+        )
+    people = _whole(layer, column, np.where(blank, cells.blank_people or 0, given), cells.round)
+    refuse(layer, people > LARGEST_COUNT, column, "is too large", "Check these cells.")
+    warnings = sorting_warnings(people)
+    if blank.any():
+        warnings += (
+            f"{blank.sum():,} of {len(people):,} counts are blank, and are taken as {cells.blank_people}.",
+        )
+    return Counts(people.astype(np.int64), warnings=warnings)
+
+
+def _whole(layer: Layer, column: str, people: Floats, rounding: str | None) -> Floats:
+    people = people.round(_FLOAT_DIGITS)
+    fractional = people != np.rint(people)
+    if fractional.any() and rounding is None:
+        raise AmbiguousError(
+            f"{fault(layer, fractional, column, 'is not a whole number')} Choose how to round the counts: "
+            "up leaves nobody out, and nearest stays closer to the total.",
+            "round",
+            ROUNDINGS,
+        )
+    return np.ceil(people) if rounding == "up" else np.floor(people + 0.5)
+
+
+def sorting_warnings(people: Floats | Ints) -> tuple[str, ...]:
+    """A warning if the order of the rows tells of their counts."""
+    if len(people) >= _TELLING and np.ptp(people) > 0 and np.ptp(np.sign(np.diff(people))) < 2:
+        return (
+            "The rows are sorted by their count, and exports keep the order of the rows. Sort the file by "
+            "address or id before you publish a plan.",
+        )
+    return ()
+
+
+def count_notes(cells: Cells) -> tuple[str, ...]:
+    """What a plan says of how counts were read. Whether any cell was blank or fractional must not show."""
+    notes = []
+    if cells.blank_people is not None:
+        notes.append(
+            f"Any blank count was taken as {cells.blank_people}. The promise that no shelter is short "
+            "rests on that figure being high enough."
+        )
+    if cells.round is not None:
+        way = "up" if cells.round == "up" else "to the nearest whole number"
+        notes.append(f"Any fractional count was rounded {way}.")
+    return tuple(notes)
+
+
+def reports_of(layer: Layer, column: str, epsilon: float | None) -> Reports:
+    """A column of noisy counts. A blank cell is a location that did not answer."""
+    if epsilon is None:
+        raise InputError("Reports need the ε with which their noise was made. State that epsilon.")
+    values = numbers(layer, column)[layer.usable]
+    answered = ~np.isnan(values)
+    values = np.where(answered, values, 0)
+    cure = "Reports are whole numbers: counts with discrete Laplace noise."
+    refuse(
+        layer, (values != np.rint(values)) | (np.abs(values) > LARGEST_COUNT), column, "is not a report", cure
+    )
+    return Reports(values, epsilon, answered=answered)

@@ -1,0 +1,114 @@
+"""An OpenStreetMap extract as a town: its buildings, its possible shelters and its streets."""
+
+import itertools
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fllinear.arrays import Objects
+from fllinear.errors import AmbiguousError, InputError
+from fllinear.io.reading.formats import osm_town
+from fllinear.io.reading.formats.markup import elements
+from fllinear.io.reading.formats.osm_objects import Mapped, from_pbf, from_xml
+from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
+from fllinear.io.reading.text import cells
+
+FORMAT = "OpenStreetMap"
+CREDIT = "© OpenStreetMap contributors, ODbL."
+BUILDINGS, SITES = "buildings", "sites"
+
+_NOT_FOR_WALKING = frozenset({"motorway", "motorway_link", "raceway", "bus_guideway", "busway", "escape"})
+_NOT_THERE = frozenset({"construction", "proposed", "planned", "abandoned", "razed", "disused", "no"})
+_STREET_TAGS = ("name", "highway", "bridge", "tunnel", "layer")
+
+Finder = Callable[[Collection[str]], list[Mapped]]
+
+
+def read_osm(text: str, options: ReadOptions, kind: Kind) -> RawTable:
+    """The streets of an .osm file if lines are wanted, and else its layer of buildings or of sites."""
+    return _read(lambda keys: from_xml(elements(text), keys), options, kind)
+
+
+def read_pbf(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
+    """The same as `read_osm`, for an .osm.pbf file."""
+    return _read(lambda keys: from_pbf(data, keys), options, kind)
+
+
+def walkable(tags: Mapping[str, str]) -> bool:
+    """Whether a way with these tags is open to people on foot. Private drives are: people live on them."""
+    highway, foot = tags.get("highway"), tags.get("foot")
+    if not highway or highway in _NOT_THERE or foot == "no":
+        return False
+    allowed = foot in ("yes", "designated", "permissive")
+    return allowed or not (highway in _NOT_FOR_WALKING or tags.get("access") == "no")
+
+
+def _read(find: Finder, options: ReadOptions, kind: Kind) -> RawTable:
+    if kind == "lines":
+        return _streets([one for one in find(["highway"]) if one.kind != "node"])
+    if kind == "polygons":
+        raise InputError(
+            "An OpenStreetMap extract gives buildings, sites and streets, but no hazard or other zones. Give "
+            "those as polygons or as a raster."
+        )
+    layer = (options.layer or BUILDINGS).strip().casefold()
+    if layer == BUILDINGS:
+        rows, shapes = osm_town.buildings(find(osm_town.BUILDING_KEYS))
+        lacking = "building. Choose an extract with buildings, or give this one as streets."
+    elif layer == SITES:
+        rows, shapes = osm_town.sites(find(osm_town.SITE_KEYS))
+        lacking = "school, hall or place of worship. Give the sites in a file of their own."
+    else:
+        raise AmbiguousError(
+            f"There is no layer '{options.layer}'. Choose {BUILDINGS} or {SITES}.",
+            "layer",
+            (BUILDINGS, SITES),
+        )
+    if shapely.is_missing(shapes).all():
+        raise InputError(f"The extract has no {lacking}")
+    return _table(rows, shapes, (f"{layer.capitalize()} {CREDIT}",), layer)
+
+
+def _streets(ways: Sequence[Mapped]) -> RawTable:
+    """A way is cut where the extract lacks one of its nodes. A square is walked along its edge."""
+    rows, shapes = [], []
+    for way in ways:
+        if walkable(way.tags):
+            runs = (list(run) for path in way.paths for there, run in itertools.groupby(path, bool) if there)
+            lines = [run for run in runs if len(run) > 1]
+            rows.append({"osm_id": way.id, **{tag: way.tags.get(tag) for tag in _STREET_TAGS}})
+            shapes.append(
+                shapely.linestrings(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
+            )
+    geometry = np.array(shapes, dtype=object)
+    geometry[shapely.is_empty(geometry)] = None
+    if not (count := int(shapely.is_geometry(geometry).sum())):
+        raise InputError("The extract has no street that people can walk on. Choose a larger area.")
+    note = f"{count:,} walkable streets were read, and {len(ways) - len(rows):,} such as motorways left out."
+    return _table(rows, geometry, (note, f"Streets {CREDIT}"), None)
+
+
+def _table(
+    rows: list[dict[str, Any]], shapes: Objects, notes: tuple[str, ...], layer: str | None
+) -> RawTable:
+    """Without the columns that are blank throughout, and without what lies beyond the extract's edge."""
+    inside = shapely.is_geometry(shapes)
+    if not inside.all():
+        notes += (f"{(~inside).sum():,} more lie beyond the edge of the extract, and were left out.",)
+    rows = list(itertools.compress(rows, inside))
+    used = [column for column in rows[0] if any(row[column] is not None for row in rows)]
+    table, stored = cells.record_table([{column: row[column] for column in used} for row in rows])
+    return RawTable(
+        format=FORMAT,
+        table=table,
+        row_numbers=np.arange(1, len(rows) + 1),
+        faults=cells.no_faults(len(rows)),
+        stored=stored,
+        geometry=shapes[inside],
+        crs=WGS84,
+        notes=notes,
+        layer=layer,
+        layers=(BUILDINGS, SITES) if layer else (),
+    )

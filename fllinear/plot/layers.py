@@ -1,0 +1,193 @@
+"""What a map shows of a town or a plan, as data for `assets/paint.js`. It is never handed true counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from fllinear.arrays import Bools, Floats, Ints
+from fllinear.planning.plan import Plan
+from fllinear.plot.areas import polygons_of, sketched_catchments
+from fllinear.plot.colours import shades, walk_bands
+from fllinear.plot.grid import Grid, rings_by_owner
+from fllinear.plot.marks import (
+    BARRED,
+    CANDIDATE,
+    MERGED,
+    OPEN,
+    STAYS,
+    UNDRAWN,
+    UNREACHED,
+    Marks,
+    add_breaks,
+    add_locations,
+    box,
+    distances,
+    ground,
+    legend_of,
+    points,
+    some,
+)
+from fllinear.plot.text import for_html
+from fllinear.town.difference import SiteKey, site_keys
+from fllinear.town.geography import CLOSED, Geography
+
+MOST_LOCATIONS = 120_000
+MOST_SITES = 30_000
+MOST_CATCHMENTS = 3_000
+SLOW_WALK = 1.12
+"""Metres a second, by the Washington Geological Survey."""
+
+_FEW_SITES = 300
+"""Up to so many unused sites are drawn unasked. More would hide the town."""
+_RADIUS_OF_ALL, _LEAST_RADIUS, _MOST_RADIUS = 250, 7, 15
+
+
+@dataclass(frozen=True)
+class Look:
+    """The colours, scale and first view of one plan's map, which a map beside it can follow."""
+
+    shade: Mapping[SiteKey, int]
+    biggest: int
+    radius: float
+    """Of a shelter with `biggest` places, in pixels."""
+    box: list[int]
+
+    @classmethod
+    def of(cls, used: Geography, plan: Plan) -> "Look":
+        keys = site_keys(used.candidates, plan.shelters)
+        radius = np.clip(_RADIUS_OF_ALL / np.sqrt(len(plan.shelters)), _LEAST_RADIUS, _MOST_RADIUS)
+        return cls(
+            dict(zip(keys, shades(used, plan).tolist(), strict=True)),
+            max(1, int(plan.capacity.max())),
+            float(radius.round(1)),
+            box(Grid.over(used), used.locations.xy, used.candidates.xy[plan.shelters]),
+        )
+
+
+def town_marks(geography: Geography, flagged: Bools | None = None, flag_label: str = "") -> Marks:
+    """A town with no plan. `flagged` locations get a cross, which the legend calls `flag_label`."""
+    grid, places, marks = Grid.over(geography), geography.locations, ground(geography)
+    flagged = np.zeros(len(places), dtype=bool) if flagged is None else flagged
+    shown = some(marks, flagged.astype(np.int64), MOST_LOCATIONS, "locations")
+    add_locations(marks, geography, shown, np.where(flagged, UNREACHED, UNDRAWN))
+    marks["flagLabel"], marks["box"] = for_html(flag_label), box(grid, places.xy, geography.candidates.xy)
+    marks["layers"] = {"sites": True, "breaks": True}
+    add_breaks(marks, geography)
+    if (sites := geography.sites) is not None:
+        shown = some(marks, np.zeros(len(sites), dtype=np.int64), MOST_SITES, "sites")
+        barred = np.zeros(len(sites), dtype=bool) if sites.status is None else sites.status == CLOSED
+        marks["sites"] = points(grid, sites, shown)
+        marks["sites"]["state"] = np.where(barred[shown], BARRED, CANDIDATE).tolist()
+    return marks
+
+
+def plan_marks(
+    used: Geography,
+    plan: Plan,
+    *,
+    look: Look | None = None,
+    site: int | None = None,
+    location: int | None = None,
+    speed: float = SLOW_WALK,
+    by_walk: bool = False,
+) -> Marks:
+    """A plan's map.
+
+    Args:
+        used: The town, with the sites that the plan chose from.
+        plan: The plan to draw.
+        look: Another plan's colours and scale, to follow. A private plan must not follow one that was made
+            from true counts.
+        site: A chosen site, which has all its locations drawn.
+        location: A chosen location, which has its route drawn.
+        speed: The walking speed in metres a second.
+        by_walk: Whether the locations are at first coloured by their walk, not by their shelter.
+    """
+    grid, city, marks = Grid.over(used), plan.city, ground(used)
+    look, merging = look or Look.of(used, plan), plan.method == "reconnection"
+    before = city.cheapest.site if merging else plan.shelter_of
+    row = _add_sites(marks, used, plan, look, before, site)
+
+    to = np.where(plan.shelter_of >= 0, row[plan.shelter_of], np.where(city.evacuates, UNREACHED, STAYS))
+    first = (to == UNREACHED) + 2 * (plan.shelter_of == site)
+    if location is not None:
+        first[location] = first.max() + 1
+    shown = some(marks, first, MOST_LOCATIONS, "locations")
+    add_locations(marks, used, shown, to)
+    bands = walk_bands(used, speed)
+    marks["locations"]["walk"] = distances(plan.distance[shown], used.planar)
+    marks["locations"]["band"] = np.where(plan.shelter_of >= 0, bands.of(plan.distance), -1)[shown].tolist()
+    if (moved := before != plan.shelter_of).any():
+        marks["locations"]["was"] = np.where(moved, row[before], UNDRAWN)[shown].tolist()
+    if len(plan.shelters) <= min(MOST_CATCHMENTS, len(plan.served) / 2):
+        marks["catchments"] = _catchments(used, plan, row)
+
+    marks |= {"box": look.box, "biggest": look.biggest, "radius": look.radius, "speed": speed}
+    marks |= {"flagLabel": "No shelter in reach", "delta": plan.delta, "bands": legend_of(bands)}
+    marks["estimateLabel"] = "Estimate" if plan.private else "People"
+    marks["chosen"] = UNDRAWN if site is None else int(row[site])
+    marks["layers"] = {
+        "walks": by_walk,
+        "links": merging,
+        "merged": merging,
+        "sites": marks["sites"]["state"].count(CANDIDATE) <= _FEW_SITES,
+        "breaks": bool(len(plan.unreached)),
+    }
+    if site is not None:
+        marks["focus"] = grid.flat(used.candidates.xy[[site]])
+    if location is not None:
+        marks["focus"] = grid.flat(used.locations.xy[[location]])
+        if plan.shelter_of[location] >= 0:
+            route = city.metric.route(location, int(plan.shelter_of[location]))
+            marks["route"] = grid.flat(used.mapped(route))
+    return marks
+
+
+def _add_sites(marks: Marks, used: Geography, plan: Plan, look: Look, before: Ints, site: int | None) -> Ints:
+    """Gives each site's row on the map. The last cell answers for a location with no site."""
+    city, count = plan.city, len(used.candidates)
+
+    def by_site(values: Ints) -> Ints:
+        spread = np.zeros(count, dtype=np.int64)
+        spread[plan.shelters] = values
+        return spread
+
+    state = np.where(city.allowed, CANDIDATE, BARRED)
+    state[before[before >= 0]] = MERGED
+    state[plan.shelters] = OPEN
+    rank = by_site(plan.capacity + 2) + (state == MERGED)
+    if site is not None:
+        rank[site] = rank.max() + 1
+    # Where every location is a site, one that the plan does not open needs no mark of its own.
+    wanted = np.flatnonzero((rank > 0) | (state == BARRED) | (not city.sites_are_locations))
+    drawn = wanted[some(marks, rank[wanted], MOST_SITES, "sites, the largest shelters first")]
+    figures = {
+        "capacity": plan.capacity,
+        "estimate": plan.estimate,
+        "count": plan.locations,
+        "margin": plan.whole_margin,
+        "excess": plan.excess,
+        "shade": shades(used, plan, look.shade),
+    }
+    marks["sites"] = points(Grid.over(used), used.candidates, drawn)
+    marks["sites"] |= {name: by_site(values)[drawn].tolist() for name, values in figures.items()}
+    marks["sites"] |= {"state": state[drawn].tolist(), "pinned": np.flatnonzero(city.pinned[drawn]).tolist()}
+    row = np.full(count + 1, UNDRAWN)
+    row[drawn] = np.arange(len(drawn))
+    return row
+
+
+def _catchments(used: Geography, plan: Plan, row: Ints) -> list[Marks]:
+    grid = Grid.over(used)
+
+    def on_grid(flat: Floats) -> Floats:
+        return grid.exact(used.mapped(flat))
+
+    polygons, owner = polygons_of(sketched_catchments(plan, used))
+    polygons = shapely.simplify(shapely.transform(polygons, on_grid), 1, preserve_topology=False)
+    rings = rings_by_owner(polygons, owner, np.zeros((len(plan.shelters), 2)))
+    return [
+        {"row": at, "rings": own} for at, own in zip(row[plan.shelters].tolist(), rings, strict=True) if own
+    ]

@@ -1,0 +1,134 @@
+"""The parts of which every map's data is made. `assets/paint.js` reads them."""
+
+import base64
+from typing import Any
+from urllib.parse import urlsplit
+
+import numpy as np
+
+from fllinear.arrays import Floats, Ints
+from fllinear.plot.areas import are_blocks
+from fllinear.plot.colours import COLOURS, TROUBLE, Bands
+from fllinear.plot.grid import FINE, Grid
+from fllinear.plot.memo import once_each
+from fllinear.plot.text import for_html
+from fllinear.town.geography import Geography, Places
+
+Marks = dict[str, Any]
+
+MOST_IN_VIEW = 20_000
+_MOST_BREAKS = 2_000
+_MOST_CUT_OFF = 20_000
+_LONGEST_LABEL = 60
+_LABEL_BYTES = 2_000_000
+_GOLDEN_RATIO = 0.6180339887498949
+
+CANDIDATE, OPEN, MERGED, BARRED = range(4)
+"""The states of a site."""
+UNDRAWN, UNREACHED, STAYS = -1, -2, -3
+"""What a location has in place of the row of its shelter."""
+
+
+def ground(geography: Geography) -> Marks:
+    """A new map's data, with all that lies under the locations."""
+    marks = _ground(geography)
+    return {**marks, "notes": list(marks["notes"]), "layers": {}}
+
+
+@once_each
+def _ground(geography: Geography) -> Marks:
+    grid = Grid.over(geography)
+    marks: Marks = {
+        "grid": {"planar": grid.planar, "origin": grid.origin, "step": grid.step, "fine": FINE},
+        "notes": [],
+        "credit": for_html(geography.credit),
+        "colours": COLOURS,
+        "trouble": TROUBLE,
+        "mostInView": MOST_IN_VIEW,
+    }
+    for name, shapes in (("streets", geography.streets), ("hazard", geography.hazard)):
+        if shapes is not None:
+            marks[name], thinned = grid.paths(shapes)
+            if thinned:
+                marks["notes"].append(f"Small details of the {name} are not drawn.")
+    return marks
+
+
+def some(marks: Marks, rank: Ints, most: int, what: str) -> Ints:
+    """At most `most` indices, ascending: those of highest rank, and an even sample among equals."""
+    if len(rank) <= most:
+        return np.arange(len(rank))
+    marks["notes"].append(f"The map holds {most:,} of {len(rank):,} {what}. Tables and exports hold all.")
+    scattered = np.arange(len(rank)) * _GOLDEN_RATIO % 1
+    return np.sort(np.lexsort((scattered, -rank))[:most])
+
+
+def points(grid: Grid, places: Places, shown: Ints) -> Marks:
+    """Where names would swell the map, they are left to the tables."""
+    texts = [
+        for_html(text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…")
+        for text in places.labels[shown]
+    ]
+    return {
+        "xy": grid.flat(places.xy[shown]),
+        "label": texts if len("".join(texts).encode()) <= _LABEL_BYTES else None,
+        "index": None if len(shown) == len(places) else shown.tolist(),
+    }
+
+
+def add_locations(marks: Marks, geography: Geography, shown: Ints, to: Ints) -> None:
+    """Draw the `shown` locations, as shapes where they have any. `to` has a value for every location."""
+    grid, places = Grid.over(geography), geography.locations
+    whole = len(shown) == len(places)
+    drawn = _all_locations(places, grid) if whole else points(grid, places, shown)
+    marks["locations"] = {**drawn, "to": to[shown].tolist()}
+    marks["blocks"] = drawn.get("rings") is not None and are_blocks(places)
+    if places.outline is not None and drawn.get("rings") is None:
+        marks["notes"].append("The outlines are too many to draw, so each location is a dot.")
+
+
+@once_each
+def _all_locations(places: Places, grid: Grid) -> Marks:
+    rings = None if places.outline is None else grid.outlines(places.outline, places.xy)
+    return {**points(grid, places, np.arange(len(places))), "rings": rings}
+
+
+def add_breaks(marks: Marks, geography: Geography) -> None:
+    """Mark where the streets fail to join, and the pieces that this cuts off."""
+    if geography.network is None or not len((breaks := geography.network.breaks).xy):
+        return
+    grid = Grid.over(geography)
+    if len(breaks.xy) > _MOST_BREAKS or len(breaks.cut_off) > _MOST_CUT_OFF:
+        marks["notes"].append("The streets have more breaks and loose pieces than are marked.")
+    marks["breaks"] = {
+        "xy": grid.flat(geography.mapped(breaks.xy[:_MOST_BREAKS])),
+        "gap": [float(f"{gap:.2g}") for gap in breaks.gap[:_MOST_BREAKS].tolist()],
+        "cutOff": grid.flat(geography.mapped(breaks.cut_off[:_MOST_CUT_OFF].reshape(-1, 2))),
+    }
+
+
+def add_tiles(marks: Marks, address: str, credit: str) -> None:
+    """Use the planner's own base map. Folium would run the braces of its address, so that goes encoded."""
+    if address:
+        marks["tiles"] = {
+            "address": base64.b64encode(address.encode()).decode(),
+            "credit": for_html(credit or urlsplit(address).hostname),
+        }
+
+
+def box(grid: Grid, *parts: Floats) -> list[int]:
+    """What the map shows at first, as west, south, east and north."""
+    steps = grid.steps(np.concatenate(parts))
+    return [int(value) for value in (*steps.min(axis=0), *steps.max(axis=0))]
+
+
+def distances(values: Floats, planar: bool) -> list[float]:
+    """Short enough to send: whole metres, or three digits of planar units. No way is -1."""
+    values = np.where(np.isfinite(values), values, -1)
+    if planar:
+        return [float(f"{value:.3g}") for value in values.tolist()]
+    return list(np.rint(values).astype(np.int64).tolist())
+
+
+def legend_of(bands: Bands) -> list[tuple[str, str]]:
+    return list(zip(bands.colours, bands.labels, strict=True))

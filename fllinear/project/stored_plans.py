@@ -1,0 +1,138 @@
+"""Plans and reports in a project file. A key that version 1 lacks is read with `get`."""
+
+from typing import Any
+
+import numpy as np
+
+from fllinear.planning.city import City
+from fllinear.planning.margins.risk import Exposure
+from fllinear.planning.plan import Plan
+from fllinear.privacy.reports import Reports
+
+Tree = dict[str, Any]
+
+
+def reports_tree(reports: Reports) -> Tree:
+    return {
+        "values": reports.values,
+        "epsilon": reports.epsilon,
+        "answered": reports.answered,
+        "simulated": reports.simulated,
+        "zones": reports.zones,
+        "draws": reports.draws,
+        "asked": reports.asked,
+        "earlier": None if reports.earlier is None else reports_tree(reports.earlier),
+    }
+
+
+def reports_from(tree: Tree, size: int) -> Reports:
+    """For a town of `size` locations."""
+    earlier = tree.get("earlier")
+    reports = Reports(
+        tree["values"],
+        tree["epsilon"],
+        answered=tree["answered"],
+        simulated=tree["simulated"],
+        zones=tree.get("zones"),
+        draws=tree.get("draws"),
+        asked=tree.get("asked"),
+        earlier=None if earlier is None else reports_from(earlier, size),
+    )
+    if reports.size != size:
+        raise ValueError("reports of another town")
+    return reports
+
+
+def plan_tree(plan: Plan) -> Tree:
+    return {
+        "method": plan.method,
+        "shelter_of": plan.shelter_of,
+        "distance": plan.distance,
+        "shelters": plan.shelters,
+        "estimate": plan.estimate,
+        "margin": plan.margin,
+        "reporting": plan.reporting,
+        "epsilon": plan.epsilon,
+        "alpha": plan.alpha,
+        "delta": plan.delta,
+        "simulated": plan.simulated,
+        "adaptive": plan.adaptive,
+        "gap": plan.gap,
+        "excess_proven": plan.excess_proven,
+        "overflow_chance": plan.overflow_chance,
+        "noise_per": plan.noise_per,
+        "unreached_people": plan.unreached_people,
+        "exposure": None if plan.exposure is None else _exposure_tree(plan.exposure),
+        "impossible": plan.impossible,
+        "huge": plan.huge,
+        "notes": plan.notes,
+    }
+
+
+def plan_from(tree: Tree, city: City, people: Any = None) -> Plan:
+    """`people` is a figure for each location, to count the unreached people that version 1 did not store."""
+    unreached, nobody = tree.get("unreached_people"), np.zeros(0, dtype=np.int64)
+    if unreached is None:
+        unreached = 0 if people is None else max(0, round(float(people[city.unreached].sum())))
+    plan = Plan(
+        city=city,
+        method=tree["method"],
+        shelter_of=tree["shelter_of"],
+        distance=tree["distance"],
+        shelters=tree["shelters"],
+        estimate=tree["estimate"],
+        margin=tree["margin"],
+        reporting=tree["reporting"],
+        epsilon=tree["epsilon"],
+        alpha=tree["alpha"],
+        delta=tree["delta"],
+        simulated=tree["simulated"],
+        adaptive=tree["adaptive"],
+        gap=_gap_from(tree, city),
+        excess_proven=tree.get("excess_proven", False),
+        overflow_chance=tree.get("overflow_chance"),
+        noise_per=tree.get("noise_per", "location"),
+        unreached_people=unreached,
+        exposure=_exposure_from(tree, city),
+        impossible=tree.get("impossible", nobody),
+        huge=tree.get("huge", nobody),
+        notes=tuple(tree["notes"]),
+    )
+    sized = len(plan.shelter_of) == len(plan.distance) == len(city)
+    if not sized or plan.shelters.max() >= len(city.cost) or len(plan.capacity) != len(plan.locations):
+        raise ValueError("a plan of another town")
+    return plan
+
+
+def _gap_from(tree: Tree, city: City) -> float | None:
+    """Version 1 has no gap for an exact plan, and under size limits one that holds for near sites only."""
+    if "exposure" in tree or tree["method"] != "optimal":
+        return None if tree["gap"] is None else float(tree["gap"])
+    return None if city.has_limits else 0.0
+
+
+def _exposure_tree(exposure: Exposure) -> Tree:
+    return {
+        "margin": exposure.margin,
+        "silent": exposure.silent,
+        "dispersion": exposure.dispersion,
+        "assumption": exposure.assumption,
+        "stated": exposure.stated,
+        "bound": exposure.bound,
+    }
+
+
+def _exposure_from(plan: Tree, city: City) -> Exposure | None:
+    if (tree := plan.get("exposure")) is not None:
+        return Exposure(
+            margin=tree["margin"],
+            silent=tree["silent"],
+            dispersion=tree["dispersion"],
+            assumption=tree["assumption"],
+            stated=tree["stated"],
+            bound=tree["bound"],
+        )
+    if "exposure" in plan or plan["epsilon"] is None or plan["reporting"].sum() == len(city.served):
+        return None
+    # Version 1 gave silent locations no margin, so its figure of risk does not hold.
+    return Exposure(np.ceil(plan["margin"]).astype(np.int64), np.zeros(len(plan["margin"])), stated=False)

@@ -1,0 +1,162 @@
+"""A finished plan with all that is needed to show and export it. A private one holds no true count."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fllinear.analysis.estimate import reported_people
+from fllinear.arrays import Bools, Floats, Ints
+from fllinear.errors import InputError, listed
+from fllinear.planning.methods.private import Planner
+from fllinear.planning.notes import verdict_notes
+from fllinear.planning.plan import Plan
+from fllinear.privacy.reports import Reports
+from fllinear.town.geography import Geography
+from fllinear.town.settings import Settings
+from fllinear.town.setup import Setup
+from fllinear.town.street_notes import walk_notes
+
+_MOST_NAMED = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    setup: Setup
+    settings: Settings
+    plan: Plan
+    reports: Reports | None = None
+    """What the plan was sized by, unless that was true counts."""
+    modelled: bool = False
+    """Whether the people were modelled, not counted."""
+
+    @property
+    def estimated(self) -> bool:
+        """Whether this plan is sized by reports with no margins, as a yardstick that keeps no promise."""
+        return self.reports is not None and not self.plan.private
+
+    @property
+    def title(self) -> str:
+        name = "Today's plan" if self.plan.method == "today" else self.plan.method.capitalize()
+        return f"{name} (estimate)" if self.estimated else name
+
+    @property
+    def noise_per(self) -> str | None:
+        """What one noisy figure covers, or None in a plan from true counts."""
+        if self.reports is None:
+            return None
+        if self.reports.zones is None:
+            return "location"
+        if self.settings.noise_per != "location":
+            return self.settings.noise_per
+        return "shelter" if self.plan.noise_per == "shelter" else "zone"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """All that a reader of the plan must be told."""
+        none = self.plan.huge[:0]  # The plan's own notes know reports by their index, and these by id.
+        return (
+            *verdict_notes(replace(self.plan, impossible=none, huge=none)),
+            *self._about_reports(),
+            *self.remarks,
+        )
+
+    @cached_property
+    def remarks(self) -> tuple[str, ...]:
+        """The notes that the verdict does not stand for."""
+        plan, said = self.plan, set(verdict_notes(self.plan))
+        own = [note for note in plan.notes if note not in said]
+        if plan.excess.any():
+            over = np.argsort(-plan.excess, kind="stable")[: np.count_nonzero(plan.excess)]
+            names = self.setup.used.candidates.labels[plan.shelters[over]]
+            named = (f"{name} (by {excess:,})" for name, excess in zip(names, plan.excess[over], strict=True))
+            own.append(f"Over their limit: {listed(named)}.")
+        return (*own, *self.setup.notes, *walk_notes(self.setup.used, plan))
+
+    def _about_reports(self) -> Iterator[str]:
+        ids = self.setup.geography.locations.ids
+        what = "reports of" if self.noise_per == "location" else "totals of the zones with"
+        if len(self.plan.impossible):
+            yield (
+                f"The noise cannot explain the {what} these locations: "
+                f"{listed(ids[self.plan.impossible], most=_MOST_NAMED)}."
+            )
+        if len(self.plan.huge):
+            yield (
+                f"The {what} these locations are to be confirmed or set aside: "
+                f"{listed(ids[self.plan.huge], most=_MOST_NAMED)}."
+            )
+
+    @cached_property
+    def usable(self) -> Reports:
+        """The reports without those that are impossible or set aside."""
+        assert self.reports is not None
+        dropped = np.concatenate(
+            [self.plan.impossible, rows_of(self.setup.geography, self.settings.set_aside)]
+        )
+        return self.reports.without(self.reports.report_of[dropped]) if len(dropped) else self.reports
+
+    @property
+    def silent(self) -> Bools:
+        """The locations that evacuate, and for which some report is missing."""
+        return np.asarray((self.usable.missing > 0) & self.plan.city.evacuates)
+
+    @property
+    def reported(self) -> Floats:
+        """The people at each location, as far as reports and public figures tell."""
+        geography, settings, reports = self.setup.geography, self.settings, self.usable
+        mean = max(0.0, float(reports.values.sum() / max(1.0, (1 - reports.missing).sum())))
+        figures = (
+            assumed_people(geography, settings),
+            settings.most_people,
+            settings.people_per_location,
+            mean,
+        )
+        return reported_people(reports, next(each for each in figures if each is not None))
+
+    def by_report(self, locations: Ints) -> list[tuple[Ints, int]]:
+        """These locations in groups that share a report, each with its value, the largest first."""
+        if self.reports is None:
+            return []
+        report, values = self.reports.report_of[locations], self.reports.values
+        groups = [(locations[report == each], int(values[each])) for each in np.unique(report)]
+        return sorted(groups, key=lambda group: -group[1])
+
+
+def rows_of(geography: Geography, ids: Sequence[str]) -> Ints:
+    """Where the locations with these ids stand."""
+    if unknown := [name for name in ids if name not in geography.locations.index]:
+        raise InputError(
+            f"No location has the id {listed(unknown)}, so its report cannot be confirmed or set aside. The "
+            f"ids are {listed(geography.locations.ids)}."
+        )
+    return np.array([geography.locations.index[name] for name in ids], dtype=np.int64)
+
+
+def stated_people(geography: Geography, settings: Settings) -> Floats | float | None:
+    """The public figure that steers the assignment."""
+    figure = settings.people_per_location
+    return geography.locations.expected if figure is None else figure
+
+
+def assumed_people(geography: Geography, settings: Settings) -> Floats | float | None:
+    """The public figure that sizes the locations that did not answer."""
+    return geography.locations.expected if settings.assumed_people is None else settings.assumed_people
+
+
+def planner_of(setup: Setup, settings: Settings, figure: Floats | None = None) -> Planner:
+    """`figure` steers the assignment where no public one is stated."""
+    geography = setup.geography
+    stated = stated_people(geography, settings)
+    return Planner(
+        setup.city,
+        settings.method,
+        settings.alpha,
+        settings.delta if settings.method == "reconnection" else None,
+        figure if stated is None else stated,
+        assumed_people(geography, settings),
+        most_people=settings.most_people,
+        set_aside=rows_of(geography, settings.set_aside),
+        confirmed=rows_of(geography, settings.confirmed),
+    )

@@ -1,0 +1,188 @@
+"""From a geography and settings, in money and degrees, to the City that the methods plan for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fllinear.arrays import Bools, Floats, Ints
+from fllinear.errors import InputError, listed
+from fllinear.planning.city import City, check_most_shelters
+from fllinear.samples.synthetic import random_costs
+from fllinear.town.edits import edited
+from fllinear.town.geography import CLOSED, MUST_OPEN, Geography, Places
+from fllinear.town.settings import Settings
+from fllinear.town.street_notes import street_notes
+from fllinear.town.ways import Ways, ways_of
+
+_PAPERS_COSTS = (0.1, 0.3)
+_OTHER_TOWN = 30_000.0
+_FEWEST_ZONES = 50
+_LARGEST_ZONE = 20  # Locations.
+_ZONES_A_SITE = 3  # With fewer, whole zones could not be packed into sites of limited size.
+_MOST_DISTORTION = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """All public facts of one scenario."""
+
+    geography: Geography
+    """As it was loaded."""
+    used: Geography
+    """With what the settings switch off left out, and the sites as edited, priced and limited."""
+    city: City
+    rate: float
+    """The money for one unit of the city's costs."""
+    modelled_costs: bool
+    notes: tuple[str, ...]
+    zoned_by: str = ""
+    """Where the city's zones come from: "given", "neighbours", or "" if it has none."""
+
+
+def build_setup(geography: Geography, settings: Settings) -> Setup:
+    rate = settings.rate(geography.planar)
+    used, unknown = _used(geography, settings, rate)
+    sites = used.candidates
+    assert sites.cost is not None
+    assert sites.opening_cost is not None
+    flooded = np.zeros(len(sites), dtype=bool) if used.hazard is None else sites.touching(used.hazard)
+    _check_pinned(sites, flooded, settings)
+    exposed = None if used.hazard is None else geography.locations.touching(used.hazard)
+    evacuates = exposed if settings.only_hazard_evacuates else None
+    if evacuates is not None and not evacuates.any():
+        raise InputError("No location lies in the hazard zone. Check the zone, or let everyone evacuate.")
+    ways = ways_of(geography, used, closed_streets=settings.hazard_closes_streets)
+    zoned_by, zones = _zones(geography, ways, settings, evacuates)
+    city = City.on(
+        ways.metric,
+        sites.cost / rate,
+        must_open=sites.status == MUST_OPEN,
+        must_close=(sites.status == CLOSED) | flooded,
+        limit=sites.limit,
+        evacuates=evacuates,
+        max_distance=settings.max_distance,
+        opening_cost=sites.opening_cost / rate,
+        most_shelters=settings.most_shelters,
+        turnout=settings.turnout,
+        zones=zones,
+    )
+    notes = [*_about_ground(used, city), *_about_hazard(sites, flooded, exposed), *street_notes(used, city)]
+    if unknown:
+        notes.append(f"Changes to these sites do not apply, as they are not in use: {listed(unknown)}.")
+    if geography.distances is not None and used.distances is None:
+        notes.append("The table of distances is not used, as it holds only the ways to the candidate sites.")
+    notes += dict.fromkeys([*geography.locations.notes, *sites.notes, *_about_files(used)])
+    return Setup(geography, used, city, rate, settings.cost_rule == "random", tuple(notes), zoned_by)
+
+
+def _used(geography: Geography, settings: Settings, rate: float) -> tuple[Geography, list[str]]:
+    """The geography as the settings have it, and the ids in changes that name no site."""
+    given = geography.candidates if settings.use_sites else geography.locations
+    priced = replace(
+        given,
+        cost=_costs(geography, given, settings, rate),
+        opening_cost=_opening_costs(given, settings),
+        limit=_limits(given, settings),
+    )
+    sites, unknown = edited(priced, settings)
+    distances = geography.distances if given is geography.candidates else None
+    if distances is not None and len(sites) > len(given):
+        raise InputError(
+            f"The table of distances has no ways to {listed(sites.labels[len(given) :])}. Put a new site in "
+            "the file of sites and in the table, not on the map."
+        )
+    used = replace(
+        geography,
+        sites=sites,
+        distances=distances,
+        streets=geography.streets if settings.use_streets and distances is None else None,
+        hazard=geography.hazard if settings.use_hazard else None,
+    )
+    return used, unknown
+
+
+def _check_pinned(sites: Places, flooded: Bools, settings: Settings) -> None:
+    pinned = np.asarray(sites.status) == MUST_OPEN
+    if (stuck := pinned & (flooded | (np.asarray(sites.limit) < 1))).any():
+        raise InputError(
+            "These sites must open, but lie in the hazard zone or have no room: "
+            f"{listed(sites.labels[stuck])}. Unpin them, or undo the change."
+        )
+    check_most_shelters(settings.most_shelters, int(pinned.sum()))
+
+
+def _zones(
+    geography: Geography, ways: Ways, settings: Settings, evacuates: Bools | None
+) -> tuple[str, Ints | None]:
+    """They do not follow the changes to sites, so that totals drawn by them stay valid."""
+    given = geography.locations.zone
+    if settings.zones == "given" and given is not None:
+        _, zones = np.unique(given.astype(str), return_inverse=True)
+        return "given", np.where(
+            given == "", len(given) + np.arange(len(given)), zones
+        )  # A blank is no zone.
+    if settings.zones != "neighbours":
+        return "", None
+    count = len(geography.locations) if evacuates is None else int(evacuates.sum())
+    limited = int(np.isfinite(_limits(geography.candidates, settings)).sum())
+    size = count // max(_FEWEST_ZONES, _ZONES_A_SITE * limited)
+    return "neighbours", ways.neighbourhoods(int(np.clip(size, 1, _LARGEST_ZONE)))
+
+
+def _opening_costs(sites: Places, settings: Settings) -> Floats:
+    if settings.opening_cost is None and sites.opening_cost is not None:
+        return sites.opening_cost
+    return np.full(len(sites), float(settings.opening_cost or 0))
+
+
+def _costs(geography: Geography, sites: Places, settings: Settings, rate: float) -> Floats:
+    if settings.cost_rule == "random":
+        width = float(np.ptp(geography.flat_locations, axis=0).max()) or 1.0
+        return random_costs(len(sites), _PAPERS_COSTS, seed=0) * width * rate
+    if settings.cost_rule == "column" and sites.cost is not None:
+        return sites.cost
+    return np.full(len(sites), float(settings.cost))
+
+
+def _limits(sites: Places, settings: Settings) -> Floats:
+    if settings.limit_rule == "places" and sites.limit is not None:
+        return np.floor(sites.limit)
+    if settings.limit_rule == "area" and sites.area is not None:
+        return np.floor(sites.area / settings.area_per_person * (1 + 1e-12))
+    return np.full(len(sites), np.inf)
+
+
+def _about_ground(used: Geography, city: City) -> Iterator[str]:
+    if used.planar:
+        return
+    beyond = np.maximum(city.xy.min(axis=0) - city.site_xy, city.site_xy - city.xy.max(axis=0)).max(axis=1)
+    if beyond.min() > _OTHER_TOWN:
+        yield (
+            f"Every site is over {_OTHER_TOWN / 1000:.0f} km from the locations. Check that both show the "
+            "same town."
+        )
+    elif (error := max(map(used.ground.distortion, (city.xy, city.site_xy)))) > _MOST_DISTORTION:
+        yield (
+            f"The places lie so far apart that distances may be up to {error:.1%} too long. Check that all "
+            "files show the same area, or plan each region by itself."
+        )
+
+
+def _about_hazard(sites: Places, flooded: Bools, exposed: Bools | None) -> Iterator[str]:
+    if exposed is not None and not exposed.any():
+        yield "No location lies in the hazard zone. Check that the files show the same area."
+    if flooded.any():
+        said = f"{flooded.sum():,} of {len(sites):,} sites lie in the hazard zone and cannot open."
+        room = np.asarray(sites.limit)
+        if np.isfinite(room).all():
+            said += f" They hold {room[flooded].sum():,.0f} of all {room.sum():,.0f} places."
+        yield said
+
+
+def _about_files(used: Geography) -> Iterator[str]:
+    """What was noted when the other files were read, for those that the settings use."""
+    switched = {"streets": used.streets, "hazard": used.hazard, "distances": used.distances}
+    for role, notes in used.notes.items():
+        if role not in switched or switched[role] is not None:
+            yield from notes

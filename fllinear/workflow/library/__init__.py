@@ -1,1 +1,0 @@
-"""The whole job as one call, for programs and notebooks."""
