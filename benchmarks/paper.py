@@ -24,8 +24,7 @@ from fllinear.analysis.sweep import Case, planned_outcomes
 from fllinear.arrays import Ints
 from fllinear.errors import InputError
 from fllinear.experiments import EXPERIMENTS, Result, preset, run_experiment
-from fllinear.experiments.jobs import Sweep
-from fllinear.experiments.pool import outcomes
+from fllinear.experiments.jobs import Sweep, outcomes
 from fllinear.planning.city import City
 from fllinear.planning.methods.private import Planner
 from fllinear.routing.ground import Ground

@@ -15,12 +15,11 @@ from fllinear.released import keep_old_names
 from fllinear.routing.neighbourhoods import neighbourhoods
 
 if TYPE_CHECKING:
-    from fllinear.api import open_project, plan_shelters
-    from fllinear.result import ShelterPlan
+    from fllinear.api import ShelterPlan, open_project, plan_shelters
 
 keep_old_names()
 
-_LAZY = {"plan_shelters": "api", "open_project": "api", "ShelterPlan": "result"}
+_LAZY = ("plan_shelters", "open_project", "ShelterPlan")
 
 __all__ = [
     "AmbiguousError",
@@ -49,4 +48,4 @@ def __getattr__(name: str) -> object:
     """The calls for a whole job load the readers and pandas, so they are imported on first use."""
     if name not in _LAZY:
         raise AttributeError(f"module 'fllinear' has no attribute {name!r}")
-    return getattr(import_module(f"fllinear.{_LAZY[name]}"), name)
+    return getattr(import_module("fllinear.api"), name)

@@ -10,7 +10,7 @@ from fllinear.dashboard.widgets import choice, download, errors_here, kept, work
 from fllinear.plot.charts import cost_chart
 from fllinear.plot.text import for_markdown
 from fllinear.town.settings import METHODS
-from fllinear.wording import words
+from fllinear.wording import assumptions, verdicts
 from fllinear.work.comparing import (
     all_methods,
     by_method,
@@ -45,7 +45,7 @@ with head:
     show_verdict(work, pair[0][1], title=pair[0][0], notes=False)
     st.markdown(for_markdown(price_of_privacy(work, private, optimal)))
 show_pair(work, pair, controls[2:])
-st.caption(f"**Settings.** {words.chief_settings(private)}")
+st.caption(f"**Settings.** {assumptions.chief_settings(private)}")
 show_districts(work, pair)
 
 st.subheader("All plans", anchor=False)
@@ -61,7 +61,7 @@ if work.counts is None:
     )
 else:
     st.caption("These figures come from true counts. They are for your eyes only.")
-if quality := words.quality(optimal):
+if quality := verdicts.quality(optimal):
     st.caption(f"The optimal plan: {quality}")
 show_noise_kinds(work)
 show_price_of_zones(work)

@@ -19,7 +19,7 @@ from fllinear.dashboard.tables import show_table
 from fllinear.dashboard.verdict import show_verdict
 from fllinear.dashboard.widgets import errors_here, fold, show_notes, working
 from fllinear.export.tables import assignment_table, shelter_table
-from fllinear.wording import words
+from fllinear.wording import promises, verdicts, words
 
 DOWNLOADS = {
     "shelters.csv": "Shelters, CSV",
@@ -56,7 +56,7 @@ with result, errors_here():
         cost_of_last_change(work, scenario)
     map_and_choice(work, scenario)
     show_notes(scenario.remarks)
-    st.markdown(f"{words.capacity_promise(scenario)} {words.quality(scenario)}")
+    st.markdown(f"{promises.capacity_promise(scenario)} {verdicts.quality(scenario)}")
     if plan.delta is not None and work.settings.delta is None:
         st.caption(f"The best merging distance δ is {words.figure(plan.delta)} {unit}.")
     curve = fold("How many shelters? Spending and walks for each number", work.geography.title)

@@ -2,13 +2,12 @@
 
 import streamlit as st
 
-from fllinear.dashboard.ledger import show_ledger
-from fllinear.dashboard.privacy import prices, stress
+from fllinear.dashboard.privacy import prices, show_ledger, stress
 from fllinear.dashboard.settings import crowd_setting, epsilon_setting, noise_setting
 from fllinear.dashboard.shell import link, open_page
 from fllinear.dashboard.verdict import show_verdict
 from fllinear.dashboard.widgets import errors_here, working
-from fllinear.wording import words
+from fllinear.wording import promises, verdicts
 from fllinear.work.comparing import by_method
 
 work = open_page("Privacy")
@@ -38,6 +37,6 @@ with right:
         prices(work)
     st.subheader("Will the shelters be large enough?", anchor=False)
     if scenario is not None:
-        st.markdown(f"{words.capacity_promise(scenario)} {words.quality(scenario)}")
+        st.markdown(f"{promises.capacity_promise(scenario)} {verdicts.quality(scenario)}")
     with errors_here():
         stress(work)

@@ -11,7 +11,7 @@ from fllinear.dashboard.widgets import errors_here, guarded, working
 from fllinear.errors import InputError
 from fllinear.plot.text import for_markdown
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import promises
 
 work = open_page("Project")
 
@@ -42,7 +42,7 @@ with scenarios:
         plan = scenario.plan
         level = f", privacy level ε = {plan.epsilon:g}" if plan.private else ""
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            about = f"{scenario.title}{level}, {len(plan.shelters):,} shelters {words.marking(scenario)}"
+            about = f"{scenario.title}{level}, {len(plan.shelters):,} shelters {promises.marking(scenario)}"
             st.markdown(f"**{for_markdown(name)}**  \n{about}", width="stretch")
             st.button("Use its settings", key=f"use {name}", on_click=partial(restore, scenario))
             st.button("Delete", key=f"delete {name}", on_click=guarded(partial(work.saved.pop, name, None)))

@@ -7,7 +7,7 @@ from fllinear.dashboard.maps import side_by_side
 from fllinear.dashboard.shell import link, need_people, open_page
 from fllinear.dashboard.verdict import show_verdict
 from fllinear.dashboard.widgets import show_notes, working
-from fllinear.wording import words
+from fllinear.wording import assumptions, verdicts
 from fllinear.work.comparing import by_method, price_of_privacy
 
 work = open_page("Plan evacuation shelters without counting heads")
@@ -27,8 +27,8 @@ with st.container(horizontal=True):
     link("plan", "Or adjust this plan")
 best = "Optimal plan, estimated from the reports" if optimal.estimated else "Optimal plan, from true counts"
 side_by_side(work, [(f"Private plan ({private.plan.method})", private), (best, optimal)], height=440)
-st.caption(f"**Settings.** {words.chief_settings(private)}")
-if quality := words.quality(optimal):
+st.caption(f"**Settings.** {assumptions.chief_settings(private)}")
+if quality := verdicts.quality(optimal):
     st.caption(f"**The optimal plan.** {quality}")
 show_notes(private.remarks)
 show_noise_kinds(work)

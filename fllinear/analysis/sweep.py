@@ -10,8 +10,8 @@ from fllinear.analysis.evaluate import evaluate
 from fllinear.arrays import Floats, Ints, Progress, silent
 from fllinear.planning.city import City
 from fllinear.planning.margins.exact import paper_margins
+from fllinear.planning.methods.paper import reconnect
 from fllinear.planning.methods.private import Planner
-from fllinear.planning.methods.reconnection import reconnect
 from fllinear.planning.plan import open_sites, totals
 from fllinear.privacy.noise import Seed, generator, simulated_noise
 from fllinear.privacy.reports import Reports

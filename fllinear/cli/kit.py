@@ -13,7 +13,7 @@ from fllinear.intake.sources import from_layer, sample
 from fllinear.io.phrases import FILE_NAME, catalogue_file, catalogue_text, phrases
 from fllinear.io.reading import open_path
 from fllinear.io.saving import write_files
-from fllinear.wording.words import epsilon_meaning
+from fllinear.wording.promises import epsilon_meaning
 from fllinear.work.collecting import join_collection, kit_of, new_collection, write_letter
 from fllinear.work.workspace import Workspace
 

@@ -8,13 +8,12 @@ from fllinear.cli.kit import add_catalogue_option, take_catalogue
 from fllinear.cli.terminal import add_spending_options, allow, progress_bar, say, warn_if_weak
 from fllinear.cli.town import FILE_HELP, MODELLED, add_town_options, apply_settings, workspace
 from fllinear.errors import InputError, listed
-from fllinear.export.exports import FORMATS, Export
-from fllinear.export.folder import chosen_formats, folder_files, save_folder
+from fllinear.export.exports import FORMATS, Export, chosen_formats, folder_files, save_folder
 from fllinear.io.ledger_store import StoredLedger
+from fllinear.job import check_job
 from fllinear.project.file import is_project, read_project
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import METHODS, Settings
-from fllinear.work.checks import check_job
 from fllinear.work.workspace import Workspace
 
 _MOST_NAMED = 50

@@ -27,6 +27,7 @@ from fllinear.io.ledger_store import StoredLedger
 from fllinear.io.reading import ReadOptions, open_path, read, read_table
 from fllinear.io.saving import write_files
 from fllinear.io.spreadsheets import Table, csv_bytes
+from fllinear.job import checked_budget
 from fllinear.kit.page import MOST_PEOPLE
 from fllinear.privacy.codes import Invitation, read_invitation
 from fllinear.privacy.collection import Collection
@@ -34,7 +35,7 @@ from fllinear.privacy.ledger import Ledger
 from fllinear.privacy.noise import check_epsilon
 from fllinear.privacy.reports import Reports
 from fllinear.privacy.roster import Roll
-from fllinear.wording.words import epsilon_meaning
+from fllinear.wording.promises import epsilon_meaning
 from fllinear.work.answering import (
     answers,
     by_building,
@@ -42,7 +43,6 @@ from fllinear.work.answering import (
     remembered_codes,
     shared_out,
 )
-from fllinear.work.checks import checked_budget
 from fllinear.work.collecting import invitations, positions
 from fllinear.work.register import read_zones
 

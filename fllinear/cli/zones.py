@@ -10,7 +10,7 @@ from fllinear.io.saving import write_files
 from fllinear.io.spreadsheets import csv_bytes
 from fllinear.project.file import is_project, read_project
 from fllinear.town.settings import Settings
-from fllinear.wording import words
+from fllinear.wording import promises
 from fllinear.work.register import zones_to_ask
 
 
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> None:
     say(f"Wrote {len(set(zones.names)):,} zones of {len(zones.ids):,} locations to {options.out}.")
     if zones.advice:
         warn(f"Warning: {zones.advice}")
-    say(words.trusted(noise_per))
+    say(promises.trusted(noise_per))
     say("Hand the table over, and have the holder run:")
     say(f"  fllinear report COUNTS --zones {options.out.name} --epsilon {epsilon:g} --out totals.csv")
     say("Then plan with the same options as here, and with --reports totals.csv.")

@@ -7,15 +7,15 @@ from typing import Any
 import streamlit as st
 
 from fllinear.arrays import Progress
-from fllinear.dashboard.catalogue import catalogue_step
 from fllinear.dashboard.downloads import Offer, offer_files
 from fllinear.dashboard.intake import intakes
+from fllinear.dashboard.presentation import catalogue_step
 from fllinear.dashboard.widgets import bound, download, guarded, kept, number, uploader, working
 from fllinear.io.saving import zipped
 from fllinear.kit.page import WEAK_EPSILON, household_texts
 from fllinear.kit.returned import text_of
 from fllinear.privacy.collection import Collection, Letter
-from fllinear.wording import words
+from fllinear.wording import promises
 from fllinear.work.collecting import (
     counted,
     join_collection,
@@ -52,7 +52,7 @@ def start_step(work: Workspace) -> None:
     if epsilon >= WEAK_EPSILON:
         st.warning("Weak privacy: at this level, most codes will hold the household's exact number.")
     elif epsilon > 0:
-        st.caption(words.epsilon_meaning(epsilon))
+        st.caption(promises.epsilon_meaning(epsilon))
     if work.geography.locations.households is None:
         st.caption(
             "Each location gets one invitation. To give one to each household of a building, choose the "

@@ -18,12 +18,12 @@ from fllinear.export.differences import (
     which_shelters,
     who_moves,
 )
-from fllinear.export.districts import districts_beside
 from fllinear.export.mapping import change_marks
+from fllinear.export.tables import districts_beside
 from fllinear.io.spreadsheets import Table
 from fllinear.plot.text import for_markdown
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import verdicts
 from fllinear.work.workspace import Workspace
 
 Pair = Sequence[tuple[str, Scenario]]
@@ -135,4 +135,4 @@ def _standing(scenario: Scenario) -> str:
         return "Not workable"
     if scenario.estimated and scenario.plan.method == "optimal":
         return "A yardstick"
-    return "Workable" if words.is_ready(scenario) else "Not ready"
+    return "Workable" if verdicts.is_ready(scenario) else "Not ready"

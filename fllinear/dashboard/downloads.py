@@ -14,7 +14,7 @@ from fllinear.errors import BudgetError, InputError
 from fllinear.export.exports import FORMATS, Export, marked_name
 from fllinear.io.saving import zipped
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import promises
 from fllinear.work.workspace import Workspace
 
 EVERYTHING = "plan.zip"
@@ -92,8 +92,8 @@ def offer_files(offers: list[Offer], **options: Any) -> None:
 def cleared(work: Workspace, scenario: Scenario) -> bool:
     """Say whether the plan may be published and what that spends. True if the downloads may go ahead."""
     warnings = () if work.counts is None else work.counts.warnings
-    show = st.success if words.fit_to_publish(scenario) and not warnings else st.warning
-    show("\n\nBut: ".join([words.standing(scenario), *warnings]))
+    show = st.success if promises.fit_to_publish(scenario) and not warnings else st.warning
+    show("\n\nBut: ".join([promises.standing(scenario), *warnings]))
     charge = work.charge(scenario)
     if charge is None:
         return True
@@ -130,6 +130,6 @@ def download_buttons(work: Workspace, scenario: Scenario, labels: Mapping[str, s
             work.spend(scenario)
         return made
 
-    marking = words.marking(scenario)
+    marking = promises.marking(scenario)
     offers = [Offer(label, marked_name(file, marking), partial(make, file)) for file, label in labels.items()]
     offer_files(offers, disabled=not allowed)

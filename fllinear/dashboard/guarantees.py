@@ -11,7 +11,7 @@ from fllinear.dashboard.maps import show_town
 from fllinear.dashboard.verdict import show_verdict
 from fllinear.dashboard.widgets import choice, kept, number, working
 from fllinear.plot.text import for_markdown
-from fllinear.wording import words
+from fllinear.wording import assumptions, promises, verdicts, words
 from fllinear.work.comparing import by_method, price_of_privacy
 from fllinear.work.workspace import Workspace
 
@@ -35,17 +35,20 @@ def show_present(work: Workspace) -> None:
         scenario, optimal = by_method(work, method, progress), by_method(work, "optimal", progress)
     st.subheader(f"What holds for the present plan ({method})", anchor=False)
     show_verdict(work, scenario)
-    cost = [words.quality(scenario)]
+    cost = [verdicts.quality(scenario)]
     if scenario.plan.private:
         cost = [price_of_privacy(work, scenario, optimal), _COVERED[method]]
-        if yardstick := words.quality(optimal):
+        if yardstick := verdicts.quality(optimal):
             cost.append(f"Of the optimal plan: “{yardstick}”")
-    promises = {
-        "Privacy": [words.privacy_promise(scenario)],
-        "Room": [words.capacity_promise(scenario), words.quality(scenario) if scenario.plan.private else ""],
-        "Cost": cost if any(cost) else [words.METHOD_HELP[method]],
+    held = {
+        "Privacy": [promises.privacy_promise(scenario)],
+        "Room": [
+            promises.capacity_promise(scenario),
+            verdicts.quality(scenario) if scenario.plan.private else "",
+        ],
+        "Cost": cost if any(cost) else [assumptions.METHOD_HELP[method]],
     }
-    for column, (heading, sentences) in zip(st.columns(3, border=True), promises.items(), strict=True):
+    for column, (heading, sentences) in zip(st.columns(3, border=True), held.items(), strict=True):
         column.markdown(f"**{heading}**  \n{for_markdown(' '.join(filter(None, sentences)))}")
 
 

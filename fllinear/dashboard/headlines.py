@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from fllinear.analysis.walking import walks
+from fllinear.analysis.evaluate import walks
 from fllinear.dashboard.widgets import errors_here, working
 from fllinear.plot.text import for_markdown
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import promises, words
 from fllinear.work.comparing import bill, same_people
 from fllinear.work.trials import Priced, noise_kinds, price_of_zones, trial_settings
 from fllinear.work.workspace import Workspace
@@ -63,8 +63,8 @@ def show_noise_kinds(work: Workspace) -> None:
             kinds, best = work.remember(key, lambda: noise_kinds(work, progress))
         rows = {}
         for kind, priced in kinds.items():
-            name = words.NOISE_PER[kind] + (" (in use)" if kind == work.settings.noise_per else "")
-            rows[name] = _row(priced, best, words.NOISE_TRUST[kind], words.NOISE_CHANGES[kind])
+            name = promises.NOISE_PER[kind] + (" (in use)" if kind == work.settings.noise_per else "")
+            rows[name] = _row(priced, best, promises.NOISE_TRUST[kind], promises.NOISE_CHANGES[kind])
         rows["No noise: the optimal plan"] = _row(best, best, "The planner and every reader", "–")
         st.table(
             {heading: {name: row[heading] for name, row in rows.items()} for heading in _HEADINGS},

@@ -1,5 +1,6 @@
 """The parts of the Privacy page."""
 
+import math
 from functools import partial
 
 import streamlit as st
@@ -9,12 +10,39 @@ from fllinear.analysis.tradeoff import EPSILONS, Tradeoff
 from fllinear.dashboard.headlines import UNASKED_UP_TO
 from fllinear.dashboard.widgets import guarded, kept, number, working
 from fllinear.plot.charts import promise_chart, stress_chart, tradeoff_chart
-from fllinear.town.settings import NOISE_KINDS
-from fllinear.wording import words
+from fllinear.town.settings import NOISE_KINDS, check_amount
+from fllinear.wording import promises, words
 from fllinear.work.trials import DRAWS, privacy_prices, stress_of, trial_settings
 from fllinear.work.workspace import Workspace
 
 _SECONDS_FOR_A_LINE = 1.0
+
+
+def show_ledger(work: Workspace) -> None:
+    def set_budget(budget: float | None) -> None:
+        if budget is not None:
+            check_amount(budget, "The budget")
+        work.ledger.set_budget(work.roll(), math.inf if budget is None else budget)
+
+    st.markdown(
+        f"Exports have spent **ε = {work.spent():g}** of these people's privacy, counted at the location "
+        "that is most exposed. All plans from the same reports cost their ε once. An export from a new draw "
+        "of noise, such as at another ε or over other zones, adds to it."
+    )
+    budget = work.ledger.budget(work.roll())
+    number(
+        "Privacy budget: the most ε to spend",
+        None if budget == math.inf else budget,
+        set_budget,
+        blank="No limit",
+        step=0.1,
+        width=360,
+        help="An export that would pass it is refused, here and on the command line.",
+    )
+    st.caption(
+        "The ledger is stored on this computer, where the dashboard and the command line share it. A project "
+        "file carries it to another computer."
+    )
 
 
 def _price_key(work: Workspace, kind: str) -> object:
@@ -35,7 +63,7 @@ def prices(work: Workspace) -> None:
     found = {}
     for kind in sorted(NOISE_KINDS, key=lambda kind: kind != in_use):
         with places[kind]:
-            with working(f"{words.NOISE_PER[kind]}: planning at several levels of privacy") as progress:
+            with working(f"{promises.NOISE_PER[kind]}: planning at several levels of privacy") as progress:
                 found[kind] = work.remember(
                     _price_key(work, kind), partial(privacy_prices, work, kind, progress)
                 )
@@ -48,7 +76,7 @@ def prices(work: Workspace) -> None:
                 best = found[kind].strongest(percent / 100, progress)
                 found[kind].fill(_SECONDS_FOR_A_LINE)
             _advice(work, kind, found[kind], best, percent)
-    kinds = {words.NOISE_PER[kind]: found[kind] for kind in NOISE_KINDS}
+    kinds = {promises.NOISE_PER[kind]: found[kind] for kind in NOISE_KINDS}
     st.altair_chart(tradeoff_chart(kinds, work.settings.epsilon, percent / 100))
     basis = "your public figure of people, or else the reports"
     if work.counts is not None:
@@ -63,7 +91,7 @@ def prices(work: Workspace) -> None:
 
 
 def _advice(work: Workspace, kind: str, found: Tradeoff, best: float | None, percent: float) -> None:
-    name, fitting = f"**{words.NOISE_PER[kind]}.**", [level.cost for level in found.levels if level.fits]
+    name, fitting = f"**{promises.NOISE_PER[kind]}.**", [level.cost for level in found.levels if level.fits]
     if not fitting:
         st.markdown(
             f"{name} No plan fits at any privacy level up to ε = {EPSILONS[-1]:g}. Add sites or room."
@@ -97,9 +125,9 @@ def stress(work: Workspace) -> None:
         return
     found = {}
     for kind, key in keys.items():
-        with working(f"{words.NOISE_PER[kind]}: planning again for each draw") as progress:
+        with working(f"{promises.NOISE_PER[kind]}: planning again for each draw") as progress:
             found[kind] = work.remember(key, partial(stress_of, work, kind, progress))
-        st.markdown(f"**{words.NOISE_PER[kind]}.** {_outcome(work, found[kind])}")
+        st.markdown(f"**{promises.NOISE_PER[kind]}.** {_outcome(work, found[kind])}")
     shown = found[work.settings.noise_per]
     left, right = st.columns([2, 1])
     left.altair_chart(stress_chart(shown))

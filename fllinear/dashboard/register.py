@@ -10,7 +10,7 @@ from fllinear.dashboard.intake import intakes
 from fllinear.dashboard.widgets import choice, errors_here, kept, number, uploader, working
 from fllinear.io.reading import Upload, read_table
 from fllinear.io.spreadsheets import csv_bytes
-from fllinear.wording import words
+from fllinear.wording import promises
 from fllinear.work.register import Zones, take_table, zones_to_ask
 from fllinear.work.workspace import Workspace
 
@@ -23,14 +23,14 @@ def register_step(work: Workspace) -> None:
         intakes().pop("locations", None)  # The upload may hold true counts.
 
     noise_per, store = kept("register's noise", work.settings.noise_per)
-    choice("What the office adds noise to", noise_per, words.NOISE_PER, store, width=300)
+    choice("What the office adds noise to", noise_per, promises.NOISE_PER, store, width=300)
     epsilon, store = kept("register's ε", work.settings.epsilon)
     number("Privacy level ε to ask for", epsilon, store, step=0.1, width=300)
     if noise_per == "location":
         st.markdown("The office sees the counts, as it does already. You get only noisy ones. It runs:")
         st.code(f"fllinear report COUNTS --epsilon {epsilon:g} --out reports.csv", language=None)
     else:
-        st.markdown(words.trusted(noise_per))
+        st.markdown(promises.trusted(noise_per))
         with errors_here():
             _table_step(work, noise_per, epsilon)
     st.caption(

@@ -9,7 +9,7 @@ from fllinear.dashboard.widgets import bound, choice, number
 from fllinear.errors import InputError, listed
 from fllinear.plot.text import for_markdown
 from fllinear.town.settings import METHODS, Settings, check_amount
-from fllinear.wording import words
+from fllinear.wording import assumptions, promises
 from fllinear.work.workspace import Workspace
 
 
@@ -21,13 +21,15 @@ def epsilon_setting(work: Workspace, *, explained: bool = True) -> None:
     """Unless it is `explained` below the field, its meaning is in the field's help."""
     label, (epsilon, store) = "Privacy level ε", _field(work, "epsilon")
     if work.counts is not None or not (work.held or work.collection):
-        explanation = f"Smaller is more private, and needs larger margins. {words.epsilon_meaning(epsilon)}"
+        explanation = (
+            f"Smaller is more private, and needs larger margins. {promises.epsilon_meaning(epsilon)}"
+        )
         number(label, epsilon, store, step=0.1, help=explanation)
     else:
         levels = {each: f"{each:g}" for each in sorted({epsilon, *work.held})}
         choice(label, epsilon, levels, store, key="held ε", help="It was fixed when the reports were made.")
     if explained:
-        st.caption(words.epsilon_meaning(epsilon))
+        st.caption(promises.epsilon_meaning(epsilon))
 
 
 def noise_setting(work: Workspace) -> None:
@@ -36,10 +38,10 @@ def noise_setting(work: Workspace) -> None:
     explanation = (
         "It was fixed when the reports were made." if fixed else "Noise on totals needs smaller margins."
     )
-    choice("Who adds the noise", kind, words.NOISE_ADDERS, store, disabled=fixed, help=explanation)
+    choice("Who adds the noise", kind, promises.NOISE_ADDERS, store, disabled=fixed, help=explanation)
     st.caption(
-        f"{words.NOISE_TRUST[kind]} has to be trusted with counts. A changed plan "
-        f"{words.NOISE_CHANGES[kind]}."
+        f"{promises.NOISE_TRUST[kind]} has to be trusted with counts. A changed plan "
+        f"{promises.NOISE_CHANGES[kind]}."
     )
 
 
@@ -47,7 +49,7 @@ def method_settings(work: Workspace) -> None:
     method, store = _field(work, "method")
     offered = [name for name in METHODS if name != "optimal" or work.counts is not None]
     choice("Method", method, {name: name.capitalize() for name in offered}, store)
-    st.caption(words.METHOD_HELP[method])
+    st.caption(assumptions.METHOD_HELP[method])
     if method == "optimal":
         explanation = "The search stops then, with the best plan found and a bound on how good it is."
         number("Seconds for the optimal plan", *_field(work, "time_limit"), step=5.0, help=explanation)

@@ -9,7 +9,7 @@ from fllinear.dashboard.extras import waiting_files
 from fllinear.dashboard.widgets import errors_here, show_error
 from fllinear.paths import ROOT
 from fllinear.plot.text import for_markdown
-from fllinear.wording import words
+from fllinear.wording import promises
 from fllinear.work.workspace import Workspace
 
 _MENU = {
@@ -69,7 +69,7 @@ def _badges(work: Workspace) -> list[str]:
         "Modelled costs": work.settings.cost_rule == "random",
         "Simulated noise": work.settings.seed is not None,
     }
-    plain = [f"{work.mode} mode", words.NOISE_PER[work.settings.noise_per]]
+    plain = [f"{work.mode} mode", promises.NOISE_PER[work.settings.noise_per]]
     return [f":blue-badge[{text}]" for text in plain] + [
         f":orange-badge[{text}]" for text, applies in cautions.items() if applies
     ]
@@ -77,13 +77,13 @@ def _badges(work: Workspace) -> list[str]:
 
 def _trust(work: Workspace) -> str:
     if work.counts is None:
-        return f"The dashboard holds no true count. {words.trusted(work.settings.noise_per)}"
+        return f"The dashboard holds no true count. {promises.trusted(work.settings.noise_per)}"
     if work.settings.noise_per == "location":
         return (
             "You hold the true counts, and are trusted with them. Noise per location would trust nobody if "
             "each household added its own."
         )
-    return f"You hold the true counts. {words.trusted(work.settings.noise_per)}"
+    return f"You hold the true counts. {promises.trusted(work.settings.noise_per)}"
 
 
 def link(name: str, label: str) -> None:

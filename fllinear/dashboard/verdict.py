@@ -8,7 +8,7 @@ from fllinear.dashboard.widgets import guarded, show_notes
 from fllinear.errors import listed
 from fllinear.plot.text import for_markdown
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import verdicts
 from fllinear.work.workspace import Workspace
 
 _MOST_ASKED = 5
@@ -16,10 +16,10 @@ _MOST_ASKED = 5
 
 def show_verdict(work: Workspace, scenario: Scenario, *, title: str = "", notes: bool = True) -> None:
     """`title` names the plan, where a page shows more than one. Without `notes`, the list is left out."""
-    first, rest = words.verdict_parts(scenario)
+    first, rest = verdicts.verdict_parts(scenario)
     name = f"{for_markdown(title.removesuffix(':'))}. " if title else ""
-    show = st.success if words.is_ready(scenario) else st.error
-    if words.is_ready(scenario) and not scenario.plan.risk.stated:
+    show = st.success if verdicts.is_ready(scenario) else st.error
+    if verdicts.is_ready(scenario) and not scenario.plan.risk.stated:
         show = st.warning
     with st.container(gap="xsmall"):
         show(f"{name}**{first}** {rest}")

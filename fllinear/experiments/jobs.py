@@ -1,6 +1,9 @@
 """Cut a sweep into short jobs. A job's numbers depend on the seed and its place in the sweep alone."""
 
+import threading
+import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -10,7 +13,7 @@ import numpy as np
 from fllinear.analysis.sweep import Case, paper_outcomes, planned_outcomes
 from fllinear.arrays import Floats, Ints, Progress, silent
 from fllinear.experiments.presets import Experiment
-from fllinear.experiments.settings import ExperimentSettings
+from fllinear.experiments.settings import METHODS, ExperimentSettings
 from fllinear.planning.city import City
 from fllinear.planning.methods.private import Planner
 from fllinear.samples import synthetic
@@ -22,6 +25,12 @@ _JOB_SIZE = 2_000_000
 """Locations times values times instances."""
 _TOWN_WORK, _TUNED_WORK = 50, 2_000
 """Making a town and making a tuned plan, in the same measure, as numbers of values."""
+
+
+_PULSE = 0.1
+"""Seconds between calls of `progress` while nothing ends."""
+
+_WORKERS = threading.Lock()
 
 
 class Job(NamedTuple):
@@ -139,3 +148,55 @@ class Sweep:
                     paper_outcomes(city, cases, alpha=settings.alpha, seeds=seeds, progress=progress)
                 )
         return job, np.concatenate(found)
+
+
+@contextmanager
+def _own_workers(progress: Progress) -> Iterator[None]:
+    """Runs take turns: joblib shares its workers within a process, so to stop one run would end another."""
+    while not _WORKERS.acquire(timeout=_PULSE):
+        progress(0.0)
+    try:
+        yield
+    finally:
+        _WORKERS.release()
+
+
+def outcomes(sweep: Sweep, progress: Progress = silent) -> Floats:
+    """(cost, 1 if short) by panel, instance, value and method, and NaN where a method did not run.
+
+    An exception from `progress` ends the workers, and is raised again.
+    """
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    jobs = list(sweep.jobs())
+    found = np.full((sweep.panels, sweep.settings.instances, len(sweep.values), len(METHODS), 2), np.nan)
+    total, done, last = sum(job.work for job in jobs), 0, time.monotonic()
+
+    def pulse(_: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > _PULSE:
+            progress(done / total)
+            last = time.monotonic()
+
+    def gather(workers: int, inside: Progress) -> None:
+        nonlocal done
+        # max_nbytes=None keeps arrays, which may be true counts, out of joblib's temporary files.
+        parallel = Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+        results = parallel(delayed(sweep.run)(job, inside) for job in jobs)
+        try:
+            for job, scores in results:
+                place = np.ix_(job.instances, job.values, [3] if job.tuned else [0, 1, 2])
+                found[job.panel][place] = scores
+                done += job.work
+                progress(done / total)
+        except BaseException as error:
+            results.throw(error)  # joblib ends its workers when its generator meets an exception.
+            raise
+
+    progress(0.0)
+    if effective_n_jobs(workers := sweep.settings.workers or -1) == 1:
+        gather(1, pulse)
+    else:
+        with _own_workers(progress):
+            gather(workers, silent)
+    return found

@@ -7,10 +7,8 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints, Progress, counts, silent
 from fllinear.errors import InputError
-from fllinear.experiments.jobs import Sweep
-from fllinear.experiments.means import summarise
-from fllinear.experiments.outcome import Result
-from fllinear.experiments.pool import outcomes
+from fllinear.experiments.jobs import Sweep, outcomes
+from fllinear.experiments.outcome import Result, summarise
 from fllinear.experiments.presets import Experiment, experiment_named
 from fllinear.experiments.settings import MOST_LOCATIONS, ExperimentSettings
 from fllinear.planning.city import City

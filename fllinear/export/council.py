@@ -7,15 +7,14 @@ import numpy as np
 
 from fllinear.arrays import Ints, Progress
 from fllinear.errors import listed
-from fllinear.export.districts import NO_DISTRICT, district_table
 from fllinear.export.summary import headlines
-from fllinear.export.tables import shelter_table
+from fllinear.export.tables import NO_DISTRICT, district_table, shelter_table
 from fllinear.io.spreadsheets import Table
 from fllinear.plot.areas import members
 from fllinear.plot.report_page import Listing, Sheet, report_html
 from fllinear.town.presentation import Cover
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import promises, verdicts, words
 
 MOST_SHEETS = 500
 _MOST_UNREACHED = 300
@@ -23,7 +22,7 @@ _MOST_UNREACHED = 300
 
 def title_of(scenario: Scenario, cover: Cover) -> str:
     """With the marking of a plan that must not be published."""
-    return ": ".join(filter(None, [words.marking(scenario), cover.title or "Evacuation shelter plan"]))
+    return ": ".join(filter(None, [promises.marking(scenario), cover.title or "Evacuation shelter plan"]))
 
 
 def council_report(scenario: Scenario, cover: Cover, about: dict[str, Any], progress: Progress) -> str:
@@ -38,8 +37,8 @@ def council_report(scenario: Scenario, cover: Cover, about: dict[str, Any], prog
         plan,
         title=title_of(scenario, cover),
         date=cover.date,
-        verdict=words.verdict_parts(scenario),
-        ready=words.is_ready(scenario),
+        verdict=verdicts.verdict_parts(scenario),
+        ready=verdicts.is_ready(scenario),
         notes=scenario.remarks,
         about=about,
         figures=headlines(scenario, about, cover.money),

@@ -5,9 +5,10 @@ carry no file name or seed, and no date but the cover's, so the same reports alw
 """
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ import numpy as np
 from fllinear.arrays import Floats, Progress, silent
 from fllinear.errors import InputError
 from fllinear.export.council import council_report, title_of
-from fllinear.export.districts import district_table
 from fllinear.export.mapping import scenario_marks
 from fllinear.export.residents import residents_page
 from fllinear.export.summary import headlines, summary
@@ -23,14 +23,16 @@ from fllinear.export.tables import (
     FORMAT_VERSION,
     assignment_table,
     catchment_table,
+    district_table,
     shelter_table,
     with_ticked,
 )
 from fllinear.io.features import geojson_bytes, geopackage_bytes
+from fllinear.io.saving import write_files
 from fllinear.io.spreadsheets import Table, csv_bytes, xlsx_bytes
 from fllinear.town.presentation import Cover
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import promises, verdicts
 from fllinear.work.workspace import Workspace
 
 FORMATS = {
@@ -48,6 +50,9 @@ _STATED = ("verdict", "people_without_shelter", "marking", "noise", "method")
 _PROMISED = ("privacy_promise", "capacity_promise", "credit")
 _LATER_COLUMNS = ("opening_cost", "spent", "address", "district")
 """These follow `marking`, so that the columns of version 1 keep their positions."""
+
+
+_MARKINGS = ("CONFIDENTIAL", "SIMULATION")
 
 
 def marked_name(name: str, marking: str) -> str:
@@ -82,7 +87,7 @@ class Export:
 
     def name(self, file: str) -> str:
         """One of `FILES`, with the plan's marking."""
-        return marked_name(file, words.marking(self.scenario))
+        return marked_name(file, promises.marking(self.scenario))
 
     def content(self, file: str, progress: Progress = silent) -> bytes:
         """The bytes of one of `FILES`."""
@@ -135,13 +140,13 @@ class Export:
         """A table may travel alone, so each row has the marking, the verdict and the kind of noise."""
         size = len(table["id"])
         stamped = {name: column for name, column in table.items() if name not in _LATER_COLUMNS}
-        marks = [words.marking(self.scenario), "modelled people" if self.scenario.modelled else ""]
+        marks = [promises.marking(self.scenario), "modelled people" if self.scenario.modelled else ""]
         if any(marks):
             stamped["marking"] = np.full(size, "; ".join(filter(None, marks)), dtype=object)
         return {
             **stamped,
             **table,
-            "verdict": np.full(size, words.verdict_word(self.scenario), dtype=object),
+            "verdict": np.full(size, verdicts.verdict_word(self.scenario), dtype=object),
             "people_without_shelter": np.full(size, self.summary["people_without_shelter"]),
             "noise_per": np.full(size, self.scenario.noise_per or "none", dtype=object),
         }
@@ -169,7 +174,9 @@ class Export:
             *(("Assumption", text) for text in self.summary["assumptions"]),
             *(("Note", text) for text in self.summary["notes"]),
         ]
-        if words.marking(self.scenario):  # Whoever opens a file that must not be published learns that first.
+        if promises.marking(
+            self.scenario
+        ):  # Whoever opens a file that must not be published learns that first.
             rows.sort(key=lambda row: row[0] != "Marking")
         about = dict(zip(("item", "value"), np.array(rows, dtype=object).T, strict=True))
         sheets = {"About": about, **{name.capitalize(): table for name, table in self.tables.items()}}
@@ -184,3 +191,28 @@ class Export:
         title = ", ".join(filter(None, [title_of(self.scenario, self.cover), self.cover.date]))
         said = [self.summary["verdict"], f"{self.summary['marking']} {self.summary['noise']}"]
         return standalone_map(scenario_marks(self.scenario, self.cover), title, said)
+
+
+def chosen_formats(formats: str | Iterable[str]) -> list[str]:
+    """The CSV files, and the formats in a list or in a text with commas. "all" is every format."""
+    chosen = formats.replace(",", " ").split() if isinstance(formats, str) else list(formats)
+    if chosen == ["all"]:
+        chosen = list(FORMATS)
+    if unknown := [name for name in chosen if name not in FORMATS]:
+        raise InputError(f"There is no format {unknown[0]!r}. Give all, or any of {','.join(FORMATS)}.")
+    return ["csv", *chosen]
+
+
+def folder_files(export: Export, formats: Iterable[str], progress: Progress = silent) -> dict[str, bytes]:
+    """Programs find the CSV files and the summary by their plain names, so a notice marks the folder."""
+    plain = {export.name(name): name for name in FORMATS["csv"]}
+    files = {plain.get(name, name): content for name, content in export.files(formats, progress).items()}
+    if marking := promises.marking(export.scenario):
+        files[f"{marking}.txt"] = f"{export.summary['marking']}\n".encode()
+    return files
+
+
+def save_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write the files in place of those of any earlier plan."""
+    earlier = [marked_name(name, marking) for name in FILES for marking in ("", *_MARKINGS)]
+    write_files(folder, files, remove=[*earlier, *(f"{marking}.txt" for marking in _MARKINGS)])

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from fllinear.plot.changes import difference_marks
-from fllinear.plot.layers import Look, plan_marks
+from fllinear.plot.layers import Look, difference_marks, plan_marks
 from fllinear.plot.marks import Marks, add_breaks, add_tiles
 from fllinear.town.difference import Difference
 from fllinear.town.presentation import Cover

@@ -6,7 +6,7 @@ from fllinear.io.phrases import phrases
 from fllinear.plot.residents_page import residents_html
 from fllinear.town.presentation import Cover
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import promises, verdicts
 
 
 def residents_page(scenario: Scenario, cover: Cover, progress: Progress = silent) -> str:
@@ -19,8 +19,8 @@ def residents_page(scenario: Scenario, cover: Cover, progress: Progress = silent
         about={
             "title": cover.title,
             "date": cover.date,
-            "marking": words.marking(scenario),
-            "workable": words.is_ready(scenario),
+            "marking": promises.marking(scenario),
+            "workable": verdicts.is_ready(scenario),
             "modelled": scenario.modelled,
             "noise": f"noise_{scenario.noise_per or 'none'}",
             "version": FORMAT_VERSION,

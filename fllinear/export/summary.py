@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from fllinear.analysis.evaluate import opening, travel
-from fllinear.analysis.walking import walks
+from fllinear.analysis.evaluate import opening, travel, walks
 from fllinear.arrays import Floats
 from fllinear.export.tables import FORMAT_VERSION
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import assumptions, promises, verdicts, words
 
 
 def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
@@ -20,18 +19,18 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
     return {
         "format": "fllinear plan",
         "version": FORMAT_VERSION,
-        "verdict": words.verdict(scenario),
-        "workable": words.is_ready(scenario),
+        "verdict": verdicts.verdict(scenario),
+        "workable": verdicts.is_ready(scenario),
         "people_without_shelter": found.people_without_shelter,
         "people_unreached": found.unreached_people,
         "people_past_limit": found.past_limit,
-        "marking": words.standing(scenario),
+        "marking": promises.standing(scenario),
         "confidential": not plan.private,
         "simulation": plan.simulated,
         "modelled_people": scenario.modelled,
         "method": plan.method,
         "noise_per": scenario.noise_per,
-        "noise": words.noise_source(scenario),
+        "noise": promises.noise_source(scenario),
         "epsilon": None if reports is None else reports.spent,
         "alpha": plan.alpha,
         "delta": plan.delta,
@@ -51,7 +50,7 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
         "excess": found.excess,
         "solver_gap": plan.gap,
         "chance_past_limit": plan.overflow_chance,
-        "quality": words.quality(scenario),
+        "quality": verdicts.quality(scenario),
         "cost": _cost(scenario, people),
         "walks": {
             "median": walked.median,
@@ -60,9 +59,9 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
             "within_limit": walked.within_limit,
         },
         "risk": _risk(scenario),
-        "privacy_promise": words.privacy_promise(scenario),
-        "capacity_promise": words.capacity_promise(scenario),
-        "assumptions": words.assumptions(scenario),
+        "privacy_promise": promises.privacy_promise(scenario),
+        "capacity_promise": promises.capacity_promise(scenario),
+        "assumptions": assumptions.assumptions(scenario),
         "notes": list(scenario.notes),
         "credit": setup.used.credit,
     }
@@ -91,7 +90,7 @@ def _risk(scenario: Scenario) -> dict[str, Any] | None:
     return {
         "chance_some_shelter_short": risk.chance if risk.stated else None,
         "expected_people_without_place": risk.people if risk.stated else None,
-        "provided_that": words.provisos(scenario),
+        "provided_that": promises.provisos(scenario),
     }
 
 

@@ -8,8 +8,9 @@ import shapely
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.planning.plan import Plan
+from fllinear.plot import layers
 from fllinear.plot.areas import polygons_of, sketched_catchments
-from fllinear.plot.colours import shades, walk_bands
+from fllinear.plot.colours import change_bands, shades, walk_bands
 from fllinear.plot.grid import Grid, rings_by_owner
 from fllinear.plot.marks import (
     BARRED,
@@ -30,7 +31,7 @@ from fllinear.plot.marks import (
     some,
 )
 from fllinear.plot.text import for_html
-from fllinear.town.difference import SiteKey, site_keys
+from fllinear.town.difference import Difference, SiteKey, site_keys
 from fllinear.town.geography import CLOSED, Geography
 
 MOST_LOCATIONS = 120_000
@@ -42,6 +43,10 @@ SLOW_WALK = 1.12
 _FEW_SITES = 300
 """Up to so many unused sites are drawn unasked. More would hide the town."""
 _RADIUS_OF_ALL, _LEAST_RADIUS, _MOST_RADIUS = 250, 7, 15
+
+
+_GAINS = ("#009E73", "Gains a shelter")
+_RADIUS = 7
 
 
 @dataclass(frozen=True)
@@ -191,3 +196,37 @@ def _catchments(used: Geography, plan: Plan, row: Ints) -> list[Marks]:
     return [
         {"row": at, "rings": own} for at, own in zip(row[plan.shelters].tolist(), rings, strict=True) if own
     ]
+
+
+def difference_marks(
+    used: Geography, found: Difference, speed: float, focus: tuple[float, float] | None = None
+) -> Marks:
+    """Locations are coloured by how their walk changes, and shelters by whether they open or close.
+
+    `used` is the second plan's town, `speed` is in metres a second, and `focus` is a spot to point at.
+    """
+    grid, marks, shelters = Grid.over(used), ground(used), found.shelters
+    drawn = some(marks, np.abs(found.fate), layers.MOST_SITES, "shelters, those that open or close first")
+    row = np.full(len(shelters) + 1, UNDRAWN)
+    row[drawn] = np.arange(len(drawn))
+    marks["sites"] = points(grid, shelters, drawn)
+    marks["sites"] |= {"state": [OPEN] * len(drawn), "fate": found.fate[drawn].tolist()}
+
+    bands = change_bands(used, speed)
+    band = np.where(found.moves, bands.of(found.longer), -1)
+    band[found.gains] = len(bands.colours)
+    to: Ints = np.where(found.after >= 0, row[found.after], np.where(found.loses, UNREACHED, STAYS))
+    shown = some(marks, found.changed.astype(np.int64), layers.MOST_LOCATIONS, "locations")
+    add_locations(marks, used, shown, to)
+    marks["locations"] |= {
+        "band": band[shown].tolist(),
+        "was": np.where(found.changed, row[found.before], UNDRAWN)[shown].tolist(),
+        "walk": distances(found.walk_after[shown], used.planar),
+        "walked": distances(found.walk_before[shown], used.planar),
+    }
+    marks["bands"] = [*legend_of(bands), _GAINS] if found.gains.any() else legend_of(bands)
+    marks |= {"difference": True, "radius": _RADIUS, "speed": speed, "flagLabel": "Loses its shelter"}
+    marks["box"] = box(grid, used.locations.xy, shelters.xy)
+    if focus is not None:
+        marks["focus"] = grid.flat(np.array([focus]))
+    return marks

@@ -11,8 +11,7 @@ from branca.element import Element, MacroElement
 from jinja2 import Template
 
 from fllinear.plot.marks import Marks
-from fllinear.plot.templates import asset, leaflet_file
-from fllinear.plot.text import for_html
+from fllinear.plot.text import asset, for_html, leaflet_file
 
 _SCRIPTS = ("canvas.js", "paint.js", "legend.js", "tips.js", "tiles.js", "view.js", "map.js")
 

@@ -7,7 +7,7 @@ from fllinear.arrays import Progress, silent
 from fllinear.planning.plan import Plan
 from fllinear.plot.colours import TROUBLE
 from fllinear.plot.pictures import Atlas
-from fllinear.plot.templates import rendered
+from fllinear.plot.text import rendered
 from fllinear.town.geography import Geography
 
 

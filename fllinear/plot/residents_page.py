@@ -17,7 +17,7 @@ from fllinear.planning.plan import Plan
 from fllinear.plot.areas import members, polygons_of
 from fllinear.plot.colours import COLOURS, shades
 from fllinear.plot.marks import STAYS, UNREACHED, distances
-from fllinear.plot.templates import asset, leaflet_file, rendered
+from fllinear.plot.text import asset, leaflet_file, rendered
 from fllinear.routing.streets import Streets
 from fllinear.town.geography import Geography, Places
 

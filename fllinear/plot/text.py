@@ -1,6 +1,13 @@
-"""Users' text stays text: in HTML, JavaScript, Jinja and Markdown."""
+"""The templates in `assets`. In them users' text stays text: in HTML, JavaScript, Jinja and Markdown."""
 
 import string
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from xstatic.pkg import leaflet
 
 _MARKUP = {ord(sign): f"&#{ord(sign)};" for sign in string.punctuation if sign not in ".,-"}
 _MARKUP |= dict.fromkeys([*range(32), 127, 0x2028, 0x2029], " ")
@@ -25,3 +32,22 @@ def for_markdown(text: object) -> str:
     \!\[a\]\(b\) \$x\$
     """
     return str(text).translate(_MARKDOWN).replace("www\\.", "www\u2060\\.")
+
+
+@cache
+def asset(*names: str) -> str:
+    """The text of some files, one after another."""
+    return "\n".join((files("fllinear.plot") / "assets" / name).read_text(encoding="utf-8") for name in names)
+
+
+@cache
+def leaflet_file(kind: str) -> str:
+    """Leaflet's "js" or "css"."""
+    text = (Path(leaflet.BASE_DIR) / f"leaflet.{kind}").read_text(encoding="utf-8")
+    return text.partition("//# sourceMappingURL")[0]
+
+
+def rendered(name: str, **values: Any) -> str:
+    """A Jinja template, in which every value stays text."""
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    return environment.from_string(asset(name)).render(**values)

@@ -19,8 +19,14 @@ from fllinear.privacy.collection import Collection
 from fllinear.privacy.draws import Draw
 from fllinear.privacy.ledger import Ledger
 from fllinear.privacy.reports import Reports
-from fllinear.project.stored_draws import draw_from, draw_tree
-from fllinear.project.stored_plans import plan_from, plan_tree, reports_from, reports_tree
+from fllinear.project.stored_plans import (
+    draw_from,
+    draw_tree,
+    plan_from,
+    plan_tree,
+    reports_from,
+    reports_tree,
+)
 from fllinear.project.stored_settings import settings_from, settings_tree
 from fllinear.project.stored_town import geography_from, geography_tree
 from fllinear.town.presentation import cover_from, cover_tree

@@ -9,10 +9,9 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from fllinear.arrays import Floats, Ints
-from fllinear.routing.argmin import argmin
+from fllinear.routing.argmin import Sites, argmin
 from fllinear.routing.base import Assignment, Pairs, between
 from fllinear.routing.hilbert import curve_order
-from fllinear.routing.site_tree import Sites
 
 _MOST_PAIRS = 4_000_000
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fllinear.analysis.estimate import reported_people
+from fllinear.analysis.evaluate import reported_people
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.planning.methods.private import Planner

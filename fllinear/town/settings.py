@@ -8,8 +8,8 @@ from typing import Any, Literal
 from fllinear.errors import InputError
 from fllinear.planning.city import check_most_shelters, check_turnout
 from fllinear.planning.margins.exact import check_alpha
+from fllinear.planning.methods.paper import check_delta
 from fllinear.planning.methods.private import PRIVATE_METHODS
-from fllinear.planning.methods.reconnection import check_delta
 from fllinear.planning.plan import NOISE_KINDS as NOISE_KINDS
 from fllinear.privacy.noise import check_epsilon
 

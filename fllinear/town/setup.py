@@ -1,19 +1,21 @@
 """From a geography and settings, in money and degrees, to the City that the methods plan for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.planning.city import City, check_most_shelters
+from fllinear.routing.base import Metric
+from fllinear.routing.neighbourhoods import neighbourhoods
 from fllinear.samples.synthetic import random_costs
 from fllinear.town.edits import edited
 from fllinear.town.geography import CLOSED, MUST_OPEN, Geography, Places
 from fllinear.town.settings import Settings
 from fllinear.town.street_notes import street_notes
-from fllinear.town.ways import Ways, ways_of
 
 _PAPERS_COSTS = (0.1, 0.3)
 _OTHER_TOWN = 30_000.0
@@ -21,6 +23,44 @@ _FEWEST_ZONES = 50
 _LARGEST_ZONE = 20  # Locations.
 _ZONES_A_SITE = 3  # With fewer, whole zones could not be packed into sites of limited size.
 _MOST_DISTORTION = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Ways:
+    """Public facts alone, so the users of a bundled town may share them."""
+
+    metric: Metric
+    expected: Floats | None
+    _zones: dict[int, Ints] = field(default_factory=dict, repr=False)
+
+    def neighbourhoods(self, size: int) -> Ints:
+        if size not in self._zones:
+            self._zones[size] = neighbourhoods(self.metric, size, weights=self.expected)
+        return self._zones[size]
+
+
+_LATEST: WeakKeyDictionary[Geography, tuple[tuple[object, ...], Ways]] = WeakKeyDictionary()
+
+
+def ways_of(geography: Geography, used: Geography, *, closed_streets: bool) -> Ways:
+    """Between the locations and the sites in `used`. The latest are kept as long as the geography is."""
+    sites, on_streets = used.candidates, used.streets is not None
+    own_sites = sites.xy is not geography.locations.xy
+    closed = closed_streets and on_streets and used.hazard is not None
+    key = (sites.xy.tobytes() if own_sites else None, on_streets, closed, used.distances is not None)
+    latest = _LATEST.get(geography)
+    if latest is None or latest[0] != key:
+        bare = City.from_arrays(
+            geography.flat_locations,
+            0,
+            sites=geography.flat(sites.xy) if own_sites else None,
+            streets=geography.network if on_streets else None,
+            distances=used.distances,
+            hazard=geography.flat_hazard if closed else None,
+            hazard_closes_streets=closed,
+        )
+        latest = _LATEST[geography] = key, Ways(bare.metric, geography.locations.expected)
+    return latest[1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fllinear.arrays import Floats
 from fllinear.town.scenario import Scenario
-from fllinear.wording.quantities import counted, figure, joined, walk
+from fllinear.wording.words import counted, figure, joined, walk
 
 METHOD_HELP = {
     "tuned": "Private. It searches for a low cost within all your limits. Recommended.",

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fllinear.town.scenario import Scenario
-from fllinear.wording.quantities import chance, counted, joined
+from fllinear.wording.words import chance, counted, joined
 
 _PROVEN = 1e-6  # A smaller gap is the solver's rounding.
 

@@ -1,54 +1,72 @@
-"""Numbers, verdicts and promises in a planner's words. No text here holds anything that a user wrote."""
+"""Numbers as a planner reads them."""
 
-from fllinear.wording.assumptions import METHOD_HELP, assumptions, chief_settings, opening
-from fllinear.wording.noise import NOISE_ADDERS, NOISE_CHANGES, NOISE_PER, NOISE_TRUST, trusted
-from fllinear.wording.promises import (
-    capacity_promise,
-    epsilon_meaning,
-    fit_to_publish,
-    marking,
-    noise_source,
-    privacy_doubt,
-    privacy_promise,
-    provided,
-    provisos,
-    short_chance,
-    standing,
-)
-from fllinear.wording.quantities import chance, counted, figure, joined, percent, share, walk
-from fllinear.wording.verdicts import is_ready, quality, verdict, verdict_parts, verdict_word
+import math
+from collections.abc import Sequence
 
-__all__ = [
-    "METHOD_HELP",
-    "NOISE_ADDERS",
-    "NOISE_CHANGES",
-    "NOISE_PER",
-    "NOISE_TRUST",
-    "assumptions",
-    "capacity_promise",
-    "chance",
-    "chief_settings",
-    "counted",
-    "epsilon_meaning",
-    "figure",
-    "fit_to_publish",
-    "is_ready",
-    "joined",
-    "marking",
-    "noise_source",
-    "opening",
-    "percent",
-    "privacy_doubt",
-    "privacy_promise",
-    "provided",
-    "provisos",
-    "quality",
-    "share",
-    "short_chance",
-    "standing",
-    "trusted",
-    "verdict",
-    "verdict_parts",
-    "verdict_word",
-    "walk",
-]
+import numpy as np
+
+from fllinear.town.scenario import Scenario
+
+
+def figure(value: float) -> str:
+    """With sensible digits.
+
+    >>> figure(12345.678), figure(12.345), figure(0.012345), figure(0)
+    ('12,346', '12.3', '0.0123', '0')
+    """
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return np.format_float_positional(value + 0.0, precision=3, fractional=False, trim="-")
+
+
+def chance(share: float) -> str:
+    """
+    >>> chance(0.01), chance(0.3), chance(1e-12)
+    ('1 in 100', '30%', 'less than 1 in a billion')
+    """
+    if share < 1e-9:
+        return "less than 1 in a billion"
+    return f"1 in {math.floor(1 / share + 1e-6):,}" if share <= 0.1 else f"{figure(100 * share)}%"
+
+
+def share(part: float) -> str:
+    """Rounded down, so that 100% means all.
+
+    >>> share(0.9999)
+    '99.9%'
+    """
+    return f"{math.floor(1000 * part + 1e-9) / 10:g}%"
+
+
+def percent(part: float) -> str:
+    """
+    >>> percent(0.1234), percent(2.5), percent(0.00001)
+    ('12.3%', '250%', '0%')
+    """
+    return f"{figure(round(100 * part, 1))}%"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """
+    >>> counted(1, "person has", "people have"), counted(1200, "site")
+    ('1 person has', '1,200 sites')
+    """
+    if count == 1:
+        return f"1 {one}"
+    return f"{count:,} {many or one + 's'}"
+
+
+def joined(parts: Sequence[str], word: str = "and") -> str:
+    """
+    >>> joined(["a"]), joined(["a", "b"]), joined(["a", "b", "c"], "or")
+    ('a', 'a and b', 'a, b, or c')
+    """
+    if len(parts) < 3:
+        return f" {word} ".join(parts)
+    return f"{', '.join(parts[:-1])}, {word} {parts[-1]}"
+
+
+def walk(scenario: Scenario, distance: float) -> str:
+    if scenario.setup.used.planar:
+        return f"{figure(distance)} units"
+    return f"{distance:,.0f} m ({scenario.settings.minutes(distance):,.0f} min)"

@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fllinear.analysis.estimate import estimated_score, optimal_cost
-from fllinear.analysis.evaluate import Score, evaluate
-from fllinear.analysis.walking import walks
+from fllinear.analysis.evaluate import Score, estimated_score, evaluate, optimal_cost, walks
 from fllinear.arrays import Progress, silent
 from fllinear.io.spreadsheets import Table, csv_bytes
 from fllinear.planning.plan import Plan, coming
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import METHODS
-from fllinear.wording import words
+from fllinear.wording import promises, words
 from fllinear.work.workspace import Workspace
 
 
@@ -188,7 +186,7 @@ def comparison_table(work: Workspace, scenarios: Mapping[str, Scenario], optimal
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     texts = {
         "noise_per": [each.noise_per or "" for each in scenarios.values()],
-        "risk_in_words": [words.short_chance(each) for each in scenarios.values()],
+        "risk_in_words": [promises.short_chance(each) for each in scenarios.values()],
     }
     return {
         "plan": np.array(list(scenarios), dtype=object),

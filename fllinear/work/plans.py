@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fllinear.analysis.estimate import estimated_optimum
+from fllinear.analysis.evaluate import estimated_optimum
 from fllinear.arrays import Floats, Ints, Progress, silent
 from fllinear.errors import InputError
 from fllinear.planning.methods.optimal import optimal_plan

@@ -11,8 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fllinear.analysis.evaluate import opening
-from fllinear.analysis.walking import walks
+from fllinear.analysis.evaluate import opening, walks
 from fllinear.arrays import Floats, Progress, silent
 from fllinear.planning.plan import Plan
 from fllinear.town.settings import Settings

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fllinear.analysis.estimate import estimated_optimum
-from fllinear.analysis.evaluate import expected_cost
+from fllinear.analysis.evaluate import estimated_optimum, expected_cost
 from fllinear.analysis.stress import Stress, stress_test
 from fllinear.analysis.tradeoff import Tradeoff
 from fllinear.arrays import Floats, Progress, silent

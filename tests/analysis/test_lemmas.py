@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist, pdist
 
 import fllinear as fl
 from fllinear.analysis.bounds import guarantees
-from fllinear.planning.methods.reconnection import reconnect
+from fllinear.planning.methods.paper import reconnect
 
 SLACK = 1e-9
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import fllinear as fl
 from fllinear.analysis.sweep import Case, noise_of, paper_outcomes, planned_outcomes, reconnections
+from fllinear.planning.methods.paper import reconnect
 from fllinear.planning.methods.private import Planner
-from fllinear.planning.methods.reconnection import reconnect
 from fllinear.samples.synthetic import matern
 
 lattice_points = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1, max_size=30)

@@ -10,8 +10,8 @@ from fllinear.export.differences import (
     which_shelters,
     who_moves,
 )
-from fllinear.export.districts import district_table, districts_beside
 from fllinear.export.mapping import change_marks
+from fllinear.export.tables import district_table, districts_beside
 from fllinear.town.presentation import Cover
 from fllinear.town.settings import Edit
 

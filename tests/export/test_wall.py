@@ -13,7 +13,7 @@ from fllinear.cli import main
 from fllinear.export.exports import FILES, FORMATS, Export
 from fllinear.privacy import ledger
 from fllinear.project.file import open_project, save_project
-from fllinear.wording import words
+from fllinear.wording import promises
 
 REPORTS = np.random.default_rng(3).integers(-20, 70, 40)
 METHODS = ["tuned", "reconnection", "straightforward"]
@@ -176,7 +176,7 @@ def test_reports_that_hide_little_are_not_called_fit_to_publish():
         work = workspace_of(homes(200))
         work.hold(fl.Reports(values, epsilon))
         work.change(method="straightforward")
-        return words.standing(work.scenario())
+        return promises.standing(work.scenario())
 
     people = np.arange(200) % 5
     assert "may be true counts" in standing(people, 0.1)

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import fllinear as fl
-from fllinear.privacy.tails import overshoot, sum_bound, tail_table
+from fllinear.privacy.noise import overshoot, sum_bound, tail_table
 
 
 def fit(noise, epsilon):

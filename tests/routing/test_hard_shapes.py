@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import fllinear as fl
+from fllinear.routing.argmin import FAN, Sites, site_tree
 from fllinear.routing.hilbert import curve_order
-from fllinear.routing.site_tree import FAN, Sites, site_tree
 
 
 def _shape(name, n):

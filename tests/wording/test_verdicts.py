@@ -6,7 +6,7 @@ from row_town import row_town
 
 import fllinear as fl
 from fllinear.export.exports import Export
-from fllinear.wording import words
+from fllinear.wording import promises
 from fllinear.work.comparing import all_methods, by_method, comparison_table, price_of_privacy
 
 
@@ -98,7 +98,7 @@ def test_leaving_people_out_never_looks_like_a_saving():
 )
 def test_a_risk_and_its_assumption_stand_in_one_sentence(settings, proviso):
     work = reported(HONEST, np.arange(60) % 3 > 0, **settings)
-    for text in (about(work)["capacity_promise"], words.short_chance(work.scenario())):
+    for text in (about(work)["capacity_promise"], promises.short_chance(work.scenario())):
         (sentence,) = [each for each in text.split(". ") if "1 in " in each]
         assert proviso in sentence
 
@@ -109,7 +109,7 @@ def test_no_figure_is_stated_where_the_reports_speak_against_the_assumption():
     summary = about(work)
     assert not re.search(r"1 in \d|fit to publish", str(summary))
     assert summary["risk"]["chance_some_shelter_short"] is None
-    assert words.short_chance(work.scenario()) == "Cannot be stated"
+    assert promises.short_chance(work.scenario()) == "Cannot be stated"
 
 
 @pytest.mark.parametrize(

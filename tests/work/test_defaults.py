@@ -7,7 +7,7 @@ from towns import homes, workspace_of
 
 from fllinear.intake.sources import Inputs, sample
 from fllinear.town.settings import Settings
-from fllinear.wording import words
+from fllinear.wording import assumptions, verdicts
 from fllinear.work.bundled import once_for_all
 from fllinear.work.comparing import bill, by_method
 from fllinear.work.defaults import for_upload, karhula_settings
@@ -34,7 +34,8 @@ def test_the_bundled_town_opens_with_a_plan_that_a_council_could_adopt():
     private, optimal = by_method(work, "tuned"), by_method(work, "optimal")
     plan = private.plan
     assert (
-        words.verdict(private) == "Workable: every location has a shelter, and every shelter fits its site."
+        verdicts.verdict(private)
+        == "Workable: every location has a shelter, and every shelter fits its site."
     )
     assert plan.overflow_chance < 0.01
     assert (plan.capacity * 3.5 <= work.geography.sites.area[plan.shelters]).all()
@@ -59,7 +60,7 @@ def test_an_opening_cost_is_assumed_from_public_facts_and_only_for_want_of_sites
     first, other = (upload(work, homes(people_seed=seed), cost="") for seed in (1, 2))
     assert first == other
     assert (first.opening_cost, first.opening_assumed) == (10_000, True)  # 100 people × 1 km × 100.
-    assert "That is an assumption" in " ".join(words.assumptions(work.scenario()))
+    assert "That is an assumption" in " ".join(assumptions.assumptions(work.scenario()))
 
     plain = work.geography
     some = plain.locations.take(np.arange(3))

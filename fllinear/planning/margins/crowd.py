@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
-from fllinear.privacy.tails import sum_bound
+from fllinear.privacy.noise import sum_bound
 
 _WILD_NOISE = 0.02  # Of α: some single report is too far off for gaps to be trusted.
 _WILD_MEAN = 0.04  # Of each case's part: a group's mean is too far off to be in one of two known cells.

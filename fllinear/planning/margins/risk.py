@@ -6,7 +6,7 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints
 from fllinear.planning.margins.shortfall import error_tails
-from fllinear.privacy.tails import overshoot
+from fllinear.privacy.noise import overshoot
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, special
 
 from fllinear.arrays import Floats, frozen
-from fllinear.privacy.tails import tail_table
+from fllinear.privacy.noise import tail_table
 
 _DIRECT_UP_TO = 3_000_000  # Products in a direct convolution. Beyond it, an FFT is used.
 _FFT_ROUNDING = 1e-14

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from fllinear.arrays import Floats, Ints, amounts, marked, sums
 from fllinear.errors import InputError
 from fllinear.planning.city import City
-from fllinear.planning.margins.evidence import Evidence, evidence
-from fllinear.planning.margins.screening import screen
+from fllinear.planning.margins.screening import Evidence, evidence, screen
 from fllinear.privacy.reports import Reports
 
 _NEXT_TO_NOBODY = 0.01

@@ -13,9 +13,8 @@ from fllinear.planning.design import Demand, Design
 from fllinear.planning.margins.crowd import FOLLOWING_SHARE, Crowd, estimate_crowd
 from fllinear.planning.margins.exact import check_alpha
 from fllinear.planning.methods.figures import Figures
-from fllinear.planning.methods.reconnection import check_delta, reconnection
+from fllinear.planning.methods.paper import check_delta, reconnection, straightforward
 from fllinear.planning.methods.sizing import sized_plan
-from fllinear.planning.methods.straightforward import straightforward
 from fllinear.planning.methods.tuned import tuned
 from fllinear.planning.plan import Plan, widened
 from fllinear.planning.search.zoning import Zoning

@@ -7,7 +7,7 @@ import numpy as np
 
 from fllinear.arrays import Progress, silent
 from fllinear.planning.design import Demand, Design
-from fllinear.planning.methods.reconnection import best_reconnections, paper_margin_cost, reconnect
+from fllinear.planning.methods.paper import best_reconnections, paper_margin_cost, reconnect
 from fllinear.planning.search.fitting import Fit
 from fllinear.planning.search.polish import polish
 from fllinear.planning.search.problem import Clock, Problem

@@ -14,9 +14,14 @@ import shapely
 
 from fllinear.errors import InputError
 from fllinear.io.reading import limits
-from fllinear.io.reading.formats.geojson import MALFORMED, from_features, type_of
+from fllinear.io.reading.formats.geojson import (
+    MALFORMED,
+    dimensions,
+    from_features,
+    topology_features,
+    type_of,
+)
 from fllinear.io.reading.formats.layer_choice import choose_layer
-from fllinear.io.reading.formats.topojson import dimensions, topology_features
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
 from fllinear.io.reading.text import cells
 

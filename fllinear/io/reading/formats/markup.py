@@ -11,6 +11,7 @@ from fllinear.errors import InputError
 from fllinear.io.reading import limits, progress
 from fllinear.io.reading.formats.geojson import from_features, type_of
 from fllinear.io.reading.formats.layer_choice import choose_layer
+from fllinear.io.reading.formats.osm import read_osm
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
 
 ALL_FOLDERS = "all folders"
@@ -30,9 +31,7 @@ def read_markup(text: str, options: ReadOptions, kind: Kind) -> RawTable:
         what = "a web page" if name in ("html", "table", "head") else "XML, but neither KML nor OpenStreetMap"
         raise InputError(f"The file is {what}. Download or export the data itself, as CSV or GeoJSON.")
     if name == "osm":
-        from fllinear.io.reading.formats.osm import read_osm
-
-        return read_osm(text, options, kind)
+        return read_osm(lambda: elements(text), options, kind)
     return _kml(text, options, kind)
 
 

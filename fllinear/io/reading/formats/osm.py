@@ -1,8 +1,9 @@
 """An OpenStreetMap extract as a town: its buildings, its possible shelters and its streets."""
 
 import itertools
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
@@ -10,7 +11,6 @@ import shapely
 from fllinear.arrays import Objects
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.io.reading.formats import osm_town
-from fllinear.io.reading.formats.markup import elements
 from fllinear.io.reading.formats.osm_objects import Mapped, from_pbf, from_xml
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
 from fllinear.io.reading.text import cells
@@ -26,9 +26,11 @@ _STREET_TAGS = ("name", "highway", "bridge", "tunnel", "layer")
 Finder = Callable[[Collection[str]], list[Mapped]]
 
 
-def read_osm(text: str, options: ReadOptions, kind: Kind) -> RawTable:
+def read_osm(
+    elements: Callable[[], Iterator[tuple[Element, list[Element]]]], options: ReadOptions, kind: Kind
+) -> RawTable:
     """The streets of an .osm file if lines are wanted, and else its layer of buildings or of sites."""
-    return _read(lambda keys: from_xml(elements(text), keys), options, kind)
+    return _read(lambda keys: from_xml(elements(), keys), options, kind)
 
 
 def read_pbf(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:

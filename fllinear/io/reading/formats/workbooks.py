@@ -18,7 +18,8 @@ from fllinear.io.reading.formats.opendocument import read_sheets
 from fllinear.io.reading.formats.xlsx import as_shown, open_xlsx
 from fllinear.io.reading.model import Kind, RawTable, ReadOptions
 from fllinear.io.reading.places.coordinates import has_positions
-from fllinear.io.reading.text import cells, layout, sections
+from fllinear.io.reading.text import cells, layout
+from fllinear.io.reading.text import layout as sections
 
 Rows = Callable[[], Iterable[list[Any]]]
 

@@ -11,11 +11,13 @@ from fllinear.arrays import Floats, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
 from fllinear.io.reading.places import degrees, shapes
-from fllinear.io.reading.places.coordinate_headers import header_pairs
 from fllinear.io.reading.text import cells
 from fllinear.io.reading.text import numerals as figures
 from fllinear.io.reading.text import vocabulary as v
 from fllinear.io.reading.text.headers import is_count, lookup, resolve
+
+_AXES = ((v.LONGITUDE, v.LATITUDE, 0), (v.EAST, v.NORTH, 1), (v.LENGTH, v.WIDTH, 3))
+
 
 _MEANING_OF_O = {
     "E": v.vocabulary("länge laenge längengrad laengengrad lengte lengtegraad"),
@@ -32,6 +34,32 @@ _HEMISPHERES = {
     "S": v.vocabulary("s south sud sur sul selatan 南緯 南纬 남위"),
     "N": v.vocabulary("n north nord norte utara 北緯 北纬 북위"),
 }
+
+
+def header_pairs(names: Sequence[str]) -> list[tuple[int, str, str]]:
+    """The (rank, x, y) of headers that name a pair of coordinates, best first."""
+    pairs = []
+    for east, north, rank in _AXES:
+        xs = {
+            name: rest for name in names if (rest := east.rest(name)) is not None and not north.within(name)
+        }
+        ys = {
+            name: rest for name in names if (rest := north.rest(name)) is not None and not east.within(name)
+        }
+        for x, x_rest in xs.items():
+            twins = [y for y, y_rest in ys.items() if y_rest == x_rest]
+            for y in twins or [y for y, y_rest in ys.items() if y_rest not in xs.values()][:3]:
+                qualified = any(_qualifies(word) for word in x_rest + ys[y])
+                pairs.append((rank + qualified + (qualified and not twins), x, y))
+    initials = {v.joined(name): name for name in names}
+    if "e" in initials and "n" in initials:
+        pairs.append((len(_AXES) + 1, initials["e"], initials["n"]))
+    return sorted(pairs, key=lambda pair: pair[0])
+
+
+def _qualifies(word: str) -> bool:
+    """Whether a word may say whose coordinates these are, as in shelter_lat. A "(2)" marks a namesake."""
+    return not (word.isdigit() or v.OF_COORDINATES.exactly(word) or v.POSITION.exactly(word))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,14 @@
 """Geometries: read from text, repaired, reduced to the kind that is wanted, and to one point each."""
 
+import io
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
+import pyogrio.raw
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
 from fllinear.arrays import Bools, Floats, Objects
 from fllinear.errors import InputError
@@ -19,6 +23,19 @@ WRITTEN = re.compile(
 """The start of a cell that holds WKT, hexadecimal WKB or a GeoJSON geometry."""
 
 _COLLECTION = shapely.GeometryType.GEOMETRYCOLLECTION
+
+
+def straightened(wkb: Objects) -> Objects:
+    """The same WKB without curves. GDAL straightens them as it reads a GeoPackage, here one in memory."""
+    package = io.BytesIO()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            pyogrio.raw.write(package, wkb, [], [], driver="GPKG", layer="curves", geometry_type="Unknown")
+            return np.asarray(pyogrio.raw.read(package.getvalue(), force_2d=True)[2])
+    except (DataLayerError, DataSourceError):
+        raise InputError(
+            "The curved geometries cannot be read. Export them with straight segments."
+        ) from None
 
 
 def present(geometry: Objects) -> Bools:
@@ -67,7 +84,7 @@ def from_binary(wkb: Objects) -> Objects:
         try:
             return np.asarray(shapely.from_wkb(wkb, on_invalid="fix"))
         except NotImplementedError:
-            from fllinear.io.reading.places.curves import straightened
+            from fllinear.io.reading.places.shapes import straightened
 
             return np.asarray(shapely.from_wkb(straightened(wkb), on_invalid="fix"))
 

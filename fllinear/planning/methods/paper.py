@@ -1,4 +1,4 @@
-"""The paper's Algorithm 3: merge shelters that stand close, so that fewer margins are needed."""
+"""The paper's Algorithms 2 and 3: a margin on each noisy sum, and merging shelters that stand close."""
 
 import math
 from collections.abc import Callable
@@ -17,6 +17,10 @@ MarginCost = Callable[[Assignment], float]
 
 _FINE_UP_TO = 20_000
 _HALVINGS = 24
+
+
+def straightforward(demand: Demand) -> Design:
+    return demand.with_paper_margins(demand.city.cheapest)
 
 
 def check_delta(delta: object) -> float:
