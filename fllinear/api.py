@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import shapely
 
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.export.exports import Export, chosen_formats, folder_files, save_folder
 from fllinear.io.features import geo_frame
@@ -20,7 +20,7 @@ from fllinear.job import OPTIONS, check_job, open_job
 from fllinear.kit.page import WEAK_EPSILON
 from fllinear.planning.plan import Plan
 from fllinear.project.file import read_project
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.work.workspace import Workspace
 
 _COVER = ("title", "date", "currency", "tiles", "tile_credit", "languages")
@@ -42,7 +42,7 @@ class ShelterPlan:
 
     @classmethod
     def of(
-        cls, work: Workspace, progress: Progress = silent, reading: Iterable[str] = (), index: Any = None
+        cls, work: Workspace, progress: Progress = no_progress, reading: Iterable[str] = (), index: Any = None
     ) -> Self:
         """Plan for a workspace's settings. `index` is that of the frame that the locations came in."""
         return cls(work, Export.of(work, work.scenario(progress=progress)), reading, index)
@@ -134,7 +134,7 @@ def plan_shelters(
     epsilon: float | None = None,
     most_shelters: int | None = None,
     budget: float | None = None,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
     **options: Any,
 ) -> ShelterPlan:
     """Place and size shelters, from GeoDataFrames or files in any coordinate systems.
@@ -162,7 +162,7 @@ def plan_shelters(
         BudgetError: The plan would spend more privacy than the budget allows.
         InputError: Anything else that was given cannot be used.
     """
-    cover = _cover({name: options.pop(name) for name in _COVER if name in options})
+    presentation = _cover({name: options.pop(name) for name in _COVER if name in options})
     _refuse_unknown(options)
     if options.get("collection") and options.get("reports") is None:
         raise InputError("collection needs the households' codes. Give their file as reports.")
@@ -175,7 +175,7 @@ def plan_shelters(
     for line in reading:
         if line.startswith("Warning: "):
             warnings.warn(line.removeprefix("Warning: "), stacklevel=2)
-    work.cover = cover
+    work.presentation = presentation
     _prepare(work, budget)
     result = ShelterPlan.of(work, progress, reading, locations.index if hasattr(locations, "iloc") else None)
     result.summary  # noqa: B018  Spends now, so that a refusal comes from this call.
@@ -183,7 +183,7 @@ def plan_shelters(
 
 
 def open_project(
-    path: str | os.PathLike[str], *, budget: float | None = None, progress: Progress = silent
+    path: str | os.PathLike[str], *, budget: float | None = None, progress: Progress = no_progress
 ) -> ShelterPlan:
     """The plan of a project that the dashboard saved. No new noise is drawn for it.
 
@@ -213,12 +213,12 @@ def _prepare(work: Workspace, budget: float | None) -> None:
             )
 
 
-def _cover(given: dict[str, Any]) -> Cover:
+def _cover(given: dict[str, Any]) -> Presentation:
     languages = given.pop("languages", None) or ()
     if isinstance(languages, str):
         languages = languages.replace(",", " ").split()
     texts = {name: str(text) for name, text in given.items() if text is not None}
-    return Cover(**texts, languages=tuple(languages))
+    return Presentation(**texts, languages=tuple(languages))
 
 
 def _refuse_unknown(options: dict[str, Any]) -> None:

@@ -20,7 +20,7 @@ LARGEST_COUNT = 10**11
 """Millions of counts of this size still add up inside 64 bits."""
 
 
-def silent(_: float) -> None:
+def no_progress(_: float) -> None:
     """Show no progress."""
 
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from fllinear.dashboard.downloads import EVERYTHING, cleared, download_buttons
 from fllinear.dashboard.headlines import show_figures
-from fllinear.dashboard.presentation import cover_settings
+from fllinear.dashboard.presentation import presentation_settings
 from fllinear.dashboard.shell import link, need_people, open_page
 from fllinear.dashboard.verdict import show_verdict
 from fllinear.dashboard.widgets import choice, kept, working
@@ -41,7 +41,7 @@ head = st.container()
 settings, files = st.columns([3, 7], gap="medium")
 with settings:
     choice("Plan to export", name, names, store)
-    cover_settings(work)
+    presentation_settings(work)
 with head:
     with working("Planning") as progress:
         scenario = saved.get(name) or by_method(work, name or work.settings.method, progress)

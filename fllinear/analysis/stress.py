@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fllinear.arrays import Bools, Ints, Progress, silent
+from fllinear.arrays import Bools, Ints, Progress, no_progress
 from fllinear.planning.methods.private import Planner
 from fllinear.planning.plan import coming, totals
 from fllinear.privacy.noise import generator, simulated_noise
@@ -47,7 +47,7 @@ def stress_test(
     zones: Ints | None = None,
     seed: int = 0,
     seconds: float = math.inf,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Stress:
     """Every draw goes through the whole method, so an assignment that follows the reports is tested too.
 

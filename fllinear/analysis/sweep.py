@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fllinear.analysis.evaluate import evaluate
-from fllinear.arrays import Floats, Ints, Progress, silent
+from fllinear.arrays import Floats, Ints, Progress, no_progress
 from fllinear.planning.city import City
 from fllinear.planning.margins.exact import paper_margins
 from fllinear.planning.methods.paper import reconnect
@@ -111,7 +111,12 @@ def noise_of(seed: Seed, epsilon: float, size: int) -> Ints:
 
 
 def paper_outcomes(
-    city: City, cases: Sequence[Case], *, alpha: float, seeds: Sequence[Seed], progress: Progress = silent
+    city: City,
+    cases: Sequence[Case],
+    *,
+    alpha: float,
+    seeds: Sequence[Seed],
+    progress: Progress = no_progress,
 ) -> Floats:
     """(cost, 1 if a shelter is short), by seed, case and method of `PAPER_METHODS`.
 
@@ -138,7 +143,7 @@ def paper_outcomes(
 
 
 def planned_outcomes(
-    planner: Planner, case: Case, *, seeds: Sequence[Seed], progress: Progress = silent
+    planner: Planner, case: Case, *, seeds: Sequence[Seed], progress: Progress = no_progress
 ) -> Floats:
     """(cost, 1 if a shelter is short) by seed, for any method, on the noise that `paper_outcomes` draws."""
     found = np.empty((len(seeds), 2))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fllinear.analysis.evaluate import expected_cost
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.planning.plan import Plan
 
 EPSILONS = (0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 2.0, 5.0)
@@ -56,7 +56,7 @@ class Tradeoff:
             self._seconds += time.monotonic() - start
         return self._levels[epsilon]
 
-    def strongest(self, extra: float, progress: Progress = silent) -> float | None:
+    def strongest(self, extra: float, progress: Progress = no_progress) -> float | None:
         """The least ε whose plan fits, and costs at most the share `extra` more than the optimal plan.
 
         Less noise makes no plan dearer, so four plans find it among all the levels.

@@ -8,7 +8,7 @@ from fllinear.cli.reading import add_file_options, given, naming_option, read_la
 from fllinear.cli.terminal import progress_bar, say, warn_if_weak
 from fllinear.cli.town import FILE_HELP, is_sample
 from fllinear.errors import InputError
-from fllinear.intake.loading import Cells, Columns, settled
+from fllinear.intake.loading import Cells, Columns, resolve_columns
 from fllinear.intake.sources import from_layer, sample
 from fllinear.io.phrases import FILE_NAME, catalogue_file, catalogue_text, phrases
 from fllinear.io.reading import open_path
@@ -53,10 +53,14 @@ def add_catalogue_option(parser: argparse.ArgumentParser) -> None:
 def take_catalogue(work: Workspace, options: argparse.Namespace) -> None:
     """The planner's languages and texts. An unknown language is refused before any long work."""
     if options.catalogue:
-        work.cover = replace(work.cover, catalogue=catalogue_text(open_path(options.catalogue)[0].data))
+        work.presentation = replace(
+            work.presentation, catalogue=catalogue_text(open_path(options.catalogue)[0].data)
+        )
     if options.languages is not None:
-        work.cover = replace(work.cover, languages=tuple(options.languages.replace(",", " ").split()))
-    phrases("household", work.cover.languages, work.cover.catalogue)
+        work.presentation = replace(
+            work.presentation, languages=tuple(options.languages.replace(",", " ").split())
+        )
+    phrases("household", work.presentation.languages, work.presentation.catalogue)
 
 
 def town_of(options: argparse.Namespace) -> Workspace:
@@ -66,7 +70,7 @@ def town_of(options: argparse.Namespace) -> Workspace:
     else:
         with naming_option():
             layer = read_layer(options.file, options)
-            columns = settled(layer, Columns(**given(options, (*_GUESSED, "households"))), _GUESSED)
+            columns = resolve_columns(layer, Columns(**given(options, (*_GUESSED, "households"))), _GUESSED)
             inputs = from_layer(layer, columns, Cells())
     work = Workspace.of(inputs)
     take_catalogue(work, options)
@@ -89,7 +93,7 @@ def run(options: argparse.Namespace) -> None:
     warn_if_weak(collection.epsilon)
     with progress_bar("Making the kit") as progress:
         files = kit_of(work, slips=not options.no_slips, progress=progress)
-    files[FILE_NAME] = catalogue_file(work.cover.catalogue)
+    files[FILE_NAME] = catalogue_file(work.presentation.catalogue)
     write_files(options.out, files)
     say(epsilon_meaning(collection.epsilon))
     say(f"There are {collection.invitations:,} invitations for {len(collection.ids):,} locations.")

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fllinear.cli.cover import add_cover_options, cover_of
+from fllinear.cli.cover import add_presentation_options, presentation_of
 from fllinear.cli.kit import add_catalogue_option, take_catalogue
 from fllinear.cli.terminal import add_spending_options, allow, progress_bar, say, warn_if_weak
 from fllinear.cli.town import FILE_HELP, MODELLED, add_town_options, apply_settings, workspace
@@ -64,7 +64,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_spending_options(privacy)
     add("--time-limit", type=float, metavar="SECONDS", help="for the optimal plan's search")
     add_town_options(parser)
-    add_cover_options(parser)
+    add_presentation_options(parser)
     add_catalogue_option(parser)
 
 
@@ -97,7 +97,7 @@ def _workspace(options: argparse.Namespace) -> Workspace:
         apply_settings(work, options)
     else:
         work = workspace(options)
-    work.budget, work.cover = options.budget, cover_of(options, work.cover)
+    work.budget, work.presentation = options.budget, presentation_of(options, work.presentation)
     take_catalogue(work, options)
     check_job(work)
     return work

@@ -21,7 +21,7 @@ from fllinear.cli.terminal import (
     warn_if_weak,
 )
 from fllinear.errors import InputError, listed
-from fllinear.intake.loading import Cells, Columns, counts_of, ids_of, settled
+from fllinear.intake.loading import Cells, Columns, counts_of, ids_of, resolve_columns
 from fllinear.intake.values import ROUNDINGS
 from fllinear.io.ledger_store import StoredLedger
 from fllinear.io.reading import ReadOptions, open_path, read, read_table
@@ -34,7 +34,7 @@ from fllinear.privacy.collection import Collection
 from fllinear.privacy.ledger import Ledger
 from fllinear.privacy.noise import check_epsilon
 from fllinear.privacy.reports import Reports
-from fllinear.privacy.roster import Roll
+from fllinear.privacy.roster import Roster
 from fllinear.wording.promises import epsilon_meaning
 from fllinear.work.answering import (
     answers,
@@ -58,8 +58,8 @@ class _Register:
     """NaN where a row has no position. Positions only help the ledger to recognise the people."""
     planar: bool
 
-    def roll(self, ledger: Ledger) -> Roll:
-        return ledger.recognise(Roll.of(self.ids, self.xy, planar=self.planar), self.people)
+    def roster(self, ledger: Ledger) -> Roster:
+        return ledger.recognise(Roster.of(self.ids, self.xy, planar=self.planar), self.people)
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -160,7 +160,7 @@ def _register(options: argparse.Namespace) -> _Register:
     uploads, reading = open_path(options.source), ReadOptions(**given(options, _READING))
     with naming_option():
         table = read_table(uploads, reading)
-        columns = settled(table, Columns(**given(options, ("people", "id"))), ("people", "id"))
+        columns = resolve_columns(table, Columns(**given(options, ("people", "id"))), ("people", "id"))
         if not columns.people:
             raise InputError(f"Name the column of counts with --people: {listed(table.columns)}.")
         for note in columns.notes:
@@ -194,9 +194,9 @@ def _codes(options: argparse.Namespace, register: _Register) -> tuple[Table, Rep
     with ledger.opened(to_write=True):
         with progress_bar("Adding noise") as progress:
             reports = answers(ledger, invited, people, again=options.again, progress=progress)
-        roll, summed = register.roll(ledger), by_building(reports, rows)
-        allow(ledger.charge(roll, summed, options.budget, collection=collection.id), options.yes or asked)
-        ledger.spend(roll, summed, options.budget, collection=collection.id)
+        roster, summed = register.roster(ledger), by_building(reports, rows)
+        allow(ledger.charge(roster, summed, options.budget, collection=collection.id), options.yes or asked)
+        ledger.spend(roster, summed, options.budget, collection=collection.id)
         codes = remembered_codes(ledger, invited, reports)
     return {"id": register.ids[rows], "code": np.array(codes, dtype=object)}, reports
 
@@ -208,11 +208,11 @@ def _figures(options: argparse.Namespace, register: _Register) -> tuple[Table, R
         register = _in_zones(register, zones.ids)
     warn_if_weak(epsilon, "reports" if zones is None else "totals")
     with ledger.opened(to_write=True), progress_bar("Adding noise") as progress:
-        roll = register.roll(ledger)
+        roster = register.roster(ledger)
         numbers = None if zones is None else zones.numbers
-        reports = ledger.reports(roll, register.people, epsilon, progress, numbers)
-    allow(ledger.charge(roll, reports, options.budget), options.yes)
-    ledger.spend(roll, reports, options.budget)
+        reports = ledger.reports(roster, register.people, epsilon, progress, numbers)
+    allow(ledger.charge(roster, reports, options.budget), options.yes)
+    ledger.spend(roster, reports, options.budget)
     if zones is not None:
         return zones.totals_table(reports), reports
     return {"id": register.ids, "report": reports.values, "epsilon": np.full(len(reports), epsilon)}, reports

@@ -35,7 +35,7 @@ def opening_work() -> Workspace:
 
 
 @dataclass(eq=False)
-class Desk:
+class BrowserWork:
     """All that one browser has open. Its tabs share it, and take turns."""
 
     token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
@@ -63,32 +63,32 @@ class Desk:
         self.kept.clear()
 
 
-class Desks:
+class Browsers:
     """`is_open` says whether a tab is still connected."""
 
     def __init__(self, is_open: Callable[[str], bool]) -> None:
         self._is_open, self._lock = is_open, threading.Lock()
-        self._by_token: dict[str, Desk] = {}
+        self._by_token: dict[str, BrowserWork] = {}
 
-    def claim(self, token: object, tab: str) -> Desk:
-        """The desk with this token. Only a token that we gave out is taken: any other gets a new desk."""
+    def claim(self, token: object, tab: str) -> BrowserWork:
+        """The work with this token. Only a token that we gave out is taken: any other gets new work."""
         with self._lock:
-            desk = self._by_token.get(str(token)) or Desk()
-            self._by_token[desk.token] = desk
-            desk.tabs.add(tab)
-            desk.idle_minutes = 0
-            return desk
+            own = self._by_token.get(str(token)) or BrowserWork()
+            self._by_token[own.token] = own
+            own.tabs.add(tab)
+            own.idle_minutes = 0
+            return own
 
     def tick(self) -> None:
         """Count a minute, and free the work that was abandoned too long ago."""
         with self._lock:
-            for desk in self._by_token.values():
-                desk.tabs = set(filter(self._is_open, desk.tabs))
-                desk.idle_minutes = 0 if desk.tabs else desk.idle_minutes + 1
-            abandoned = [desk for desk in self._by_token.values() if not desk.tabs]
-            for rank, desk in enumerate(sorted(abandoned, key=lambda desk: desk.idle_minutes)):
-                if desk.idle_minutes > MINUTES_KEPT or rank >= MOST_ABANDONED:
-                    self._by_token.pop(desk.token).clear()
+            for own in self._by_token.values():
+                own.tabs = set(filter(self._is_open, own.tabs))
+                own.idle_minutes = 0 if own.tabs else own.idle_minutes + 1
+            abandoned = [own for own in self._by_token.values() if not own.tabs]
+            for rank, own in enumerate(sorted(abandoned, key=lambda own: own.idle_minutes)):
+                if own.idle_minutes > MINUTES_KEPT or rank >= MOST_ABANDONED:
+                    self._by_token.pop(own.token).clear()
 
 
 def _is_open(tab: str) -> bool:
@@ -98,27 +98,27 @@ def _is_open(tab: str) -> bool:
 def _keep_time() -> None:
     while True:
         time.sleep(60)
-        _DESKS.tick()
+        _BROWSERS.tick()
 
 
-def this_desk() -> Desk:
-    desk: Desk = st.session_state.desk
-    return desk
+def this_browser() -> BrowserWork:
+    own: BrowserWork = st.session_state.browser_work
+    return own
 
 
-def sit_down() -> Desk:
-    """Give this tab its browser's desk. Every run of a page starts here."""
+def claim_work() -> BrowserWork:
+    """Give this tab its browser's work. Every run of a page starts here."""
     # Cookies do not tell ports apart, and two dashboards may run side by side.
     cookie, context = f"fllinear_{st.get_option('server.port')}", get_script_run_ctx()
     sent = st.context.cookies.get(cookie)
-    token = st.session_state.desk.token if "desk" in st.session_state else sent
-    desk = _DESKS.claim(token, "" if context is None else context.session_id)
-    st.session_state.update(desk=desk, intakes=desk.intakes, kept=desk.kept)
+    token = st.session_state.browser_work.token if "browser_work" in st.session_state else sent
+    own = _BROWSERS.claim(token, "" if context is None else context.session_id)
+    st.session_state.update(browser_work=own, intakes=own.intakes, kept=own.kept)
     # The script is the same in every run, so the browser runs it once.
-    script = f"document.cookie = '{cookie}={desk.token}; path=/; SameSite=Strict'"
+    script = f"document.cookie = '{cookie}={own.token}; path=/; SameSite=Strict'"
     st.html(f"<script class='fl-cookie'>{script}</script>", unsafe_allow_javascript=True)
-    return desk
+    return own
 
 
-_DESKS = Desks(_is_open)
-threading.Thread(target=_keep_time, name="fllinear desks", daemon=True).start()
+_BROWSERS = Browsers(_is_open)
+threading.Thread(target=_keep_time, name="fllinear browsers", daemon=True).start()

@@ -78,7 +78,9 @@ def letter_step(work: Workspace, collection: Collection) -> None:
         bound(st.text_input, label, getattr(collection.letter, name), store, placeholder=example, **options)
 
     unwritten = replace(collection, letter=Letter())
-    usual = next(iter(household_texts(unwritten, work.cover.languages, work.cover.catalogue).values()))
+    usual = next(
+        iter(household_texts(unwritten, work.presentation.languages, work.presentation.catalogue).values())
+    )
     left, right = st.columns(2)
     with left:
         field("sender", "Who is asking", "The city's emergency office")
@@ -110,7 +112,7 @@ def kit_step(work: Workspace, collection: Collection) -> None:
     slips, store = _with_slips(collection)
     bound(st.checkbox, "With printable slips, which take longest to make", slips, store)
     (made_for, kit), store = kept("kit", (None, b""))
-    wanted = collection.id, collection.letter, work.cover.languages, work.cover.catalogue, slips
+    wanted = collection.id, collection.letter, work.presentation.languages, work.presentation.catalogue, slips
     if made_for == wanted:
         download("Download the kit", kit, "collection-kit.zip", type="primary")
         st.caption(

@@ -73,7 +73,7 @@ def _show_difference(work: Workspace, pair: Pair, focus: tuple[float, float] | N
     found, unit = difference(before, after), work.geography.unit
     picture, facts = st.columns([3, 2])
     with picture:
-        show_map(partial(change_marks, found, after, work.cover, focus), "difference", group="pair")
+        show_map(partial(change_marks, found, after, work.presentation, focus), "difference", group="pair")
     with facts:
         st.markdown(f"**What changes if {for_markdown(left)} replaces {for_markdown(right)}**")
         st.markdown(for_markdown(who_moves(found, after)))

@@ -9,7 +9,7 @@ from fllinear.dashboard.widgets import guarded, kept, number, working
 from fllinear.plot.charts import PICK, curve_chart
 from fllinear.town.settings import check_amount
 from fllinear.wording import words
-from fllinear.work.shelter_curve import Curve, Point, shelter_curve
+from fllinear.work.shelter_curve import Point, ShelterCurve, shelter_curve
 from fllinear.work.workspace import Workspace
 
 
@@ -67,7 +67,7 @@ def _offer(work: Workspace, point: Point, lead: str, key: str) -> None:
         st.button(f"Plan with {point.shelters:,}", key=f"shelters for {key}", on_click=apply)
 
 
-def _charts(work: Workspace, curve: Curve) -> None:
+def _charts(work: Workspace, curve: ShelterCurve) -> None:
     present = curve.at(work.settings.most_shelters or curve.top.allowed)
     rows = pd.DataFrame(curve.points)
     rows["workable"], rows["present"] = (rows.unreached + rows.excess) == 0, rows.allowed == present.allowed

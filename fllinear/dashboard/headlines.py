@@ -28,9 +28,9 @@ def show_figures(work: Workspace, scenario: Scenario) -> None:
     figures = {
         "Shelters": f"{len(plan.shelters):,}",
         "Places": f"{plan.capacity.sum():,}",
-        "Money spent": for_markdown(work.cover.money(words.figure(cost.spent))),
+        "Money spent": for_markdown(work.presentation.money(words.figure(cost.spent))),
         "Total cost (estimate)" if work.counts is None else "Total cost": for_markdown(
-            work.cover.money(words.figure(cost.total))
+            work.presentation.money(words.figure(cost.total))
         ),
         "Median walk": words.walk(scenario, walked.median),
         "Longest walk": words.walk(scenario, walked.worst),

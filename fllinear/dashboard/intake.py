@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.intake.given import layer_of
 from fllinear.intake.roles import Columns
 from fllinear.intake.values import Cells
@@ -50,7 +50,7 @@ class Intake:
         """A widget's key. Each file gets new widgets, since a browser sends back the old ones' values."""
         return f"{self.role} {self.serial} {name}"
 
-    def layer(self, near: Floats | None = None, progress: Progress = silent) -> Layer:
+    def layer(self, near: Floats | None = None, progress: Progress = no_progress) -> Layer:
         if self.last_read is None or not self._current:
             self.last_read = layer_of(self.role, self.uploads, self.options, near, progress)
             self._current = True

@@ -73,7 +73,7 @@ def show_town(
 
     def marks() -> Marks:
         made = town_marks(work.geography, flagged, flag_label)
-        add_tiles(made, work.cover.tiles, work.cover.tile_credit)
+        add_tiles(made, work.presentation.tiles, work.presentation.tile_credit)
         return made
 
     show_map(marks, name, height=height)
@@ -92,11 +92,11 @@ def side_by_side(
     for side, (column, (title, scenario)) in enumerate(zip(st.columns(2), pair, strict=True)):
         with column:
             plan, used = scenario.plan, scenario.setup.used
-            cost = work.cover.money(words.figure(bill(work, scenario).total))
+            cost = work.presentation.money(words.figure(bill(work, scenario).total))
             figures = f"{len(plan.shelters):,} shelters, {plan.capacity.sum():,} places, total cost {cost}"
             st.markdown(f"**{for_markdown(title)}** {_badge(scenario)}  \n{for_markdown(figures)}")
             rows = {"site": chosen.site(used), "location": chosen.location(used)}
-            marks = partial(scenario_marks, scenario, work.cover, look=look, by_walk=by_walk, **rows)
+            marks = partial(scenario_marks, scenario, work.presentation, look=look, by_walk=by_walk, **rows)
             show_map(marks, f"side {side}", group="pair", height=height)
 
 

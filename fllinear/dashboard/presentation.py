@@ -11,13 +11,19 @@ from fllinear.io.phrases import FILE_NAME, catalogue_file, catalogue_text, corre
 from fllinear.work.workspace import Workspace
 
 
-def cover_settings(work: Workspace) -> None:
+def presentation_settings(work: Workspace) -> None:
     def store(name: str, text: str) -> None:
         change: dict[str, Any] = {name: text.strip()}
-        work.cover = replace(work.cover, **change)
+        work.presentation = replace(work.presentation, **change)
 
     def field(label: str, name: str, placeholder: str) -> None:
-        bound(st.text_input, label, getattr(work.cover, name), partial(store, name), placeholder=placeholder)
+        bound(
+            st.text_input,
+            label,
+            getattr(work.presentation, name),
+            partial(store, name),
+            placeholder=placeholder,
+        )
 
     field("Title", "title", "Evacuation shelter plan")
     date, currency = st.columns(2)
@@ -41,14 +47,14 @@ def catalogue_step(work: Workspace) -> None:
     """The choice holds for the household's page, the slips and the residents' page alike."""
 
     def choose(codes: list[str]) -> None:
-        work.cover = replace(work.cover, languages=tuple(codes))
+        work.presentation = replace(work.presentation, languages=tuple(codes))
 
     def take(file: Any) -> None:
         text = catalogue_text(file.getvalue())
-        still_there = tuple(code for code in work.cover.languages if code in language_names(text))
-        work.cover = replace(work.cover, catalogue=text, languages=still_there)
+        still_there = tuple(code for code in work.presentation.languages if code in language_names(text))
+        work.presentation = replace(work.presentation, catalogue=text, languages=still_there)
 
-    names = language_names(work.cover.catalogue)
+    names = language_names(work.presentation.catalogue)
 
     def languages(label: str, value: list[str], key: str, **options: Any) -> None:
         st.session_state.setdefault(key, value)
@@ -57,7 +63,7 @@ def catalogue_step(work: Workspace) -> None:
     bound(
         languages,
         "Languages for residents, the main one first",
-        list(work.cover.languages),
+        list(work.presentation.languages),
         choose,
         placeholder="All, with English first",
     )
@@ -65,7 +71,7 @@ def catalogue_step(work: Workspace) -> None:
         "The Thai, Japanese and Spanish texts are machine-made, and the pages say so. To correct them, or to "
         "add a language as a new column, edit the catalogue in a spreadsheet and load it here."
     )
-    download("Download the catalogue", partial(catalogue_file, work.cover.catalogue), FILE_NAME)
+    download("Download the catalogue", partial(catalogue_file, work.presentation.catalogue), FILE_NAME)
     uploader("A corrected catalogue, as CSV in UTF-8", take)
-    if changed := sum(map(len, corrections(work.cover.catalogue).values())):
+    if changed := sum(map(len, corrections(work.presentation.catalogue).values())):
         st.caption(f"Your catalogue is in use. Phrases of your own: {changed:,}.")

@@ -22,14 +22,14 @@ def show_ledger(work: Workspace) -> None:
     def set_budget(budget: float | None) -> None:
         if budget is not None:
             check_amount(budget, "The budget")
-        work.ledger.set_budget(work.roll(), math.inf if budget is None else budget)
+        work.ledger.set_budget(work.roster(), math.inf if budget is None else budget)
 
     st.markdown(
         f"Exports have spent **ε = {work.spent():g}** of these people's privacy, counted at the location "
         "that is most exposed. All plans from the same reports cost their ε once. An export from a new draw "
         "of noise, such as at another ε or over other zones, adds to it."
     )
-    budget = work.ledger.budget(work.roll())
+    budget = work.ledger.budget(work.roster())
     number(
         "Privacy budget: the most ε to spend",
         None if budget == math.inf else budget,

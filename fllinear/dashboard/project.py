@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from fllinear.arrays import Progress
-from fllinear.dashboard.browsers import MINUTES_KEPT, this_desk
+from fllinear.dashboard.browsers import MINUTES_KEPT, this_browser
 from fllinear.dashboard.downloads import Offer, offer_files
 from fllinear.dashboard.shell import link
 from fllinear.dashboard.widgets import bound, kept, uploader
@@ -55,13 +55,13 @@ def _say_what_is_left_out(work: Workspace) -> None:
 
 
 def open_step(work: Workspace) -> None:
-    desk = this_desk()
+    browser_work = this_browser()
 
     def take(file: Any) -> None:
         opened = open_project(file.getvalue())
         opened.use_ledger(work.ledger)
         vars(work).update(vars(opened))  # In place, since the browser's other tabs have this object too.
-        desk.intakes.clear()
+        browser_work.intakes.clear()
         st.session_state.opened = True
 
     if work.saved or work.held or work.codes:
@@ -78,4 +78,4 @@ def open_step(work: Workspace) -> None:
         link("plan", "Go to the plan")
     with st.popover("Close this work"):
         st.markdown("This frees the data and all that is not saved. The privacy ledger stays.")
-        st.button("Close it, and start afresh", on_click=desk.clear)
+        st.button("Close it, and start afresh", on_click=browser_work.clear)

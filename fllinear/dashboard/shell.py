@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.browsers import sit_down, this_desk
+from fllinear.dashboard.browsers import claim_work, this_browser
 from fllinear.dashboard.extras import waiting_files
 from fllinear.dashboard.widgets import errors_here, show_error
 from fllinear.paths import ROOT
@@ -36,10 +36,10 @@ def run_app() -> None:
         {part: [_page(name) for name in names] for part, names in _MENU.items()}, position="top"
     )
     st.session_state.page = page.title
-    desk = sit_down()
+    browser_work = claim_work()
     st.session_state.in_shell = True
     try:
-        with desk.turn(), errors_here():
+        with browser_work.turn(), errors_here():
             page.run()
     finally:
         st.session_state.in_shell = False
@@ -50,7 +50,7 @@ def open_page(title: str, *, town: bool = True) -> Workspace:
     if not st.session_state.get("in_shell"):  # A new server runs a bookmarked page without app.py.
         run_app()
         st.stop()
-    work = this_desk().work
+    work = this_browser().work
     st.title(title, anchor=False)
     if town:
         name = f"**{for_markdown(work.geography.title)}**, {len(work.geography.locations):,} locations"

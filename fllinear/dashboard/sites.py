@@ -45,7 +45,7 @@ def map_and_choice(work: Workspace, scenario: Scenario) -> None:
 
     picture, panel = st.columns([2, 1])
     with picture:
-        marks = partial(scenario_marks, scenario, work.cover, site=site, location=location)
+        marks = partial(scenario_marks, scenario, work.presentation, site=site, location=location)
         show_map(marks, "plan", clicked=clicked)
     with panel:
         with st.container():
@@ -100,9 +100,9 @@ def _site(work: Workspace, scenario: Scenario, site: int) -> None:
     assert sites.status is not None
     said = "a shelter" if is_open else "not used" if plan.city.allowed[site] else "may not open"
     room = f" It holds {limit:,.0f} places." if np.isfinite(limit := plan.city.limit[site]) else ""
-    prices = f"A place costs {work.cover.money(words.figure(sites.cost[site]))}"
+    prices = f"A place costs {work.presentation.money(words.figure(sites.cost[site]))}"
     if opening := plan.city.opening_cost[site] * scenario.setup.rate:
-        prices += f", and opening it {work.cover.money(words.figure(opening))}"
+        prices += f", and opening it {work.presentation.money(words.figure(opening))}"
     st.markdown(f"**{for_markdown(sites.labels[site])}**: {said}. {for_markdown(prices)}.{room}")
     with st.container(horizontal=True):
         edits = {

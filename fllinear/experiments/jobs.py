@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fllinear.analysis.sweep import Case, paper_outcomes, planned_outcomes
-from fllinear.arrays import Floats, Ints, Progress, silent
+from fllinear.arrays import Floats, Ints, Progress, no_progress
 from fllinear.experiments.presets import Experiment
 from fllinear.experiments.settings import METHODS, ExperimentSettings
 from fllinear.planning.city import City
@@ -124,7 +124,7 @@ class Sweep:
             np.full(len(people), int(value)) if swept == "people" else people,
         )
 
-    def run(self, job: Job, progress: Progress = silent) -> tuple[Job, Floats]:
+    def run(self, job: Job, progress: Progress = no_progress) -> tuple[Job, Floats]:
         """(cost, 1 if short) by instance, value and method. Tuned has one value, whatever it stands for."""
         settings, values = self.settings, self.values[job.values].tolist()
         together = [job.instances] if self.experiment.towns == "own" else [[i] for i in job.instances]
@@ -161,7 +161,7 @@ def _own_workers(progress: Progress) -> Iterator[None]:
         _WORKERS.release()
 
 
-def outcomes(sweep: Sweep, progress: Progress = silent) -> Floats:
+def outcomes(sweep: Sweep, progress: Progress = no_progress) -> Floats:
     """(cost, 1 if short) by panel, instance, value and method, and NaN where a method did not run.
 
     An exception from `progress` ends the workers, and is raised again.
@@ -198,5 +198,5 @@ def outcomes(sweep: Sweep, progress: Progress = silent) -> Floats:
         gather(1, pulse)
     else:
         with _own_workers(progress):
-            gather(workers, silent)
+            gather(workers, no_progress)
     return found

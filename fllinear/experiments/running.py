@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fllinear.arrays import Floats, Ints, Progress, counts, silent
+from fllinear.arrays import Floats, Ints, Progress, counts, no_progress
 from fllinear.errors import InputError
 from fllinear.experiments.jobs import Sweep, outcomes
 from fllinear.experiments.outcome import Result, summarise
@@ -27,7 +27,7 @@ def run_experiment(
     own: tuple[City, Ints] | None = None,
     download: bool = False,
     unit: str = "",
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Result:
     """`own` is a city and its true counts, for delta-own, and `unit` names its distances on the chart.
 

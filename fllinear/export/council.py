@@ -12,7 +12,7 @@ from fllinear.export.tables import NO_DISTRICT, district_table, shelter_table
 from fllinear.io.spreadsheets import Table
 from fllinear.plot.areas import members
 from fllinear.plot.report_page import Listing, Sheet, report_html
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
 from fllinear.wording import promises, verdicts, words
 
@@ -20,12 +20,16 @@ MOST_SHEETS = 500
 _MOST_UNREACHED = 300
 
 
-def title_of(scenario: Scenario, cover: Cover) -> str:
+def title_of(scenario: Scenario, presentation: Presentation) -> str:
     """With the marking of a plan that must not be published."""
-    return ": ".join(filter(None, [promises.marking(scenario), cover.title or "Evacuation shelter plan"]))
+    return ": ".join(
+        filter(None, [promises.marking(scenario), presentation.title or "Evacuation shelter plan"])
+    )
 
 
-def council_report(scenario: Scenario, cover: Cover, about: dict[str, Any], progress: Progress) -> str:
+def council_report(
+    scenario: Scenario, presentation: Presentation, about: dict[str, Any], progress: Progress
+) -> str:
     """`about` is the scenario's summary."""
     plan, used = scenario.plan, scenario.setup.used
     table, own = shelter_table(scenario), members(plan)
@@ -35,20 +39,20 @@ def council_report(scenario: Scenario, cover: Cover, about: dict[str, Any], prog
     return report_html(
         used,
         plan,
-        title=title_of(scenario, cover),
-        date=cover.date,
+        title=title_of(scenario, presentation),
+        date=presentation.date,
         verdict=verdicts.verdict_parts(scenario),
         ready=verdicts.is_ready(scenario),
         notes=scenario.remarks,
         about=about,
-        figures=headlines(scenario, about, cover.money),
-        shelters=_shelters(table, cover),
+        figures=headlines(scenario, about, presentation.money),
+        shelters=_shelters(table, presentation),
         districts=_districts(scenario),
         unreached=listed(
             (" ".join(dict.fromkeys(filter(None, row))) for row in zip(unreached.ids, *known, strict=True)),
             most=_MOST_UNREACHED,
         ),
-        sheets=[_sheet(scenario, cover, table, row, own[row]) for row in largest.tolist()],
+        sheets=[_sheet(scenario, presentation, table, row, own[row]) for row in largest.tolist()],
         progress=progress,
     )
 
@@ -65,7 +69,7 @@ def _listing(table: Table, columns: Mapping[str, tuple[str, Callable[[Any], str]
     return Listing([heading for heading, _ in shown.values()], list(zip(*cells, strict=True)), texts)
 
 
-def _shelters(table: Table, cover: Cover) -> Listing:
+def _shelters(table: Table, presentation: Presentation) -> Listing:
     columns: dict[str, tuple[str, Callable[[Any], str]]] = {
         "id": ("Id", str),
         "name": ("Shelter", str),
@@ -75,7 +79,7 @@ def _shelters(table: Table, cover: Cover) -> Listing:
         "limit": ("Site holds", _whole),
         "excess": ("Over by", _whole),
         "floor_area_m2": ("Floor (m²)", _whole),
-        "spent": (f"Spent ({cover.currency})" if cover.currency else "Spent", words.figure),
+        "spent": (f"Spent ({presentation.currency})" if presentation.currency else "Spent", words.figure),
     }
     if "excess" in table and not table["excess"].any():
         del columns["excess"]
@@ -101,7 +105,7 @@ def _districts(scenario: Scenario) -> Listing | None:
     )
 
 
-def _sheet(scenario: Scenario, cover: Cover, table: Table, row: int, own: Ints) -> Sheet:
+def _sheet(scenario: Scenario, presentation: Presentation, table: Table, row: int, own: Ints) -> Sheet:
     plan, used = scenario.plan, scenario.setup.used
     cell = {name: column[row] for name, column in table.items()}
     figures = {
@@ -117,7 +121,7 @@ def _sheet(scenario: Scenario, cover: Cover, table: Table, row: int, own: Ints) 
         figures["Median walk"] = words.walk(scenario, float(np.median(plan.distance[own])))
         figures["Longest walk"] = words.walk(scenario, float(plan.distance[own].max()))
     for label, name in (("Cost of opening", "opening_cost"), ("Cost of places", "cost")):
-        figures[label] = cover.money(words.figure(cell[name]))
+        figures[label] = presentation.money(words.figure(cell[name]))
 
     site = plan.shelters[row]
     facts = [("Id", cell["id"]), ("Address", cell.get("address", ""))]

@@ -1,7 +1,7 @@
 """The files in which a plan is handed over.
 
-A private plan's files come from its `Scenario` and the planner's `Cover`, which hold no true count. They
-carry no file name or seed, and no date but the cover's, so the same reports always give the same bytes.
+A private plan's files come from its `Scenario` and its `Presentation`, which hold no true count. They
+carry no file name or seed, and no date but the planner's, so the same reports always give the same bytes.
 """
 
 import json
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.export.council import council_report, title_of
 from fllinear.export.mapping import scenario_marks
@@ -30,7 +30,7 @@ from fllinear.export.tables import (
 from fllinear.io.features import geojson_bytes, geopackage_bytes
 from fllinear.io.saving import write_files
 from fllinear.io.spreadsheets import Table, csv_bytes, xlsx_bytes
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
 from fllinear.wording import promises, verdicts
 from fllinear.work.workspace import Workspace
@@ -64,7 +64,7 @@ class Export:
     scenario: Scenario
     people: Floats | None = None
     """True counts, for the travel cost of the optimal plan. No other plan is given them."""
-    cover: Cover = field(default_factory=Cover)
+    presentation: Presentation = field(default_factory=Presentation)
 
     @classmethod
     def of(cls, work: Workspace, scenario: Scenario) -> "Export":
@@ -74,8 +74,8 @@ class Export:
                 "too small. Choose a private method."
             )
         if scenario.plan.private or work.counts is None:
-            return cls(scenario, cover=work.cover)
-        return cls(scenario, work.counts.people.astype(np.float64), work.cover)
+            return cls(scenario, presentation=work.presentation)
+        return cls(scenario, work.counts.people.astype(np.float64), work.presentation)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -83,19 +83,19 @@ class Export:
 
     @cached_property
     def headlines(self) -> dict[str, str]:
-        return headlines(self.scenario, self.summary, self.cover.money)
+        return headlines(self.scenario, self.summary, self.presentation.money)
 
     def name(self, file: str) -> str:
         """One of `FILES`, with the plan's marking."""
         return marked_name(file, promises.marking(self.scenario))
 
-    def content(self, file: str, progress: Progress = silent) -> bytes:
+    def content(self, file: str, progress: Progress = no_progress) -> bytes:
         """The bytes of one of `FILES`."""
         stem, suffix = file.split(".")
         pages: dict[str, Callable[[], str]] = {
             "map": lambda: str(self.map().get_root().render()),
-            "report": lambda: council_report(self.scenario, self.cover, self.summary, progress),
-            "residents": lambda: residents_page(self.scenario, self.cover, progress),
+            "report": lambda: council_report(self.scenario, self.presentation, self.summary, progress),
+            "residents": lambda: residents_page(self.scenario, self.presentation, progress),
         }
         writers: dict[str, Callable[[], bytes]] = {
             "csv": lambda: csv_bytes(self.tables[stem]),
@@ -113,7 +113,7 @@ class Export:
         }
         return writers[suffix]()
 
-    def files(self, formats: Iterable[str], progress: Progress = silent) -> dict[str, bytes]:
+    def files(self, formats: Iterable[str], progress: Progress = no_progress) -> dict[str, bytes]:
         """The files of some of `FORMATS`, by their marked names."""
         names = [name for each in dict.fromkeys(formats) for name in FORMATS[each]]
         made: dict[str, bytes] = {}
@@ -153,7 +153,11 @@ class Export:
 
     @property
     def _written(self) -> dict[str, str]:
-        given = {"title": self.cover.title, "date": self.cover.date, "currency": self.cover.currency}
+        given = {
+            "title": self.presentation.title,
+            "date": self.presentation.date,
+            "currency": self.presentation.currency,
+        }
         return {key: text for key, text in given.items() if text}
 
     @property
@@ -188,9 +192,9 @@ class Export:
         """The Folium map that map.html holds."""
         from fllinear.plot.maps import standalone_map  # Folium takes long to load.
 
-        title = ", ".join(filter(None, [title_of(self.scenario, self.cover), self.cover.date]))
+        title = ", ".join(filter(None, [title_of(self.scenario, self.presentation), self.presentation.date]))
         said = [self.summary["verdict"], f"{self.summary['marking']} {self.summary['noise']}"]
-        return standalone_map(scenario_marks(self.scenario, self.cover), title, said)
+        return standalone_map(scenario_marks(self.scenario, self.presentation), title, said)
 
 
 def chosen_formats(formats: str | Iterable[str]) -> list[str]:
@@ -203,7 +207,9 @@ def chosen_formats(formats: str | Iterable[str]) -> list[str]:
     return ["csv", *chosen]
 
 
-def folder_files(export: Export, formats: Iterable[str], progress: Progress = silent) -> dict[str, bytes]:
+def folder_files(
+    export: Export, formats: Iterable[str], progress: Progress = no_progress
+) -> dict[str, bytes]:
     """Programs find the CSV files and the summary by their plain names, so a notice marks the folder."""
     plain = {export.name(name): name for name in FORMATS["csv"]}
     files = {plain.get(name, name): content for name, content in export.files(formats, progress).items()}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fllinear.plot.layers import Look, difference_marks, plan_marks
 from fllinear.plot.marks import Marks, add_breaks, add_tiles
 from fllinear.town.difference import Difference
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
 
 
@@ -20,7 +20,7 @@ def shared_look(scenarios: Sequence[Scenario]) -> Look:
 
 def scenario_marks(
     scenario: Scenario,
-    cover: Cover,
+    presentation: Presentation,
     *,
     look: Look | None = None,
     site: int | None = None,
@@ -34,14 +34,14 @@ def scenario_marks(
     )
     if setup.used.streets is not None:
         add_breaks(marks, setup.geography)
-    add_tiles(marks, cover.tiles, cover.tile_credit)
+    add_tiles(marks, presentation.tiles, presentation.tile_credit)
     return marks
 
 
 def change_marks(
-    found: Difference, after: Scenario, cover: Cover, focus: tuple[float, float] | None = None
+    found: Difference, after: Scenario, presentation: Presentation, focus: tuple[float, float] | None = None
 ) -> Marks:
     """The map of a difference that ends in the scenario `after`. `focus` is a spot to point at."""
     marks = difference_marks(after.setup.used, found, after.settings.walking_speed, focus)
-    add_tiles(marks, cover.tiles, cover.tile_credit)
+    add_tiles(marks, presentation.tiles, presentation.tile_credit)
     return marks

@@ -10,7 +10,7 @@ from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.intake.loading import Counts, counts_of, sorting_warnings
 from fllinear.intake.locations import among
 from fllinear.intake.matching import UNKNOWN, Keys
-from fllinear.intake.roles import EACH_ROW, Columns, settled, stands_in
+from fllinear.intake.roles import EACH_ROW, Columns, resolve_columns, stands_in
 from fllinear.intake.values import Cells, ids_of, refuse, usable_texts
 from fllinear.io.reading import Layer, find_column, guess_column, is_count, tells_apart, texts
 
@@ -27,7 +27,7 @@ LISTS_PERSONS = (
 
 def count_columns(table: Layer, columns: Columns) -> Columns:
     """Settled, for a second table of counts."""
-    columns = settled(table, columns, ("people",))
+    columns = resolve_columns(table, columns, ("people",))
     if not columns.people:
         raise AmbiguousError(
             f"No column of {table.name} looks like a count of people. Choose one, or {EACH_ROW} if each row "

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.intake.layers import KINDS, LABELS
 from fllinear.io.reading import Kind, Layer, ReadOptions, Upload, open_path, read, read_frame, read_table
@@ -43,7 +43,7 @@ def _unheard(line: str) -> None:
 
 
 def _no_bar(title: str) -> AbstractContextManager[Progress]:
-    return nullcontext(silent)
+    return nullcontext(no_progress)
 
 
 @contextmanager
@@ -60,7 +60,7 @@ def asking(role: str, spell: Spell) -> Iterator[None]:
 
 
 def layer_of(
-    role: str, data: Data, options: ReadOptions, near: Floats | None = None, progress: Progress = silent
+    role: str, data: Data, options: ReadOptions, near: Floats | None = None, progress: Progress = no_progress
 ) -> Layer:
     """The file for a role. One that labels the locations may be polygons or a plain table.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fllinear.arrays import LARGEST_COUNT, Floats, Ints
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.intake.roles import NO_COLUMN, Columns, settled, stands_in
+from fllinear.intake.roles import NO_COLUMN, Columns, resolve_columns, stands_in
 from fllinear.intake.values import ROUNDINGS, Cells, amounts, fault, ids_of, refuse
 from fllinear.io.reading import Layer, numbers
 from fllinear.io.spreadsheets import csv_bytes
@@ -24,7 +24,7 @@ __all__ = [
     "ids_of",
     "modelled_counts",
     "reports_of",
-    "settled",
+    "resolve_columns",
     "sorting_warnings",
     "unusable_rows",
 ]

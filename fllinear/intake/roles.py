@@ -81,7 +81,7 @@ def stands_in(layer: Layer, columns: Columns, role: str) -> bool:
     return role in _STAND_INS and given == _STAND_INS[role] and given not in layer.columns
 
 
-def settled(
+def resolve_columns(
     layer: Layer,
     columns: Columns,
     guess: tuple[str, ...],

@@ -16,7 +16,7 @@ from fllinear.intake.layers import KINDS, with_layer
 from fllinear.intake.leaks import check_public
 from fllinear.intake.loading import Counts, count_notes, counts_of, modelled_counts, reports_of
 from fllinear.intake.locations import candidates_of, places_of, without_site_columns
-from fllinear.intake.roles import NO_COLUMN, Columns, settled, stands_in
+from fllinear.intake.roles import NO_COLUMN, Columns, resolve_columns, stands_in
 from fllinear.intake.values import Cells
 from fllinear.io.reading import Layer, ReadOptions, find_column, open_path, parse_tests, read
 from fllinear.privacy.reports import Reports
@@ -85,14 +85,14 @@ def location_columns(
         guess.append("people")
     if stands_in(layer, columns, "people"):
         guess = []  # A guess could take a person's id or name for that of a place.
-    return settled(layer, columns, tuple(guess), cells, spare)
+    return resolve_columns(layer, columns, tuple(guess), cells, spare)
 
 
 def site_columns(
     layer: Layer, columns: Columns, cells: Cells | None = None, spare: tuple[str, ...] = ()
 ) -> Columns:
     """Settled, for a file of candidate sites."""
-    return settled(layer, columns, (*_PLACE_GUESSES, *_SIZE_GUESSES), cells, spare)
+    return resolve_columns(layer, columns, (*_PLACE_GUESSES, *_SIZE_GUESSES), cells, spare)
 
 
 def with_modelled_people(inputs: Inputs, layer: Layer | None = None) -> Inputs:
@@ -203,7 +203,7 @@ def _papers(name: str, town: Instance, credit: str, delta: float) -> Inputs:
 def _karhula() -> Inputs:
     """All users share this one object: it is bundled with the program, and its counts are modelled."""
     buildings, sites = read(open_path(karhula.BUILDINGS)), read(open_path(karhula.SITES))
-    columns = settled(buildings, Columns(expected="expected"), ("people", "id", "cost"))
+    columns = resolve_columns(buildings, Columns(expected="expected"), ("people", "id", "cost"))
     town = from_layer(buildings, replace(columns, people=NO_COLUMN), Cells())
     geography = replace(town.geography, title=SAMPLES["karhula"], credit=karhula.CREDIT)
     geography = with_layer(geography, "sites", sites, site_columns(sites, Columns()), Cells())

@@ -16,7 +16,7 @@ from fllinear.arrays import Ints
 from fllinear.errors import InputError
 from fllinear.privacy.draws import Draw
 from fllinear.privacy.ledger import Budget, Ledger, joined
-from fllinear.privacy.roster import Roll
+from fllinear.privacy.roster import Roster
 
 VERSION = 2
 _WAIT_SECONDS = 900
@@ -156,7 +156,7 @@ def _upgrade(database: sqlite3.Connection, path: Path) -> None:
             _insert(database, draw)
             # No limit is an entry only where it lifted one. Elsewhere it meant that none was known.
             if exported and (budget < math.inf or np.isin(_numbers(keys), limited).any()):
-                _insert(database, Budget(draw.roll, budget))
+                _insert(database, Budget(draw.roster, budget))
                 limited = np.union1d(limited, _numbers(keys))
         database.execute(f"PRAGMA user_version = {VERSION}")
     database.execute("COMMIT")
@@ -164,14 +164,14 @@ def _upgrade(database: sqlite3.Connection, path: Path) -> None:
 
 def draw_of_version_1(keys: Ints, values: Ints, epsilon: float, seal: str, exported: bool) -> Draw:
     """Version 1 had one key for each location, from its position or from its id, and did not say which."""
-    roll = Roll(spots=keys, names=keys, towns=frozenset([secrets.token_hex(8)]))
+    roster = Roster(spots=keys, names=keys, towns=frozenset([secrets.token_hex(8)]))
     parts = np.ones(len(keys), dtype=np.int64)
-    return Draw(roll=roll, epsilon=epsilon, values=values, parts=parts, seal=seal, exported=exported)
+    return Draw(roster=roster, epsilon=epsilon, values=values, parts=parts, seal=seal, exported=exported)
 
 
 def _entries(database: sqlite3.Connection, known: dict[str, Draw | Budget]) -> dict[str, Draw | Budget]:
     """All entries by token. Only those that are not `known` are read."""
-    rolls = {entry.roll.digest: entry.roll for entry in known.values()}
+    rolls = {entry.roster.digest: entry.roster for entry in known.values()}
     found: dict[str, Draw | Budget] = {}
     for table in ("draws", "budgets"):
         listing = database.execute(f"SELECT token, roll, epsilon FROM {table} ORDER BY number").fetchall()
@@ -181,19 +181,19 @@ def _entries(database: sqlite3.Connection, known: dict[str, Draw | Budget]) -> d
                 continue
             if digest not in rolls:
                 rolls[digest] = _roll(database, digest)
-            roll = rolls[digest]
+            roster = rolls[digest]
             found[token] = (
-                _draw(database, token, roll, epsilon) if table == "draws" else Budget(roll, epsilon)
+                _draw(database, token, roster, epsilon) if table == "draws" else Budget(roster, epsilon)
             )
     return found
 
 
-def _roll(database: sqlite3.Connection, digest: str) -> Roll:
+def _roll(database: sqlite3.Connection, digest: str) -> Roster:
     query = "SELECT spots, names, xy, planar, numbered, towns FROM rolls WHERE digest = ?"
     if (row := database.execute(query, [digest]).fetchone()) is None:
         raise sqlite3.DatabaseError("a list of locations is missing")
     spots, names, xy, planar, numbered, towns = row
-    return Roll(
+    return Roster(
         spots=_numbers(spots),
         names=_numbers(names),
         xy=None if xy is None else np.frombuffer(xy, "<f8").reshape(-1, 2),
@@ -203,11 +203,11 @@ def _roll(database: sqlite3.Connection, digest: str) -> Roll:
     )
 
 
-def _draw(database: sqlite3.Connection, token: str, roll: Roll, epsilon: float) -> Draw:
+def _draw(database: sqlite3.Connection, token: str, roster: Roster, epsilon: float) -> Draw:
     query = "SELECT exported, seal, collection, reports, parts, zones FROM draws WHERE token = ?"
     exported, seal, collection, values, parts, zones = database.execute(query, [token]).fetchone()
     return Draw(
-        roll=roll,
+        roster=roster,
         epsilon=epsilon,
         values=_numbers(values),
         parts=_numbers(parts),
@@ -219,12 +219,12 @@ def _draw(database: sqlite3.Connection, token: str, roll: Roll, epsilon: float) 
 
 
 def _insert(database: sqlite3.Connection, entry: Draw | Budget) -> str:
-    token, roll = secrets.token_hex(16), entry.roll
-    if not database.execute("SELECT 1 FROM rolls WHERE digest = ?", [roll.digest]).fetchone():
-        arrays = _bytes(roll.spots), _bytes(roll.names), _bytes(roll.xy, "<f8")
-        row = roll.digest, *arrays, roll.planar, roll.numbered, " ".join(sorted(roll.towns))
+    token, roster = secrets.token_hex(16), entry.roster
+    if not database.execute("SELECT 1 FROM rolls WHERE digest = ?", [roster.digest]).fetchone():
+        arrays = _bytes(roster.spots), _bytes(roster.names), _bytes(roster.xy, "<f8")
+        row = roster.digest, *arrays, roster.planar, roster.numbered, " ".join(sorted(roster.towns))
         database.execute("INSERT INTO rolls VALUES (?, ?, ?, ?, ?, ?, ?)", row)
-    head = token, roll.digest, entry.epsilon
+    head = token, roster.digest, entry.epsilon
     if isinstance(entry, Budget):
         database.execute("INSERT INTO budgets VALUES (NULL, ?, ?, ?)", head)
     else:

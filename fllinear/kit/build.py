@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.io.spreadsheets import as_text
 from fllinear.kit.page import PAGE, household_page, household_texts
@@ -28,7 +28,7 @@ def kit_files(
     languages: Sequence[str] = (),
     catalogue: str = "",
     slips: bool = True,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> dict[str, bytes]:
     """The kit's files by name.
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Progress, no_progress
 from fllinear.planning.plan import Plan
 from fllinear.plot.colours import TROUBLE
 from fllinear.plot.pictures import Atlas
@@ -44,7 +44,7 @@ def report_html(
     districts: Listing | None,
     unreached: str,
     sheets: Sequence[Sheet],
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> str:
     """`verdict` is its first sentence and the rest, and `ready` tells whether it is a good one. `about` is
     the plan's summary, `figures` are its headlines, and `unreached` names who is left out.

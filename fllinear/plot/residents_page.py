@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from fllinear.arrays import Floats, Ints, Objects, Progress, silent
+from fllinear.arrays import Floats, Ints, Objects, Progress, no_progress
 from fllinear.planning.plan import Plan
 from fllinear.plot.areas import members, polygons_of
 from fllinear.plot.colours import COLOURS, shades
@@ -38,7 +38,7 @@ def residents_html(
     phrases: Mapping[str, Mapping[str, str]],
     about: Mapping[str, Any],
     speed: float,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> str:
     """`phrases` are by language, the main one first. `about` has the values that the template names."""
     data = json.dumps(_data(used, plan, speed, progress), separators=(",", ":"), ensure_ascii=False).encode()

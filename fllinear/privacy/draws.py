@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.privacy.reports import Reports
-from fllinear.privacy.roster import ABSENT, Roll, mixed
+from fllinear.privacy.roster import ABSENT, Roster, mixed
 
 _CLEAR = 4.0  # Standard deviations that chance does not explain.
 _LEAST_UNCHANGED = 0.7  # With fewer counts unchanged than this, numbered rows are taken for another town's.
@@ -19,9 +19,9 @@ _LEAST_UNCHANGED = 0.7  # With fewer counts unchanged than this, numbered rows a
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Draw:
-    """Reports over the locations of a roll. Every array has an entry for each location."""
+    """Reports over the locations of a roster. Every array has an entry for each location."""
 
-    roll: Roll
+    roster: Roster
     epsilon: float
     values: Ints
     """The location's report, or its zone's total."""
@@ -36,10 +36,10 @@ class Draw:
 
     @classmethod
     def of(
-        cls, roll: Roll, reports: Reports, *, seal: str = "", collection: str = "", exported: bool = False
+        cls, roster: Roster, reports: Reports, *, seal: str = "", collection: str = "", exported: bool = False
     ) -> "Draw":
         return cls(
-            roll=roll,
+            roster=roster,
             epsilon=reports.epsilon,
             values=reports.values[reports.report_of],
             parts=reports.draws[reports.report_of],
@@ -49,22 +49,22 @@ class Draw:
             exported=exported,
         )
 
-    def over(self, roll: Roll) -> "View":
-        rows = roll.match(self.roll).rows
+    def over(self, roster: Roster) -> "View":
+        rows = roster.match(self.roster).rows
         parts = np.where(rows == ABSENT, 0, self.parts[rows])
         if self.zones is None:
-            return View(self, self.values[rows], parts, zone_marks(None, len(roll)))
-        # A zone with members outside this roll must not pass for one without them.
+            return View(self, self.values[rows], parts, zone_marks(None, len(roster)))
+        # A zone with members outside this roster must not pass for one without them.
         zones = np.where(rows == ABSENT, self.zones.max() + 1, self.zones[rows])
         sizes = np.append(np.bincount(self.zones), 0)
-        return View(self, self.values[rows], parts, zone_marks(zones, len(roll), sizes))
+        return View(self, self.values[rows], parts, zone_marks(zones, len(roster), sizes))
 
     def was_drawn_over(self, rows: Ints, people: Ints) -> bool:
-        """Whether the seal fits these counts. `rows` places each of them in this draw's roll."""
+        """Whether the seal fits these counts. `rows` places each of them in this draw's roster."""
         known = rows != ABSENT
-        if not self.seal or known.sum() != len(self.roll):
+        if not self.seal or known.sum() != len(self.roster):
             return False
-        ordered = np.empty(len(self.roll), dtype=np.int64)
+        ordered = np.empty(len(self.roster), dtype=np.int64)
         ordered[rows[known]] = people[known]
         return self.seal == seal_of(ordered, self.seal.partition(":")[0])
 
@@ -76,17 +76,17 @@ class Draw:
         """Whether every report of the other draw is in this one."""
         if not self.may_continue(other):
             return False
-        theirs = other.over(other.roll)
-        return bool(self.over(other.roll).equal(theirs)[theirs.sent].all())
+        theirs = other.over(other.roster)
+        return bool(self.over(other.roster).equal(theirs)[theirs.sent].all())
 
-    def may_be_of(self, roll: Roll, people: Ints | None) -> bool:
-        """Whether these may be the people of a roll that has nothing but numbered ids in common with ours.
+    def may_be_of(self, roster: Roster, people: Ints | None) -> bool:
+        """Whether these may be the people of a roster that has nothing but numbered ids in common with ours.
 
         They are if the seal fits, or if the reports clearly follow the counts. Where the noise is too
         large to tell, they are if the lists have just the same ids.
         """
-        rows = roll.namesakes(self.roll)
-        same_ids = len(roll) == len(self.roll) and bool((rows != ABSENT).all())
+        rows = roster.namesakes(self.roster)
+        same_ids = len(roster) == len(self.roster) and bool((rows != ABSENT).all())
         shared = (rows != ABSENT) & (self.parts[rows] > 0)
         if people is None or self.zones is not None or not shared.any():
             return same_ids or (people is not None and self.was_drawn_over(rows, people))
@@ -98,13 +98,13 @@ class Draw:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class View:
-    """A draw, with an entry for each location of some other roll."""
+    """A draw, with an entry for each location of some other roster."""
 
     draw: Draw
     values: Ints
     parts: Ints
     zones: NDArray[np.uint64]
-    """Equal in two views of one roll where the location's zone has the same members."""
+    """Equal in two views of one roster where the location's zone has the same members."""
 
     @property
     def sent(self) -> Bools:
@@ -126,14 +126,14 @@ class View:
         return bool(self.equal(earlier).sum() >= (1 + equal_by_chance) / 2 * (self.sent & earlier.sent).sum())
 
 
-def spending(roll: Roll, draws: Iterable[Draw]) -> Floats:
+def spending(roster: Roster, draws: Iterable[Draw]) -> Floats:
     """The ε that the exported draws have spent on each location. A report is paid for once."""
-    total = np.zeros(len(roll))
+    total = np.zeros(len(roster))
     seen: list[View] = []
-    for view in (draw.over(roll) for draw in draws if draw.exported):
+    for view in (draw.over(roster) for draw in draws if draw.exported):
         if not view.sent.any():
             continue
-        paid, most_parts = np.zeros(len(roll), dtype=bool), np.zeros(len(roll), dtype=np.int64)
+        paid, most_parts = np.zeros(len(roster), dtype=bool), np.zeros(len(roster), dtype=np.int64)
         for earlier in filter(view.continues, seen):
             paid |= view.equal(earlier)
             most_parts = np.maximum(most_parts, earlier.parts)

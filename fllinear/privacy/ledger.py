@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fllinear.arrays import Ints, Progress, silent
+from fllinear.arrays import Ints, Progress, no_progress
 from fllinear.errors import BudgetError
 from fllinear.privacy.draws import Draw, seal_of, spending, zone_marks
 from fllinear.privacy.reports import Reports, randomize
-from fllinear.privacy.roster import ABSENT, Roll
+from fllinear.privacy.roster import ABSENT, Roster
 
 _MOVED = (
     "These locations have the ids of some that were exported before, at slightly different positions. The "
@@ -32,7 +32,7 @@ _NUMBERS = (
 class Budget:
     """The most ε that exports may spend on any one of these locations."""
 
-    roll: Roll
+    roster: Roster
     epsilon: float
 
 
@@ -80,69 +80,76 @@ class Ledger:
         with self._lock:
             yield
 
-    def recognise(self, roll: Roll, people: Ints | None) -> Roll:
-        """The roll, marked as one town with the draws that share only its numbered ids and fit its counts."""
+    def recognise(self, roster: Roster, people: Ints | None) -> Roster:
+        """The roster, as one town with the draws that share only its numbered ids and fit its counts."""
         with self.opened():
             kin = [
-                draw.roll.towns
+                draw.roster.towns
                 for draw in self.draws
-                if roll.needs_evidence(draw.roll) and draw.may_be_of(roll, people)
+                if roster.needs_evidence(draw.roster) and draw.may_be_of(roster, people)
             ]
-        towns = roll.towns.union(*kin) or frozenset([secrets.token_hex(8)])
-        return roll if towns == roll.towns else replace(roll, towns=towns)
+        towns = roster.towns.union(*kin) or frozenset([secrets.token_hex(8)])
+        return roster if towns == roster.towns else replace(roster, towns=towns)
 
     def reports(
-        self, roll: Roll, people: Ints, epsilon: float, progress: Progress = silent, zones: Ints | None = None
+        self,
+        roster: Roster,
+        people: Ints,
+        epsilon: float,
+        progress: Progress = no_progress,
+        zones: Ints | None = None,
     ) -> Reports:
         """The one draw for these counts, zones and ε, which is made if there is none yet.
 
         `zones` numbers each location's zone from 0, without gaps.
         """
         with self.opened():
-            wanted = zone_marks(zones, len(roll))
+            wanted = zone_marks(zones, len(roster))
             for draw in sorted(self.draws, key=lambda draw: not draw.exported):
-                if draw.epsilon != epsilon or len(draw.roll) != len(roll):
+                if draw.epsilon != epsilon or len(draw.roster) != len(roster):
                     continue
-                view = draw.over(roll)
-                if (view.zones == wanted).all() and draw.was_drawn_over(roll.match(draw.roll).rows, people):
+                view = draw.over(roster)
+                if (view.zones == wanted).all() and draw.was_drawn_over(
+                    roster.match(draw.roster).rows, people
+                ):
                     first = slice(None) if zones is None else np.unique(zones, return_index=True)[1]
                     return Reports(view.values[first], epsilon, zones=zones)
             reports = randomize(people, epsilon, zones=zones, progress=progress)
-            self.draws.append(Draw.of(roll, reports, seal=seal_of(people)))
+            self.draws.append(Draw.of(roster, reports, seal=seal_of(people)))
             return reports
 
-    def over(self, roll: Roll) -> list[Draw]:
+    def over(self, roster: Roster) -> list[Draw]:
         """The draws that hold any of these locations."""
         with self.opened():
-            return [draw for draw in self.draws if draw.parts[_found(roll, draw.roll)].any()]
+            return [draw for draw in self.draws if draw.parts[_found(roster, draw.roster)].any()]
 
-    def spent(self, roll: Roll) -> float:
+    def spent(self, roster: Roster) -> float:
         """The most ε that exports have spent on any of these locations."""
         with self.opened():
-            return float(spending(roll, self.draws).max())
+            return float(spending(roster, self.draws).max())
 
-    def budget(self, roll: Roll) -> float:
+    def budget(self, roster: Roster) -> float:
         """The tightest of the budgets that were last set on these locations, or else infinity."""
-        each = np.full(len(roll), math.inf)
+        each = np.full(len(roster), math.inf)
         with self.opened():
             for budget in self.budgets:
-                each[roll.match(budget.roll).rows != ABSENT] = budget.epsilon
+                each[roster.match(budget.roster).rows != ABSENT] = budget.epsilon
         return float(each.min())
 
-    def set_budget(self, roll: Roll, epsilon: float) -> None:
+    def set_budget(self, roster: Roster, epsilon: float) -> None:
         with self.opened(to_write=True):
-            others = [budget for budget in self.budgets if budget.roll.digest != roll.digest]
-            self.budgets = [*others, Budget(roll, epsilon)]
+            others = [budget for budget in self.budgets if budget.roster.digest != roster.digest]
+            self.budgets = [*others, Budget(roster, epsilon)]
 
     def charge(
-        self, roll: Roll, reports: Reports, budget: float | None = None, *, collection: str = ""
+        self, roster: Roster, reports: Reports, budget: float | None = None, *, collection: str = ""
     ) -> Charge:
         """What an export would spend. Without a `budget`, the last one set on these people holds."""
         with self.opened():
-            before = spending(roll, self.draws)
-            after = spending(roll, self._with(roll, reports, collection))
-            bases = {roll.match(draw.roll).basis for draw in self.draws if draw.exported}
-            limit = self.budget(roll) if budget is None else budget
+            before = spending(roster, self.draws)
+            after = spending(roster, self._with(roster, reports, collection))
+            bases = {roster.match(draw.roster).basis for draw in self.draws if draw.exported}
+            limit = self.budget(roster) if budget is None else budget
         raised = after > before
         worst = np.argmax(after * raised if raised.any() else after)
         doubt = ""
@@ -153,15 +160,15 @@ class Ledger:
         return Charge(float(before[worst]), float(after[worst]), limit, doubt)
 
     def spend(
-        self, roll: Roll, reports: Reports, budget: float | None = None, *, collection: str = ""
+        self, roster: Roster, reports: Reports, budget: float | None = None, *, collection: str = ""
     ) -> Charge:
         """Enter an export, or raise `BudgetError`. The same reports are charged once."""
         with self.opened(to_write=True):
-            charge = self.charge(roll, reports, budget, collection=collection)
+            charge = self.charge(roster, reports, budget, collection=collection)
             charge.check()
-            self.draws = self._with(roll, reports, collection)
+            self.draws = self._with(roster, reports, collection)
             if budget is not None or charge.budget < math.inf:
-                self.set_budget(roll, charge.budget)
+                self.set_budget(roster, charge.budget)
             return charge
 
     def absorb(self, other: "Ledger") -> None:
@@ -170,15 +177,15 @@ class Ledger:
             for draw in other.draws:
                 self.draws = joined(self.draws, draw)
             for budget in other.budgets:
-                if budget.epsilon < self.budget(budget.roll):
-                    self.set_budget(budget.roll, budget.epsilon)
+                if budget.epsilon < self.budget(budget.roster):
+                    self.set_budget(budget.roster, budget.epsilon)
 
-    def _with(self, roll: Roll, reports: Reports | None, collection: str) -> list[Draw]:
+    def _with(self, roster: Roster, reports: Reports | None, collection: str) -> list[Draw]:
         """The draws, if these reports and those that shaped their zones were exported."""
         draws = self.draws
         while reports is not None:
             if not reports.simulated and reports.answered.any():
-                draws = joined(draws, Draw.of(roll, reports, collection=collection, exported=True))
+                draws = joined(draws, Draw.of(roster, reports, collection=collection, exported=True))
             reports = reports.earlier
         return draws
 
@@ -199,6 +206,6 @@ def joined(draws: list[Draw], new: Draw) -> list[Draw]:
     return [*draws, new]
 
 
-def _found(roll: Roll, other: Roll) -> Ints:
-    rows = roll.match(other).rows
+def _found(roster: Roster, other: Roster) -> Ints:
+    rows = roster.match(other).rows
     return np.asarray(rows[rows != ABSENT])

@@ -14,7 +14,7 @@ from numbers import Real
 import numpy as np
 from scipy import fft, special
 
-from fllinear.arrays import Floats, Ints, Progress, frozen, silent
+from fllinear.arrays import Floats, Ints, Progress, frozen, no_progress
 from fllinear.errors import InputError
 
 Seed = int | Sequence[int]
@@ -38,7 +38,7 @@ def check_epsilon(epsilon: object) -> float:
     return float(epsilon)
 
 
-def add_secure_noise(people: Ints, epsilon: float, progress: Progress = silent) -> Ints:
+def add_secure_noise(people: Ints, epsilon: float, progress: Progress = no_progress) -> Ints:
     """OpenDP's exact sampler, fed by the operating system's randomness."""
     from opendp import domains, measurements, metrics, mod
 

@@ -6,7 +6,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Bools, Floats, Ints, Progress, counts, frozen, labels, refuse, silent, sums, whole
+from fllinear.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Progress,
+    counts,
+    frozen,
+    labels,
+    no_progress,
+    refuse,
+    sums,
+    whole,
+)
 from fllinear.errors import InputError
 from fllinear.privacy.noise import Seed, add_secure_noise, check_epsilon, generator, simulated_noise
 
@@ -132,7 +144,7 @@ def randomize(
     *,
     zones: ArrayLike | None = None,
     seed: Seed | None = None,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Reports:
     """Add noise to true counts. Every call spends ε again, so keep the result and reuse it.
 

@@ -27,14 +27,14 @@ _IDS_LOOKED_AT = 1000
 
 @dataclass(frozen=True)
 class Match:
-    """Where the locations of one roll stand in another, and what that rests on besides their positions."""
+    """Where the locations of one roster stand in another, and what that rests on besides their positions."""
 
     rows: Ints
     basis: Literal["", "moved", "numbers"] = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Roll:
+class Roster:
     """A list of locations as the ledger knows it. It has `spots`, `names` or both, and holds no count."""
 
     spots: Ints | None = None
@@ -46,11 +46,11 @@ class Roll:
     numbered: bool = False
     """Whether the ids merely count the rows, as those of any other town may."""
     towns: frozenset[str] = frozenset()
-    """Marks shared by rolls that are known to show one town. They decide where ids are only numbers."""
+    """Marks shared by rosters that are known to show one town. They decide where ids are only numbers."""
     _matches: dict[str, Match] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, ids: Objects, xy: Floats | None = None, *, planar: bool = False) -> "Roll":
+    def of(cls, ids: Objects, xy: Floats | None = None, *, planar: bool = False) -> "Roster":
         """A row of `xy` is NaN where the position is not known."""
         names = np.frombuffer(b"".join(hashlib.sha256(name.encode()).digest()[:8] for name in ids), "<i8")
         if xy is None:
@@ -69,39 +69,39 @@ class Roll:
     def __len__(self) -> int:
         return max(len(keys) for keys in (self.spots, self.names) if keys is not None)
 
-    def modelled(self) -> "Roll":
+    def modelled(self) -> "Roster":
         """The same locations with modelled people, who have an account apart from the real ones."""
         spots, names = (None if keys is None else ~keys for keys in (self.spots, self.names))
         return replace(self, spots=spots, names=names)
 
     @cached_property
     def digest(self) -> str:
-        """Equal for rolls that are equal in every way."""
+        """Equal for rosters that are equal in every way."""
         digest = hashlib.sha256(repr((self.planar, self.numbered, sorted(self.towns))).encode())
         for array in (self.spots, self.names, self.xy):
             digest.update(b"-" if array is None else b"+" + array.tobytes())
         return digest.hexdigest()
 
-    def match(self, other: "Roll") -> Match:
-        """Each location's row in the other roll, or ABSENT. No row is given twice."""
+    def match(self, other: "Roster") -> Match:
+        """Each location's row in the other roster, or ABSENT. No row is given twice."""
         if other is self:
             return Match(np.arange(len(self)))
         if other.digest not in self._matches:
             self._matches[other.digest] = self._matched(other)
         return self._matches[other.digest]
 
-    def namesakes(self, other: "Roll") -> Ints:
-        """The rows of the other roll that have the same ids, wherever they lie."""
+    def namesakes(self, other: "Roster") -> Ints:
+        """The rows of the other roster that have the same ids, wherever they lie."""
         return self._rows(self.names, other.names)
 
-    def needs_evidence(self, other: "Roll") -> bool:
-        """Whether nothing but plain numbers could link the two rolls."""
+    def needs_evidence(self, other: "Roster") -> bool:
+        """Whether nothing but plain numbers could link the two rosters."""
         return (self.numbered or other.numbered) and not self._on_one_map(other)
 
-    def _on_one_map(self, other: "Roll") -> bool:
+    def _on_one_map(self, other: "Roster") -> bool:
         return self.xy is not None and other.xy is not None and self.planar == other.planar
 
-    def _matched(self, other: "Roll") -> Match:
+    def _matched(self, other: "Roster") -> Match:
         rows = self._rows(self.spots, other.spots)
         if (rows != ABSENT).all():
             return Match(rows)
@@ -116,7 +116,7 @@ class Roll:
             return Match(joined, "numbers") if self.towns & other.towns else Match(rows)
         return Match(joined)
 
-    def _lies_near(self, other: "Roll", named: Ints) -> bool:
+    def _lies_near(self, other: "Roster", named: Ints) -> bool:
         assert self.xy is not None
         assert other.xy is not None
         moved = np.abs(self.xy[named != ABSENT] - other.xy[named[named != ABSENT]]).max(axis=1)

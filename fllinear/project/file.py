@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fllinear.arrays import Progress, counts, silent
+from fllinear.arrays import Progress, counts, no_progress
 from fllinear.errors import InputError
 from fllinear.intake.loading import Counts
 from fllinear.io.archive import DAMAGE, kind_of, pack, unpack
@@ -29,7 +29,7 @@ from fllinear.project.stored_plans import (
 )
 from fllinear.project.stored_settings import settings_from, settings_tree
 from fllinear.project.stored_town import geography_from, geography_tree
-from fllinear.town.presentation import cover_from, cover_tree
+from fllinear.town.presentation import presentation_from, presentation_tree
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import METHODS, Settings
 from fllinear.town.setup import build_setup
@@ -58,7 +58,7 @@ def needing_counts(work: Workspace) -> list[str]:
     return [name for name, scenario in work.saved.items() if not is_safe_without_counts(scenario)]
 
 
-def save_project(work: Workspace, *, with_counts: bool = False, progress: Progress = silent) -> bytes:
+def save_project(work: Workspace, *, with_counts: bool = False, progress: Progress = no_progress) -> bytes:
     """Without the counts, the project reopens in Collect mode, on the reports of its plans."""
     kept = work.counts if with_counts else None
     settings = work.settings
@@ -70,7 +70,7 @@ def save_project(work: Workspace, *, with_counts: bool = False, progress: Progre
         work.scenario(settings, progress)
     held = [] if kept is not None else _reports_to_hold(work, settings)
     made = [work.made(replace(settings, method=method)) for method in METHODS]
-    budget = work.ledger.budget(work.roll()) if work.budget is None else work.budget
+    budget = work.ledger.budget(work.roster()) if work.budget is None else work.budget
 
     def fits(scenario: Scenario) -> bool:
         return kept is not None or is_safe_without_counts(scenario)
@@ -78,7 +78,7 @@ def save_project(work: Workspace, *, with_counts: bool = False, progress: Progre
     tree = {
         "geography": geography_tree(work.geography),
         "settings": settings_tree(settings),
-        "cover": cover_tree(work.cover),
+        "cover": presentation_tree(work.presentation),
         "people": None if kept is None else {"people": kept.people, "warnings": kept.warnings},
         "modelled": work.modelled,
         "held": [reports_tree(reports) for reports in held],
@@ -106,7 +106,7 @@ def _reports_to_hold(work: Workspace, settings: Settings) -> list[Reports]:
 
 def _draws(work: Workspace, *, sealed: bool) -> list[Draw]:
     """The draws over these locations. Without the counts, only what exports have given out already."""
-    draws = [draw for modelled in (False, True) for draw in work.ledger.over(work.roll(modelled=modelled))]
+    draws = [draw for modelled in (False, True) for draw in work.ledger.over(work.roster(modelled=modelled))]
     return draws if sealed else [replace(draw, seal="") for draw in draws if draw.exported]
 
 
@@ -167,14 +167,14 @@ def _workspace(tree: Tree) -> Workspace:
         settings=settings_from(tree["settings"]),
         codes=tree["codes"],
         ledger=Ledger([draw_from(each) for each in tree["ledger"]]),
-        cover=cover_from(tree["cover"]),
+        presentation=presentation_from(tree["cover"]),
     )
     if (people := tree["people"]) is not None:
         work.counts = Counts(counts(people["people"], size), tree["modelled"], tuple(people["warnings"]))
     if tree["collection"] is not None:
         work.collection = Collection.from_json(tree["collection"])
     if tree["budget"] is not None:
-        work.ledger.set_budget(work.roll(), float(tree["budget"]))
+        work.ledger.set_budget(work.roster(), float(tree["budget"]))
     for each in tree["plans"]:
         work.adopt(_scenario(each, work, tree["geography"]))
     work.saved = {each["name"]: _scenario(each, work, tree["geography"]) for each in tree["scenarios"]}

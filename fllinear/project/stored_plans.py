@@ -11,7 +11,7 @@ from fllinear.planning.plan import Plan
 from fllinear.privacy.draws import Draw
 from fllinear.privacy.noise import check_epsilon
 from fllinear.privacy.reports import Reports
-from fllinear.privacy.roster import Roll
+from fllinear.privacy.roster import Roster
 
 Tree = dict[str, Any]
 
@@ -145,12 +145,12 @@ def _exposure_from(plan: Tree, city: City) -> Exposure | None:
 def draw_tree(draw: Draw) -> Tree:
     return {
         "locations": {
-            "spots": draw.roll.spots,
-            "names": draw.roll.names,
-            "xy": draw.roll.xy,
-            "planar": draw.roll.planar,
-            "numbered": draw.roll.numbered,
-            "towns": sorted(draw.roll.towns),
+            "spots": draw.roster.spots,
+            "names": draw.roster.names,
+            "xy": draw.roster.xy,
+            "planar": draw.roster.planar,
+            "numbered": draw.roster.numbered,
+            "towns": sorted(draw.roster.towns),
         },
         "epsilon": draw.epsilon,
         "values": draw.values,
@@ -169,7 +169,7 @@ def draw_from(tree: Tree) -> Draw:
         draw = draw_of_version_1(tree["keys"], tree["values"], epsilon, seal, exported)
     else:
         places = tree["locations"]
-        roll = Roll(
+        roster = Roster(
             spots=places["spots"],
             names=places["names"],
             xy=places["xy"],
@@ -178,7 +178,7 @@ def draw_from(tree: Tree) -> Draw:
             towns=frozenset(map(str, places["towns"])),
         )
         draw = Draw(
-            roll=roll,
+            roster=roster,
             epsilon=epsilon,
             values=tree["values"],
             parts=tree["parts"],
@@ -192,12 +192,12 @@ def draw_from(tree: Tree) -> Draw:
 
 
 def _check(draw: Draw) -> None:
-    roll, size = draw.roll, len(draw.roll)
-    optional = [each for each in (roll.spots, roll.names, draw.zones) if each is not None]
+    roster, size = draw.roster, len(draw.roster)
+    optional = [each for each in (roster.spots, roster.names, draw.zones) if each is not None]
     sound = all(
         each.shape == (size,) and each.dtype == np.int64 for each in (draw.values, draw.parts, *optional)
     )
-    placed = roll.xy is None or (roll.xy.shape == (size, 2) and roll.xy.dtype == np.float64)
+    placed = roster.xy is None or (roster.xy.shape == (size, 2) and roster.xy.dtype == np.float64)
     zoned = draw.zones is None or bool(((draw.zones >= 0) & (draw.zones < size)).all())
     if not (size and sound and placed and zoned):
         raise ValueError("a draw that does not hold together")

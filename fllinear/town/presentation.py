@@ -12,7 +12,7 @@ _TILE_PARTS = {"z", "x", "y", "-y", "s", "r"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cover:
+class Presentation:
     """Every text may be empty. No date is filled in, so that the same reports give the same files."""
 
     title: str = ""
@@ -40,7 +40,7 @@ class Cover:
     def money(self, amount: str) -> str:
         """An amount that is already written out, with the currency.
 
-        >>> Cover(currency="EUR").money("1,200"), Cover().money("1,200")
+        >>> Presentation(currency="EUR").money("1,200"), Presentation().money("1,200")
         ('1,200 EUR', '1,200')
         """
         return f"{amount} {self.currency}".strip()
@@ -56,24 +56,24 @@ def _check_tiles(address: str) -> None:
         )
 
 
-def cover_tree(cover: Cover) -> dict[str, Any]:
+def presentation_tree(presentation: Presentation) -> dict[str, Any]:
     """As a project file stores it."""
     return {
-        "title": cover.title,
-        "date": cover.date,
-        "currency": cover.currency,
-        "tiles": cover.tiles,
-        "tile_credit": cover.tile_credit,
-        "languages": list(cover.languages),
-        "catalogue": cover.catalogue,
+        "title": presentation.title,
+        "date": presentation.date,
+        "currency": presentation.currency,
+        "tiles": presentation.tiles,
+        "tile_credit": presentation.tile_credit,
+        "languages": list(presentation.languages),
+        "catalogue": presentation.catalogue,
     }
 
 
-def cover_from(tree: dict[str, Any] | None) -> Cover:
+def presentation_from(tree: dict[str, Any] | None) -> Presentation:
     """A project of version 1 has no cover, and gets an empty one."""
     if tree is None:
-        return Cover()
-    return Cover(
+        return Presentation()
+    return Presentation(
         title=str(tree["title"]),
         date=str(tree["date"]),
         currency=str(tree["currency"]),

@@ -4,35 +4,42 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fllinear.arrays import Ints, Progress, counts, silent, sums
+from fllinear.arrays import Ints, Progress, counts, no_progress, sums
 from fllinear.privacy.codes import Invitation, answer
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.draws import Draw
 from fllinear.privacy.ledger import Ledger
 from fllinear.privacy.reports import Reports, randomize
-from fllinear.privacy.roster import Roll
+from fllinear.privacy.roster import Roster
 
 _INDEX_BITS = 32
 
 
-def invited_roll(invited: Sequence[Invitation]) -> Roll:
+def invited_roster(invited: Sequence[Invitation]) -> Roster:
     """The ledger knows an invitation by its collection and its place in it."""
-    return Roll(spots=np.array([(each.tag << _INDEX_BITS) + each.index for each in invited], dtype=np.int64))
+    return Roster(
+        spots=np.array([(each.tag << _INDEX_BITS) + each.index for each in invited], dtype=np.int64)
+    )
 
 
 def earlier_answers(ledger: Ledger, invited: Sequence[Invitation]) -> Reports:
     """The latest report that was made here for each invitation, if any."""
-    roll, epsilon = invited_roll(invited), invited[0].epsilon
-    values, answered = np.zeros(len(roll), dtype=np.int64), np.zeros(len(roll), dtype=bool)
-    for draw in ledger.over(roll):
+    roster, epsilon = invited_roster(invited), invited[0].epsilon
+    values, answered = np.zeros(len(roster), dtype=np.int64), np.zeros(len(roster), dtype=bool)
+    for draw in ledger.over(roster):
         if draw.epsilon == epsilon:
-            found = draw.over(roll)
+            found = draw.over(roster)
             values, answered = np.where(found.sent, found.values, values), answered | found.sent
     return Reports(values, epsilon, answered=answered)
 
 
 def answers(
-    ledger: Ledger, invited: Sequence[Invitation], people: Ints, *, again: bool, progress: Progress = silent
+    ledger: Ledger,
+    invited: Sequence[Invitation],
+    people: Ints,
+    *,
+    again: bool,
+    progress: Progress = no_progress,
 ) -> Reports:
     """A report for each invitation. One that was answered before keeps its report, unless `again`."""
     earlier, true = earlier_answers(ledger, invited), counts(people, len(invited))
@@ -48,7 +55,7 @@ def remembered_codes(ledger: Ledger, invited: Sequence[Invitation], reports: Rep
     with ledger.opened(to_write=True):
         earlier = earlier_answers(ledger, invited)
         if not (earlier.answered & (earlier.values == reports.values)).all():
-            ledger.draws.append(Draw.of(invited_roll(invited), reports, exported=True))
+            ledger.draws.append(Draw.of(invited_roster(invited), reports, exported=True))
     return codes
 
 

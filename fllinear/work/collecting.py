@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fllinear.arrays import Ints, Objects, Progress, silent, sums
+from fllinear.arrays import Ints, Objects, Progress, no_progress, sums
 from fllinear.errors import InputError, listed
 from fllinear.io.phrases import language_names
 from fllinear.io.spreadsheets import Table, as_text, csv_bytes
@@ -66,9 +66,11 @@ def join_collection(work: Workspace, collection: Collection) -> None:
     work.hold(None)
     work.collection, work.codes = collection, ""
     work.change(epsilon=collection.epsilon)
-    if not work.cover.languages:
-        known = language_names(work.cover.catalogue)
-        work.cover = replace(work.cover, languages=tuple(filter(known.get, collection.letter.languages)))
+    if not work.presentation.languages:
+        known = language_names(work.presentation.catalogue)
+        work.presentation = replace(
+            work.presentation, languages=tuple(filter(known.get, collection.letter.languages))
+        )
 
 
 def write_letter(work: Workspace, **texts: str) -> None:
@@ -80,20 +82,20 @@ def write_letter(work: Workspace, **texts: str) -> None:
     work.collection = replace(collection, letter=letter)
 
 
-def kit_of(work: Workspace, *, slips: bool, progress: Progress = silent) -> dict[str, bytes]:
+def kit_of(work: Workspace, *, slips: bool, progress: Progress = no_progress) -> dict[str, bytes]:
     places = work.geography.locations
     return kit_files(
         _collection(work),
         names=_as_collected(work, places.names),
         addresses=_as_collected(work, places.address),
-        languages=work.cover.languages,
-        catalogue=work.cover.catalogue,
+        languages=work.presentation.languages,
+        catalogue=work.presentation.catalogue,
         slips=slips,
         progress=progress,
     )
 
 
-def reminders_of(work: Workspace, *, slips: bool, progress: Progress = silent) -> dict[str, bytes]:
+def reminders_of(work: Workspace, *, slips: bool, progress: Progress = no_progress) -> dict[str, bytes]:
     """The list of those who have not answered, their slips, and the response by district."""
     places = work.geography.locations
     files = reminder_files(
@@ -102,8 +104,8 @@ def reminders_of(work: Workspace, *, slips: bool, progress: Progress = silent) -
         names=_as_collected(work, places.names),
         addresses=_as_collected(work, places.address),
         districts=_as_collected(work, places.district),
-        languages=work.cover.languages,
-        catalogue=work.cover.catalogue,
+        languages=work.presentation.languages,
+        catalogue=work.presentation.catalogue,
         slips=slips,
         progress=progress,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fllinear.analysis.evaluate import Score, estimated_score, evaluate, optimal_cost, walks
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Progress, no_progress
 from fllinear.io.spreadsheets import Table, csv_bytes
 from fllinear.planning.plan import Plan, coming
 from fllinear.town.scenario import Scenario
@@ -71,11 +71,11 @@ def bill(work: Workspace, scenario: Scenario) -> Bill:
     )
 
 
-def by_method(work: Workspace, method: str, progress: Progress = silent) -> Scenario:
+def by_method(work: Workspace, method: str, progress: Progress = no_progress) -> Scenario:
     return work.scenario(replace(work.settings, method=method), progress)
 
 
-def all_methods(work: Workspace, progress: Progress = silent) -> dict[str, Scenario]:
+def all_methods(work: Workspace, progress: Progress = no_progress) -> dict[str, Scenario]:
     """By title, the optimal plan first. The private ones share one draw."""
     plans = [by_method(work, method, progress) for method in ("optimal", *METHODS[:-1])]
     return {scenario.title: scenario for scenario in plans}

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fllinear.analysis.evaluate import estimated_optimum
-from fllinear.arrays import Floats, Ints, Progress, silent
+from fllinear.arrays import Floats, Ints, Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.planning.methods.optimal import optimal_plan
 from fllinear.planning.methods.private import Planner, catchments
@@ -32,7 +32,7 @@ _EARLIER_SHARE = 0.2  # Of ε, for learning where people are when no public figu
 _FEWEST_PEOPLE = 0.1  # At a location, so that noise never makes a catchment look empty.
 
 
-def planned(work: "Workspace", settings: Settings, progress: Progress = silent) -> Scenario:
+def planned(work: "Workspace", settings: Settings, progress: Progress = no_progress) -> Scenario:
     """A new scenario. `Workspace.scenario` keeps it."""
     setup = work.setup(settings)
     if settings.method == "optimal":
@@ -55,7 +55,7 @@ def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scena
     return Scenario(setup, settings, plan, figures.reports, work.modelled)
 
 
-def reports_for(work: "Workspace", settings: Settings, progress: Progress = silent) -> Reports:
+def reports_for(work: "Workspace", settings: Settings, progress: Progress = no_progress) -> Reports:
     """The reports that a private plan with these settings is made from."""
     if work.counts is None or settings.noise_per == "location":
         return work.reports(settings, progress)

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from fllinear.analysis.evaluate import opening, walks
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.planning.plan import Plan
 from fllinear.town.settings import Settings
 from fllinear.work.plans import planned
@@ -44,7 +44,7 @@ class Point:
 
 
 @dataclass(eq=False)
-class Curve:
+class ShelterCurve:
     """It plans each point once, when it is first asked for."""
 
     work: Workspace
@@ -78,7 +78,7 @@ class Curve:
             self._points[allowed] = self._point(self._plan(allowed), allowed)
         return self._points[allowed]
 
-    def fill(self, progress: Progress = silent) -> None:
+    def fill(self, progress: Progress = no_progress) -> None:
         """Plan enough points for a chart. They lie closer where shelters are few, and each matters more."""
         spaced = np.linspace(self.least**0.5, self.top.allowed**0.5, _POINTS) ** 2
         numbers = (
@@ -140,7 +140,7 @@ class Curve:
         )
 
 
-def shelter_curve(work: Workspace) -> Curve:
+def shelter_curve(work: Workspace) -> ShelterCurve:
     """For the tuned method under the present settings, whatever number of shelters they allow."""
     settings = replace(work.settings, method="tuned", most_shelters=None).for_plan()
-    return work.remember(("curve", work.plan_key(settings)), lambda: Curve(work, settings))
+    return work.remember(("curve", work.plan_key(settings)), lambda: ShelterCurve(work, settings))

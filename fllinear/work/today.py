@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fllinear.arrays import Bools, Floats, Progress, silent, sums
+from fllinear.arrays import Bools, Floats, Progress, no_progress, sums
 from fllinear.errors import InputError, listed
 from fllinear.planning.plan import Plan, coming
 from fllinear.routing.base import NOWHERE
@@ -19,7 +19,7 @@ def has_todays_plan(work: Workspace) -> bool:
     return work.geography.locations.today is not None
 
 
-def todays_scenario(work: Workspace, progress: Progress = silent) -> Scenario:
+def todays_scenario(work: Workspace, progress: Progress = no_progress) -> Scenario:
     """Each shelter gets a place for each person who is sent to it, by the true counts or else the reports.
 
     Costs, limits and the hazard are those of the settings. The planner's changes to sites do not apply.

@@ -7,7 +7,7 @@ import numpy as np
 from fllinear.analysis.evaluate import estimated_optimum, expected_cost
 from fllinear.analysis.stress import Stress, stress_test
 from fllinear.analysis.tradeoff import Tradeoff
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.planning.plan import Plan
 from fllinear.town.scenario import stated_people
@@ -58,7 +58,7 @@ def _best(work: Workspace, people: Floats, progress: Progress) -> Plan:
     return estimated_optimum(work.setup().city, people)
 
 
-def privacy_prices(work: Workspace, noise_per: str, progress: Progress = silent) -> Tradeoff:
+def privacy_prices(work: Workspace, noise_per: str, progress: Progress = no_progress) -> Tradeoff:
     """The expected cost of the chosen private method at each ε, for one kind of noise."""
     settings, people = trial_settings(work, noise_per=noise_per), trial_people(work)
     return Tradeoff(
@@ -69,7 +69,7 @@ def privacy_prices(work: Workspace, noise_per: str, progress: Progress = silent)
     )
 
 
-def noise_kinds(work: Workspace, progress: Progress = silent) -> tuple[dict[str, Priced], Priced]:
+def noise_kinds(work: Workspace, progress: Progress = no_progress) -> tuple[dict[str, Priced], Priced]:
     """The private plan under each kind of noise, and the optimal plan.
 
     With true counts these are the plans that the planner would get. Without, all are rehearsed.
@@ -104,7 +104,7 @@ def price_of_zones(work: Workspace) -> float | None:
     return expected_cost(whole, people) / least - 1
 
 
-def stress_of(work: Workspace, noise_per: str, progress: Progress = silent) -> Stress:
+def stress_of(work: Workspace, noise_per: str, progress: Progress = no_progress) -> Stress:
     """Zones and catchments stay as they are, and their totals are drawn again."""
     assert work.counts is not None
     settings, people = trial_settings(work, noise_per=noise_per), work.counts.people

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Progress, labels, silent
+from fllinear.arrays import Progress, labels, no_progress
 from fllinear.errors import InputError
 from fllinear.intake.leaks import check_public
 from fllinear.intake.loading import Counts
@@ -18,10 +18,10 @@ from fllinear.intake.sources import Inputs
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.ledger import Charge, Ledger
 from fllinear.privacy.reports import Reports, randomize
-from fllinear.privacy.roster import Roll
+from fllinear.privacy.roster import Roster
 from fllinear.town.edits import moved_edits
 from fllinear.town.geography import Geography
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import Settings
 from fllinear.town.setup import Setup, build_setup
@@ -52,7 +52,7 @@ class Workspace:
     budget: float | None = None
     """A budget to set with the next export. Without it, the one in the ledger holds."""
     saved: dict[str, Scenario] = field(default_factory=dict)
-    cover: Cover = field(default_factory=Cover)
+    presentation: Presentation = field(default_factory=Presentation)
     _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -155,13 +155,13 @@ class Workspace:
     def has(self, key: Hashable) -> bool:
         return (self.geography, key) in self._kept
 
-    def roll(self, *, modelled: bool | None = None) -> Roll:
+    def roster(self, *, modelled: bool | None = None) -> Roster:
         """How the ledger knows the locations, with the people at hand or with real or `modelled` ones."""
         places, planar = self.geography.locations, self.geography.planar
-        real = self.remember("roll", lambda: Roll.of(places.ids, places.xy, planar=planar))
+        real = self.remember("roster", lambda: Roster.of(places.ids, places.xy, planar=planar))
         modelled = self.modelled if modelled is None else modelled
-        roll = self.remember("modelled roll", real.modelled) if modelled else real
-        return self.ledger.recognise(roll, None if self.counts is None else self.counts.people)
+        roster = self.remember("modelled roster", real.modelled) if modelled else real
+        return self.ledger.recognise(roster, None if self.counts is None else self.counts.people)
 
     def setup(self, settings: Settings | None = None) -> Setup:
         public = (settings or self.settings).for_city()
@@ -170,7 +170,7 @@ class Workspace:
     def reports(
         self,
         settings: Settings | None = None,
-        progress: Progress = silent,
+        progress: Progress = no_progress,
         *,
         zones: ArrayLike | None = None,
         epsilon: float | None = None,
@@ -197,7 +197,7 @@ class Workspace:
                 stream = seed if members is None else (seed, zlib.crc32(members))
                 return randomize(counts.people, level, zones=numbers, seed=stream)
             with self.ledger.opened():
-                return self.ledger.reports(self.roll(), counts.people, level, progress, numbers)
+                return self.ledger.reports(self.roster(), counts.people, level, progress, numbers)
 
         return self.remember(("reports", level, seed, members), draw)
 
@@ -207,7 +207,7 @@ class Workspace:
             return settings.for_plan(), settings.assumed_people, self.held.get(settings.epsilon)
         return settings.for_plan()
 
-    def scenario(self, settings: Settings | None = None, progress: Progress = silent) -> Scenario:
+    def scenario(self, settings: Settings | None = None, progress: Progress = no_progress) -> Scenario:
         settings = settings or self.settings
         made = self.remember(self.plan_key(settings), lambda: planned(self, settings, progress))
         return replace(made, settings=settings)
@@ -233,22 +233,22 @@ class Workspace:
 
     def spent(self) -> float:
         """The most ε that exports have spent on any of these locations."""
-        return self.ledger.spent(self.roll())
+        return self.ledger.spent(self.roster())
 
     def charge(self, scenario: Scenario) -> Charge | None:
         """What exporting a scenario would spend, or None where no real reports are given out."""
         if scenario.reports is None or scenario.reports.simulated:
             return None
-        roll = self.roll(modelled=scenario.modelled)
-        return self.ledger.charge(roll, scenario.reports, self.budget, collection=self._collection_id)
+        roster = self.roster(modelled=scenario.modelled)
+        return self.ledger.charge(roster, scenario.reports, self.budget, collection=self._collection_id)
 
     def spend(self, scenario: Scenario) -> None:
         """Enter an export in the ledger, or raise `BudgetError`."""
         if scenario.reports is None or scenario.reports.simulated:
             return
         with self.ledger.opened(to_write=True):
-            roll = self.roll(modelled=scenario.modelled)
-            self.ledger.spend(roll, scenario.reports, self.budget, collection=self._collection_id)
+            roster = self.roster(modelled=scenario.modelled)
+            self.ledger.spend(roster, scenario.reports, self.budget, collection=self._collection_id)
 
     @property
     def _collection_id(self) -> str:

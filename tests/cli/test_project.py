@@ -8,7 +8,7 @@ from towns import homes, workspace_of
 import fllinear as fl
 from fllinear.export.exports import Export
 from fllinear.project.file import save_project
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 
 STORED = Path(__file__).parents[1] / "project"
 
@@ -17,7 +17,7 @@ STORED = Path(__file__).parents[1] / "project"
 def test_a_project_gives_its_plan_and_brings_its_ledger(run, with_counts):
     work = workspace_of(homes())
     work.change(epsilon=0.5, max_distance=400)
-    work.cover, work.budget = Cover(title="Flood plan"), 0.8
+    work.presentation, work.budget = Presentation(title="Flood plan"), 0.8
     work.spend(work.scenario())
     Path("saved.zip").write_bytes(save_project(work, with_counts=with_counts))  # Its content tells.
     assert "all exports: ε = 0.5\n" in run("plan saved.zip --out out --formats report").out

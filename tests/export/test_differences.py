@@ -12,7 +12,7 @@ from fllinear.export.differences import (
 )
 from fllinear.export.mapping import change_marks
 from fllinear.export.tables import district_table, districts_beside
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.town.settings import Edit
 
 
@@ -39,7 +39,7 @@ def test_closing_a_site_says_who_moves_and_how_much_farther_they_walk():
         [3, 0],
         [0, 3],
     ]
-    assert change_marks(found, after, Cover())["locations"]["band"] == [-1, -1, -1, 0, 3, 3]
+    assert change_marks(found, after, Presentation())["locations"]["band"] == [-1, -1, -1, 0, 3, 3]
 
 
 def test_those_who_lose_their_shelter_come_first():

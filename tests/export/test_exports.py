@@ -15,7 +15,7 @@ from towns import TRICKY, homes, rows_in, tricky_homes, workspace_of
 import fllinear as fl
 from fllinear.export.exports import FILES, FORMATS, Export
 from fllinear.io.saving import write_files
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.work.comparing import all_methods, comparison_file, comparison_table
 
 
@@ -202,7 +202,7 @@ def test_ticked_columns_are_carried_as_text_and_displace_none_of_ours(tmp_path):
 
 def test_the_report_has_the_cover_the_districts_and_a_sheet_for_each_shelter():
     work = street_town()
-    work.cover = Cover(title=TRICKY[1], date="1 May 2570", currency="฿")
+    work.presentation = Presentation(title=TRICKY[1], date="1 May 2570", currency="฿")
     report = Export.of(work, work.scenario()).content("report.html").decode()
     assert "<img" not in report
     front, *sheets = unescape(report).split('<section class="sheet">')

@@ -10,7 +10,7 @@ import fllinear as fl
 from fllinear.export.mapping import scenario_marks, shared_look
 from fllinear.plot import layers
 from fllinear.plot.marks import MERGED, OPEN
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 
 
 def colours(marks):
@@ -28,20 +28,20 @@ def scenario_of(rows, **settings):
 @pytest.mark.parametrize("private_first", [True, False])
 def test_a_shelter_has_one_colour_and_the_private_map_owes_nothing_to_the_optimal(private_first):
     private = scenario_of(homes(), method="reconnection", delta=150.0)
-    alone = scenario_marks(private, Cover())
+    alone = scenario_marks(private, Presentation())
     for seed in (1, 2):
         optimal = scenario_of(homes(people_seed=seed), method="optimal")
         look = shared_look([private, optimal] if private_first else [optimal, private])
-        assert scenario_marks(private, Cover(), look=look) == alone
-        beside = scenario_marks(optimal, Cover(), look=look)
+        assert scenario_marks(private, Presentation(), look=look) == alone
+        beside = scenario_marks(optimal, Presentation(), look=look)
         assert colours(alone).items() < colours(beside).items()
         assert beside["biggest"] == alone["biggest"]
-    assert not colours(alone).items() < colours(scenario_marks(optimal, Cover())).items()
+    assert not colours(alone).items() < colours(scenario_marks(optimal, Presentation())).items()
 
 
 @pytest.mark.parametrize("method", ["tuned", "reconnection", "optimal"])
 def test_lines_and_rings_are_on_only_for_reconnection(method):
-    marks = scenario_marks(scenario_of(homes(), method=method, delta=150.0), Cover())
+    marks = scenario_marks(scenario_of(homes(), method=method, delta=150.0), Presentation())
     merging = method == "reconnection"
     assert marks["layers"]["links"] == marks["layers"]["merged"] == merging
     assert (MERGED in marks["sites"]["state"]) == merging
@@ -51,7 +51,7 @@ def test_walks_are_coloured_by_their_minutes():
     scenario = scenario_of(homes(), method="reconnection", delta=500.0, walking_speed=0.5)
     minutes = scenario.plan.distance / 30
     bands = [sum(each > edge for edge in (5, 10, 15, 30)) for each in minutes]
-    assert scenario_marks(scenario, Cover())["locations"]["band"] == bands
+    assert scenario_marks(scenario, Presentation())["locations"]["band"] == bands
     assert len(set(bands)) > 3
 
 
@@ -70,7 +70,7 @@ def test_a_break_in_the_streets_is_marked_where_it_is():
     work = street_town()
     streets = shapely.linestrings([[[0, 1], [6, 1]], [[6.5, 1], [10, 1]]])
     work.geography = replace(work.geography, streets=streets)
-    for marks in (layers.town_marks(work.geography), scenario_marks(work.scenario(), Cover())):
+    for marks in (layers.town_marks(work.geography), scenario_marks(work.scenario(), Presentation())):
         assert marks["breaks"]["gap"] == [0.5]
         assert np.multiply(marks["breaks"]["xy"], marks["grid"]["step"]) == pytest.approx([6.25, 1], abs=0.3)
 
@@ -80,14 +80,14 @@ def test_a_map_past_its_limit_says_so_and_keeps_the_chosen_shelters_locations(mo
     plan = scenario.plan
     monkeypatch.setattr(layers, "MOST_LOCATIONS", int(plan.locations.max()))
     site = plan.shelters[plan.locations.argmax()]
-    marks = scenario_marks(scenario, Cover(), site=site)
+    marks = scenario_marks(scenario, Presentation(), site=site)
     assert marks["locations"]["index"] == np.flatnonzero(plan.shelter_of == site).tolist()
     assert "of 40 locations. Tables and exports hold all." in marks["notes"][0]
 
 
 def test_a_town_on_the_date_line_is_drawn_in_one_piece():
     rows = [{**row, "lon": 179.99 * (-1) ** at, "lat": -16.8 + at / 1e4} for at, row in enumerate(homes())]
-    west, _, east, _ = scenario_marks(scenario_of(rows), Cover())["box"]
+    west, _, east, _ = scenario_marks(scenario_of(rows), Presentation())["box"]
     assert east - west == 2000
 
 
@@ -97,4 +97,4 @@ def test_a_town_on_the_date_line_is_drawn_in_one_piece():
 )
 def test_a_tile_address_that_cannot_work_is_refused(address):
     with pytest.raises(fl.InputError, match="not an address of map tiles"):
-        Cover(tiles=address)
+        Presentation(tiles=address)

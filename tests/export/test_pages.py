@@ -15,7 +15,7 @@ import fllinear as fl
 from fllinear.export.exports import Export
 from fllinear.plot import residents_page as residents
 from fllinear.town.geography import Places
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 
 LOOSE_LANE = shapely.LineString([(24.968, 60.172), (24.972, 60.172)])
 PHONE = {"viewport": {"width": 390, "height": 844}, "locale": "th-TH", "has_touch": True}
@@ -96,7 +96,7 @@ def test_the_residents_page_holds_no_count_and_no_report():
 def test_a_resident_finds_the_way_on_a_phone_in_thai(opened, monkeypatch, most_plain):
     monkeypatch.setattr(residents, "MOST_PLAIN", most_plain)
     work = thai_town()
-    work.cover = Cover(title=TRICKY[1], catalogue="key,th\nresidents.go_to,<b>ไปที่</b>")
+    work.presentation = Presentation(title=TRICKY[1], catalogue="key,th\nresidents.go_to,<b>ไปที่</b>")
     export = Export.of(work, work.scenario())
     plan, page = export.scenario.plan, opened(export, "residents.html", **PHONE)
     answer, query = page.locator("#answer"), page.get_by_label("พิมพ์ที่อยู่ของคุณ")
@@ -161,7 +161,9 @@ def test_the_report_prints_a_page_for_each_shelter_and_the_map_keeps_to_the_tile
     assert not page.blocked
     assert not page.locator(".leaflet-tile").count()
 
-    work.cover = Cover(tiles="http://127.0.0.1/tiles_div/{z}/{x}/{y}.png", tile_credit=TRICKY[1])
+    work.presentation = Presentation(
+        tiles="http://127.0.0.1/tiles_div/{z}/{x}/{y}.png", tile_credit=TRICKY[1]
+    )
     page = opened(Export.of(work, work.scenario()), "map.html")
     page.route("**/*.png", lambda route: route.abort())
     with page.expect_request(re.compile(r"/tiles_div/\d+/\d+/\d+\.png")):

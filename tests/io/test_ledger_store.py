@@ -10,17 +10,17 @@ import pytest
 
 import fllinear as fl
 from fllinear.io.ledger_store import VERSION, StoredLedger, ledger_path
-from fllinear.privacy.roster import Roll
+from fllinear.privacy.roster import Roster
 
 SIZE = 50
-ROLL, PEOPLE = Roll(spots=np.arange(SIZE)), np.arange(SIZE) % 5
+ROLL, PEOPLE = Roster(spots=np.arange(SIZE)), np.arange(SIZE) % 5
 PRELUDE = f"""
 import os, signal, sys, time
 import numpy as np
 from fllinear import BudgetError, Reports
 from fllinear.io import ledger_store
-from fllinear.privacy.roster import Roll
-roll = Roll(spots=np.arange({SIZE}))
+from fllinear.privacy.roster import Roster
+roll = Roster(spots=np.arange({SIZE}))
 """
 
 
@@ -83,7 +83,7 @@ def insert_and_die(database, entry):
     insert(database, entry)
     os.kill(os.getpid(), signal.SIGKILL)
 ledger_store._insert = insert_and_die
-large = Roll(spots=np.arange(500_000))  # More than SQLite's cache holds, so the file is half written.
+large = Roster(spots=np.arange(500_000))  # More than SQLite's cache holds, so the file is half written.
 ledger_store.StoredLedger().spend(large, Reports(np.ones(500_000), 1.0), budget=9)
 """
     assert subprocess.run([sys.executable, "-c", PRELUDE + script]).returncode == -signal.SIGKILL

@@ -10,7 +10,7 @@ from towns import homes, workspace_of
 import fllinear as fl
 from fllinear.intake.sources import Inputs, with_modelled_people
 from fllinear.privacy.ledger import Ledger
-from fllinear.privacy.roster import Roll
+from fllinear.privacy.roster import Roster
 from fllinear.work.comparing import all_methods
 from fllinear.work.workspace import Workspace
 
@@ -27,7 +27,7 @@ def sharing(work, rows):
 
 
 def named(size):
-    return Roll.of(np.array([f"house-{at}-a" for at in range(size)], dtype=object))
+    return Roster.of(np.array([f"house-{at}-a" for at in range(size)], dtype=object))
 
 
 def test_all_methods_and_settings_share_one_draw_and_cost_epsilon_once():
@@ -92,10 +92,10 @@ def test_changed_counts_never_reuse_the_old_reports():
 
 
 def test_two_draws_made_here_are_both_charged_even_where_they_agree():
-    ledger, roll, people = Ledger(), named(30), np.arange(30)
+    ledger, roster, people = Ledger(), named(30), np.arange(30)
     for more in range(3):
-        ledger.spend(roll, ledger.reports(roll, people + more * (people == 0), 20.0))
-    assert ledger.spent(Roll(names=roll.names[1:])) == 60
+        ledger.spend(roster, ledger.reports(roster, people + more * (people == 0), 20.0))
+    assert ledger.spent(Roster(names=roster.names[1:])) == 60
 
 
 def test_a_trial_with_modelled_people_spends_nothing_of_the_real_ones():
@@ -106,47 +106,47 @@ def test_a_trial_with_modelled_people_spends_nothing_of_the_real_ones():
 
 
 def test_late_answers_add_nothing():
-    ledger, roll = Ledger(), named(40)
+    ledger, roster = Ledger(), named(40)
     for answered in (10, 30, 40):
-        charge = ledger.spend(roll, fl.Reports(np.arange(40), 1.0, answered=np.arange(40) < answered))
-        assert (charge.repeats, ledger.spent(roll), len(ledger.draws)) == (False, 1, 1)
+        charge = ledger.spend(roster, fl.Reports(np.arange(40), 1.0, answered=np.arange(40) < answered))
+        assert (charge.repeats, ledger.spent(roster), len(ledger.draws)) == (False, 1, 1)
 
 
 def test_nor_does_a_further_household_of_a_building_until_one_corrects_itself():
-    ledger, roll, spent = Ledger(), named(1), []
+    ledger, roster, spent = Ledger(), named(1), []
     for total, households in ((3, 1), (7, 2), (9, 3), (8, 3)):
-        ledger.spend(roll, fl.Reports([total], 1.0, draws=[households], asked=[3]), collection="c")
-        spent.append(ledger.spent(roll))
+        ledger.spend(roster, fl.Reports([total], 1.0, draws=[households], asked=[3]), collection="c")
+        spent.append(ledger.spent(roster))
     assert spent == [1, 1, 1, 2]
 
 
 def test_three_households_that_each_correct_one_report_are_charged_two():
-    ledger, roll, values = Ledger(), named(40), np.arange(40)
-    ledger.spend(roll, fl.Reports(values, 1.0), budget=2)
+    ledger, roster, values = Ledger(), named(40), np.arange(40)
+    ledger.spend(roster, fl.Reports(values, 1.0), budget=2)
     for household in range(3):
         values[household] += 5
-        assert ledger.spend(roll, fl.Reports(values, 1.0)).repeats
-    assert ledger.spent(roll) == 2
+        assert ledger.spend(roster, fl.Reports(values, 1.0)).repeats
+    assert ledger.spent(roster) == 2
     values[0] += 5
     with pytest.raises(fl.BudgetError, match="from ε = 2 to ε = 3"):
-        ledger.spend(roll, fl.Reports(values, 1.0))
+        ledger.spend(roster, fl.Reports(values, 1.0))
 
 
 @given(st.lists(st.lists(st.sampled_from([None, 0, 1, 2]), min_size=4, max_size=4), min_size=1, max_size=6))
 def test_a_collection_costs_each_location_its_number_of_different_reports(exports):
-    ledger, roll = Ledger(), named(4)
+    ledger, roster = Ledger(), named(4)
     for values in exports:
         reports = fl.Reports([value or 0 for value in values], 0.5, answered=[v is not None for v in values])
-        ledger.spend(roll, reports, collection="c")
+        ledger.spend(roster, reports, collection="c")
     different = [len(set(column) - {None}) for column in zip(*exports, strict=True)]
-    assert [ledger.spent(Roll(names=roll.names[[at]])) for at in range(4)] == [0.5 * n for n in different]
+    assert [ledger.spent(Roster(names=roster.names[[at]])) for at in range(4)] == [0.5 * n for n in different]
 
 
 def test_an_offices_new_draws_are_charged_in_full_though_most_reports_stay_equal():
-    ledger, roll = Ledger(), named(2000)
+    ledger, roster = Ledger(), named(2000)
     for seed in range(5):
-        ledger.spend(roll, fl.Reports(fl.randomize(np.full(2000, 3), 3.0, seed=seed).values, 3.0))
-    assert ledger.spent(roll) == 15
+        ledger.spend(roster, fl.Reports(fl.randomize(np.full(2000, 3), 3.0, seed=seed).values, 3.0))
+    assert ledger.spent(roster) == 15
 
 
 def test_a_draw_is_known_by_its_zones():
@@ -154,7 +154,7 @@ def test_a_draw_is_known_by_its_zones():
 
     def spend(labels):
         reports = work.reports(zones=labels, epsilon=0.5)
-        work.ledger.spend(work.roll(), reports)
+        work.ledger.spend(work.roster(), reports)
         return reports.values[reports.zones].tolist(), work.spent()
 
     first = spend(zones)
@@ -165,19 +165,19 @@ def test_a_draw_is_known_by_its_zones():
 
 
 def test_equal_totals_over_other_zones_are_another_draw():
-    ledger, roll = Ledger(), named(4)
+    ledger, roster = Ledger(), named(4)
     for zones, spent in (([0, 0, 1, 1], 1), ([1, 1, 0, 0], 1), ([0, 1, 1, 1], 2)):
-        ledger.spend(roll, fl.Reports([7, 7], 1.0, zones=zones))
-        assert ledger.spent(roll) == spent
+        ledger.spend(roster, fl.Reports([7, 7], 1.0, zones=zones))
+        assert ledger.spent(roster) == spent
 
 
 def test_the_draw_that_shaped_the_zones_is_charged_with_them():
     work = workspace_of(homes())
     both = replace(work.reports(zones=np.arange(40) % 2, epsilon=0.8), earlier=work.reports(epsilon=0.2))
     with pytest.raises(fl.BudgetError, match="to ε = 1,"):
-        work.ledger.spend(work.roll(), both, budget=0.9)
+        work.ledger.spend(work.roster(), both, budget=0.9)
     assert work.spent() == 0
-    work.ledger.spend(work.roll(), both)
+    work.ledger.spend(work.roster(), both)
     assert work.spent() == 1.0
 
 
@@ -213,15 +213,15 @@ def test_numbered_ids_without_positions_are_told_apart_by_their_counts(largest, 
     }
     for counts, level in ((people, epsilon), (others[second], 0.3)):
         ids = np.arange(1, len(counts) + 1).astype(str).astype(object)
-        roll = ledger.recognise(Roll.of(ids), counts)
-        charge = ledger.spend(roll, ledger.reports(roll, counts, level))
+        roster = ledger.recognise(Roster.of(ids), counts)
+        charge = ledger.spend(roster, ledger.reports(roster, counts, level))
     assert charge.repeats == same == ("plain numbers" in charge.warning)
 
 
 def test_another_ledger_adds_its_spending_once_and_never_loosens_a_budget():
-    ours, theirs, roll = Ledger(), Ledger(), named(5)
-    ours.spend(roll, ours.reports(roll, np.arange(5), 0.5), budget=2)
-    theirs.spend(roll, theirs.reports(roll, np.arange(5), 1.0), budget=9)
+    ours, theirs, roster = Ledger(), Ledger(), named(5)
+    ours.spend(roster, ours.reports(roster, np.arange(5), 0.5), budget=2)
+    theirs.spend(roster, theirs.reports(roster, np.arange(5), 1.0), budget=9)
     for _ in range(2):
         ours.absorb(theirs)
-    assert (ours.spent(roll), ours.budget(roll), ours.budget(roll.modelled())) == (1.5, 2, math.inf)
+    assert (ours.spent(roster), ours.budget(roster), ours.budget(roster.modelled())) == (1.5, 2, math.inf)

@@ -16,7 +16,7 @@ from fllinear.privacy import ledger
 from fllinear.privacy.codes import answer
 from fllinear.privacy.collection import start_collection
 from fllinear.project.file import open_project, project_name, save_project
-from fllinear.town.presentation import Cover
+from fllinear.town.presentation import Presentation
 from fllinear.town.settings import Edit
 from fllinear.work.collecting import counted, invitations, join_collection, take_codes
 
@@ -71,7 +71,7 @@ def test_reopens_to_the_same_plans_with_no_new_noise(with_counts, monkeypatch):
         == with_counts
         == ("CONFIDENTIAL" in project_name(work, with_counts=with_counts))
     )
-    assert (again.settings, again.ledger.budget(again.roll())) == (work.settings, 2.0)
+    assert (again.settings, again.ledger.budget(again.roster())) == (work.settings, 2.0)
     assert list(again.saved) == ["Any house", *["Best"] * with_counts, "Merged"]
     for name, scenario in again.saved.items():
         assert files(again, scenario) == files(work, work.saved[name])
@@ -100,11 +100,14 @@ def test_totals_by_shelter_reopen_with_the_draw_that_shaped_them(with_counts, mo
     work = workspace_of(homes())
     work.saved["By location"] = work.scenario()
     work.change(noise_per="shelter", epsilon=0.5, opening_cost=3000)
-    work.cover = Cover(title="Flood", languages=("th",))
+    work.presentation = Presentation(title="Flood", languages=("th",))
     data = save_project(work, with_counts=with_counts)
     monkeypatch.setattr(ledger, "randomize", None)
     again = open_project(data)
-    assert (again.cover, files(again, again.scenario())) == (work.cover, files(work, work.scenario()))
+    assert (again.presentation, files(again, again.scenario())) == (
+        work.presentation,
+        files(work, work.scenario()),
+    )
     again.spend(again.scenario(replace(again.settings, method="straightforward")))
     assert again.spent() == 0.5
     if not with_counts:  # Each ε has reports of its own kind.
@@ -148,9 +151,9 @@ def test_stored_files_open_whole_and_can_be_saved_again(name, monkeypatch):
 def facts_since_version_2(work):
     places, settings, reports = work.geography.locations, work.settings, work.scenario().reports
     return {
-        "budget": str(work.ledger.budget(work.roll())),
-        "title": work.cover.title,
-        "languages": list(work.cover.languages),
+        "budget": str(work.ledger.budget(work.roster())),
+        "title": work.presentation.title,
+        "languages": list(work.presentation.languages),
         "noise": [settings.noise_per, reports.spent, reports.report_of.tolist(), reports.draws.tolist()],
         "model": [settings.opening_cost, settings.most_shelters, settings.turnout, settings.most_people],
         "columns": sorted([*places.columns(), *places.extra]),

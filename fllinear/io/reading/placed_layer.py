@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fllinear.arrays import Bools, Progress, silent
+from fllinear.arrays import Bools, Progress, no_progress
 from fllinear.errors import InputError, listed
 from fllinear.io.reading.formats.detect import load
 from fllinear.io.reading.model import PLANAR, Kind, Layer, RawTable, ReadOptions, Upload
@@ -44,7 +44,7 @@ def read_placed(
 
 
 def placed_layer(
-    name: str, whole: RawTable, options: ReadOptions, kind: Kind, progress: Progress = silent
+    name: str, whole: RawTable, options: ReadOptions, kind: Kind, progress: Progress = no_progress
 ) -> Layer:
     """The rows that pass the tests, each with its position or the reason why it has none."""
     if not len(whole.table):

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Progress, no_progress
 
 _PARSING = 0.7
 """The share of loading that goes to parsing. The rest goes to tidying the columns."""
 
-_listener: ContextVar[Progress] = ContextVar("listener", default=silent)
+_listener: ContextVar[Progress] = ContextVar("listener", default=no_progress)
 
 
 @contextmanager

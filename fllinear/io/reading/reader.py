@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from fllinear.arrays import Floats, Progress, silent
+from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.io.reading.model import Kind, Layer, ReadOptions, Upload
 from fllinear.io.reading.progress import reporting
@@ -21,7 +21,7 @@ def read(
     options: ReadOptions = _GUESS_ALL,
     *,
     kind: Kind = "points",
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Layer:
     """Read one file, or the parts of a Shapefile.
 
@@ -40,7 +40,7 @@ def read_table(
     options: ReadOptions = _GUESS_ALL,
     *,
     near: Floats | None = None,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Layer:
     """Read a table that need not have positions, such as a list of ids with a number each.
 

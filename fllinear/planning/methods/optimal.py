@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Floats, Ints, Progress, counts, labels, silent
+from fllinear.arrays import Floats, Ints, Progress, counts, labels, no_progress
 from fllinear.errors import InputError
 from fllinear.planning.city import City
 from fllinear.planning.notes import with_notes
@@ -32,7 +32,7 @@ class Found(NamedTuple):
 
 
 def optimal_plan(
-    city: City, people: ArrayLike, *, time_limit: float = 10.0, progress: Progress = silent
+    city: City, people: ArrayLike, *, time_limit: float = 10.0, progress: Progress = no_progress
 ) -> Plan:
     """The plan that reaches the most people, then passes size limits least, then costs least.
 

@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.planning.city import City
 from fllinear.planning.design import Demand, Design
@@ -56,7 +56,7 @@ def reconnect(city: City, delta: float) -> Assignment:
 
 
 def best_reconnections(
-    demand: Demand, margin_costs: list[MarginCost], progress: Progress = silent
+    demand: Demand, margin_costs: list[MarginCost], progress: Progress = no_progress
 ) -> list[tuple[float, Assignment]]:
     """For each way to price margins, the δ of least expected cost on a public grid, with its assignment.
 
@@ -92,7 +92,7 @@ def paper_margin_cost(demand: Demand) -> MarginCost:
     return cost
 
 
-def reconnection(demand: Demand, delta: float | None, progress: Progress = silent) -> Design:
+def reconnection(demand: Demand, delta: float | None, progress: Progress = no_progress) -> Design:
     """Without a δ, takes the one of least expected cost."""
     if delta is not None:
         return demand.with_paper_margins(reconnect(demand.city, delta), delta)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fllinear.arrays import Floats, Ints, Progress, amounts, labels, silent
+from fllinear.arrays import Floats, Ints, Progress, amounts, labels, no_progress
 from fllinear.errors import InputError
 from fllinear.planning.city import City
 from fllinear.planning.design import Demand, Design
@@ -200,11 +200,11 @@ class Planner:
         progress(1.0)
         return demand, design, crowd is not None or demand.follows
 
-    def design(self, reports: Reports, progress: Progress = silent) -> tuple[Design, bool]:
+    def design(self, reports: Reports, progress: Progress = no_progress) -> tuple[Design, bool]:
         """The assignment and margins, and whether the reports' values helped to choose them."""
         return self._chosen(self.figures(reports), progress)[1:]
 
-    def plan(self, reports: Reports, progress: Progress = silent) -> Plan:
+    def plan(self, reports: Reports, progress: Progress = no_progress) -> Plan:
         figures = self.figures(reports)
         demand, design, adaptive = self._chosen(figures, progress)
         return sized_plan(self.method, figures, demand, design, adaptive=adaptive)
@@ -222,7 +222,7 @@ def private_plan(
     most_people: ArrayLike | None = None,
     set_aside: ArrayLike = (),
     confirmed: ArrayLike = (),
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Plan:
     """A plan from noisy reports in which, with chance at least 1 - `alpha`, no shelter is short.
 
@@ -257,7 +257,7 @@ def catchments(
     alpha: float = 0.01,
     *,
     people_per_location: ArrayLike,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Ints:
     """Zones for one noisy total a shelter, from public facts alone. Draw by them, then plan from the totals.
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Progress, no_progress
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.methods.paper import best_reconnections, paper_margin_cost, reconnect
 from fllinear.planning.search.fitting import Fit
@@ -56,7 +56,7 @@ def _in_papers_model(demand: Demand, delta: float | None, progress: Progress) ->
     return best.assignment
 
 
-def tuned(demand: Demand, delta: float | None, progress: Progress = silent) -> Design:
+def tuned(demand: Demand, delta: float | None, progress: Progress = no_progress) -> Design:
     zoning = Zoning.of(demand.city, demand.zones, demand.crowd)
     problem = demand.zoned(zoning)
     if demand.city.chooses_sites or zoning.zone is not None or demand.pooled or demand.follows:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fllinear.arrays import Floats, Ints, Progress, silent, sums
+from fllinear.arrays import Floats, Ints, Progress, no_progress, sums
 from fllinear.planning.city import City
 from fllinear.planning.margins.smooth import NO_MARGINS, Margins
 from fllinear.planning.plan import open_sites
@@ -23,7 +23,7 @@ class Clock:
     """A deadline, and where to report progress. Without a deadline, the same work is done every time."""
 
     end: float = math.inf
-    progress: Progress = silent
+    progress: Progress = no_progress
     start: float = field(default_factory=time.monotonic)
 
     @property

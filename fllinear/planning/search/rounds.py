@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import cKDTree
 
-from fllinear.arrays import Floats, Ints, Progress, silent, sums
+from fllinear.arrays import Floats, Ints, Progress, no_progress, sums
 from fllinear.planning.city import City
 from fllinear.planning.plan import open_sites
 from fllinear.planning.search.interchange import Table, descend, shake
@@ -252,7 +252,7 @@ def sampled(problem: Problem, stride: int) -> tuple[Problem, Ints]:
 
 
 def search(
-    problem: Problem, start: Assignment, clock: Clock, progress: Progress = silent
+    problem: Problem, start: Assignment, clock: Clock, progress: Progress = no_progress
 ) -> list[Assignment]:
     """The start, and local optima that were met from it. The last is the best."""
     city, pool = problem.city, _pool(problem.city)

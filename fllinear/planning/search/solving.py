@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fllinear.arrays import Progress, silent
+from fllinear.arrays import Progress, no_progress
 from fllinear.planning.search.best import Best
 from fllinear.planning.search.covering import reaching_most
 from fllinear.planning.search.improving import RELAXED_UP_TO, improve
@@ -19,7 +19,7 @@ _ROUNDS, _STEPS, _TRIALS = 14, 100, 40
 
 
 def unlimited_best(
-    problem: Problem, clock: Clock, progress: Progress = silent
+    problem: Problem, clock: Clock, progress: Progress = no_progress
 ) -> tuple[list[Assignment], bool]:
     """Good plans if sites had no size limits, the best last, and whether no plan can reach more people."""
     city = problem.city

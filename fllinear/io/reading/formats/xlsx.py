@@ -16,7 +16,7 @@ from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.xml.constants import SHARED_STRINGS
 
-from fllinear.arrays import silent
+from fllinear.arrays import no_progress
 from fllinear.io.reading import limits, progress
 from fllinear.io.reading.formats.markup import elements
 from fllinear.io.reading.text.decoding import decode
@@ -41,7 +41,7 @@ def open_xlsx(data: bytes) -> tuple[dict[str, Callable[[], Iterator[list[Any]]]]
     reader.read_workbook()
     apply_stylesheet(reader.archive, reader.wb)
     part = reader.package.find(SHARED_STRINGS)
-    with progress.reporting(silent):
+    with progress.reporting(no_progress):
         strings = [] if part is None else _strings(decode(reader.archive.read(part.PartName[1:]))[0])
     sheets, hidden = {}, set()
     for sheet, relation in reader.parser.find_sheets():

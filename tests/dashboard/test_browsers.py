@@ -7,39 +7,41 @@ import pytest
 from towns import homes, table, workspace_of
 
 from fllinear.cli import main
-from fllinear.dashboard.browsers import MINUTES_KEPT, MOST_ABANDONED, Desks
+from fllinear.dashboard.browsers import MINUTES_KEPT, MOST_ABANDONED, Browsers
 
 
 def test_only_a_token_that_was_given_out_returns_to_a_desk():
-    desks = Desks(lambda tab: True)
-    first = desks.claim(None, "one")
-    assert desks.claim(first.token, "two") is first
-    assert desks.claim("made up", "three").token not in (first.token, "made up")
+    browsers = Browsers(lambda tab: True)
+    first = browsers.claim(None, "one")
+    assert browsers.claim(first.token, "two") is first
+    assert browsers.claim("made up", "three").token not in (first.token, "made up")
 
 
 def test_abandoned_work_is_freed_and_open_work_is_not():
-    desks = Desks(lambda tab: tab == "open")
-    in_use, left = desks.claim(None, "open"), desks.claim(None, "closed")
-    for desk in (in_use, left):
-        vars(desk.work).update(vars(workspace_of(homes())))
+    browsers = Browsers(lambda tab: tab == "open")
+    in_use, left = browsers.claim(None, "open"), browsers.claim(None, "closed")
+    for browser_work in (in_use, left):
+        vars(browser_work.work).update(vars(workspace_of(homes())))
     left.intakes["locations"] = b"true counts"
     counts = weakref.ref(left.work.counts)
     for _ in range(MINUTES_KEPT):
-        desks.tick()
+        browsers.tick()
     assert counts() is not None
-    desks.tick()
+    browsers.tick()
     gc.collect()
     assert (counts(), left.intakes) == (None, {})
-    assert desks.claim(left.token, "again") is not left
-    assert desks.claim(in_use.token, "open").work.geography.title == "homes.csv"
+    assert browsers.claim(left.token, "again") is not left
+    assert browsers.claim(in_use.token, "open").work.geography.title == "homes.csv"
 
 
 def test_of_many_abandoned_desks_the_oldest_go_first():
-    desks, made = Desks(lambda tab: False), []
+    browsers, made = Browsers(lambda tab: False), []
     for _ in range(MOST_ABANDONED + 1):
-        made.append(desks.claim(None, "closed"))
-        desks.tick()
-    assert [desks.claim(desk.token, "back") is desk for desk in made] == [False] + [True] * MOST_ABANDONED
+        made.append(browsers.claim(None, "closed"))
+        browsers.tick()
+    assert [browsers.claim(browser_work.token, "back") is browser_work for browser_work in made] == [
+        False
+    ] + [True] * MOST_ABANDONED
 
 
 @pytest.mark.browser
