@@ -31,6 +31,8 @@ from fllinear.routing.plane import Plane
 from fllinear.routing.streets import Streets
 from fllinear.routing.zones import common_sites
 
+CATCHMENTS = ("any", "connected")
+
 
 @dataclass(frozen=True, eq=False)
 class City:
@@ -60,6 +62,12 @@ class City:
     """The share of people who come to a public shelter."""
     zones: Ints | None = None
     """Each location's zone, numbered from 0. A zone goes to one shelter."""
+    catchments: str = "any"
+    """With "connected", each catchment is to be one piece around its own shelter."""
+    start_from: Ints | None = None
+    """Each location's site in an earlier plan, or -1. A new plan moves as few locations as is sensible."""
+    sent_to: Ints | None = None
+    """The site to which the planner sends each location by hand, or -1. Its zone goes with it."""
 
     @classmethod
     def from_arrays(
@@ -81,6 +89,9 @@ class City:
         most_shelters: int | None = None,
         turnout: float = 1.0,
         zones: ArrayLike | None = None,
+        catchments: str = "any",
+        start_from: ArrayLike | None = None,
+        sent_to: ArrayLike | None = None,
     ) -> "City":
         """Build a city from planar coordinates.
 
@@ -103,6 +114,10 @@ class City:
             most_shelters: The greatest number of shelters.
             turnout: The share of people who come, above 0 and at most 1.
             zones: A label for each location. Locations with one label go to one shelter.
+            catchments: "connected" asks for each catchment in one piece around its shelter, or "any".
+            start_from: The `shelter_of` of an earlier plan, from which few locations are to move. It is
+                taken as public, so a private plan must never start from one that true counts shaped.
+            sent_to: For each location the index of the site that it must go to, or -1.
         """
         xy, sites, streets, hazard = unframed(xy, sites, streets, hazard)
         xy = frozen(points(xy, "xy"))
@@ -135,6 +150,9 @@ class City:
             most_shelters=most_shelters,
             turnout=turnout,
             zones=zones,
+            catchments=catchments,
+            start_from=start_from,
+            sent_to=sent_to,
         )
 
     @classmethod
@@ -145,7 +163,7 @@ class City:
             distance: A row for each location and a column for each site. Infinity is no way.
             cost: Of one place, in units of distance. One number, or one for each site.
             options: `must_open`, `must_close`, `limit`, `max_distance`, `opening_cost`, `most_shelters`,
-                `turnout` and `zones`, as in `from_arrays`.
+                `turnout`, `zones`, `catchments`, `start_from` and `sent_to`, as in `from_arrays`.
 
         >>> City.from_matrix([[1, 4], [np.inf, 9]], cost=0).cheapest.site.tolist()
         [0, 1]
@@ -169,6 +187,9 @@ class City:
         most_shelters: int | None = None,
         turnout: float = 1.0,
         zones: ArrayLike | None = None,
+        catchments: str = "any",
+        start_from: ArrayLike | None = None,
+        sent_to: ArrayLike | None = None,
     ) -> "City":
         """Build a city on a `metric` that is already there.
 
@@ -194,7 +215,9 @@ class City:
             raise InputError(
                 "No location lies inside the hazard zone. Check the zone, or let everyone evacuate."
             )
-        return cls(
+        if catchments not in CATCHMENTS:
+            raise InputError(f"There are no catchments {catchments!r}. Choose from {', '.join(CATCHMENTS)}.")
+        city = cls(
             metric,
             frozen(amounts(cost, "cost", count)),
             frozen(allowed),
@@ -206,7 +229,29 @@ class City:
             check_most_shelters(most_shelters, int(pinned.sum())),
             check_turnout(turnout),
             None if zones is None else frozen(labels(zones, len(metric.xy))),
+            catchments,
+            _sites_by_location(start_from, "start_from", metric),
+            _sites_by_location(sent_to, "sent_to", metric),
         )
+        city._check_sent()
+        return city
+
+    def _check_sent(self) -> None:
+        if self.sent_to is None:
+            return
+        barred = np.zeros(len(self), dtype=bool)
+        barred[self.sent.location] = ~self.may_use(self.sent.site, self.sent.distance)
+        refuse(
+            barred,
+            "A location is sent to a site that is closed or out of its reach,",
+            "Send it to another site, or leave the choice to the plan.",
+        )
+        needed = len(np.union1d(np.flatnonzero(self.pinned), self.sent.site))
+        if needed > (self.most_shelters or needed):
+            raise InputError(
+                f"{needed:,} sites are pinned or have locations sent to them, but the greatest number of "
+                f"shelters is {self.most_shelters}. Allow at least {needed:,} shelters, or send fewer."
+            )
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -249,6 +294,10 @@ class City:
             return float(self.metric.distances.max(initial=0, where=np.isfinite(self.metric.distances)))
         return float(max(np.ptp(self.xy[:, 0]), np.ptp(self.xy[:, 1])))
 
+    def may_use(self, site: Ints, distance: Floats) -> Bools:
+        """Whether a location may go to a site that is this far from it. The arrays broadcast."""
+        return np.asarray(self.allowed[site] & (distance <= self.max_distance) & np.isfinite(distance))
+
     def cheapest_of(self, sites: Ints, locations: Ints | None = None) -> Assignment:
         """Each location's cheapest site among `sites` that is within the walking limit."""
         best = self.metric.cheapest(self.cost, sites, locations)
@@ -272,14 +321,23 @@ class City:
         return Assignment(frozen(site), frozen(distance))
 
     @cached_property
+    def sent(self) -> Pairs:
+        """The evacuating locations that are sent by hand."""
+        sent_to = np.full(len(self), NOWHERE) if self.sent_to is None else self.sent_to
+        location = np.flatnonzero((sent_to != NOWHERE) & self.evacuates)
+        walks = self.metric.distance(location, sent_to[location]) if len(location) else np.zeros(0)
+        return Pairs(location, sent_to[location], walks)
+
+    @cached_property
     def anchors(self) -> Pairs:
-        """For each site that must open, the nearest location that no other such site has taken."""
+        """The locations with no choice: those sent by hand, then a near one for each other pinned site."""
         free = self.evacuates.copy()
-        found = []
-        for pin in np.flatnonzero(self.pinned):
+        free[self.sent.location] = False
+        found = list(zip(*self.sent, strict=True))
+        for pin in np.setdiff1d(np.flatnonzero(self.pinned), self.sent.site):
             walk = np.where(free, self.metric.distance(np.arange(len(self)), np.full(len(self), pin)), np.inf)
             nearest = pin if self.sites_are_locations and free[pin] else walk.argmin()
-            if np.isfinite(walk[nearest]) and walk[nearest] <= self.max_distance:
+            if self.may_use(pin, walk[nearest]):
                 free[nearest] = False
                 found.append((nearest, pin, walk[nearest]))
         location, site, distance = np.array(found).reshape(-1, 3).T
@@ -308,6 +366,8 @@ class City:
 
         Members that stay at home, and members that reach no site, are each set apart as well.
         """
+        if self.sent_to is not None:  # Totals are drawn by these zones, so no edit by hand may change them.
+            return replace(self, sent_to=None).split(zones)
         part, served = np.where(self.evacuates, 1, 0), self.served
         part[served] = 2
         if len(served) and not (isinstance(self.metric, Plane) and self.max_distance == np.inf):
@@ -345,11 +405,27 @@ class City:
         if len(locations) < len(self):
             zones = None if self.zones is None else labels(self.zones[locations], len(locations))
             taken = {"metric": self.metric.take(locations), "evacuates": self.evacuates[locations]}
+            for name in ("start_from", "sent_to"):
+                if (sites := getattr(self, name)) is not None:
+                    taken[name] = sites[locations]
             changes = {**taken, "zones": zones, **changes}
         part = replace(self, **changes)
         anchors = self.anchors._replace(location=np.searchsorted(locations, self.anchors.location))
         vars(part).update(cheapest=self.cheapest.take(locations), anchors=anchors)
         return part
+
+
+def _sites_by_location(values: ArrayLike | None, name: str, metric: Metric) -> Ints | None:
+    """None where no location has a site."""
+    if values is None:
+        return None
+    site, count = numbers(values, name, len(metric.xy)), len(metric.site_xy)
+    refuse(
+        ~((site >= NOWHERE) & (site < count) & (site == np.rint(site))),
+        f"{name} names no site",
+        f"Give indices from 0 to {count - 1}, or -1 for none.",
+    )
+    return frozen(site.astype(np.int64)) if (site != NOWHERE).any() else None
 
 
 def check_most_shelters(most: object, pinned: int = 0) -> int | None:

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import cKDTree
+from scipy.spatial import Delaunay, cKDTree
 
 from fllinear.arrays import Floats, Ints, amounts, sums
 from fllinear.errors import InputError
 from fllinear.routing.base import Metric
+from fllinear.routing.matrix import Matrix
 from fllinear.routing.network import distinct
 from fllinear.routing.plane import Plane
 from fllinear.routing.streets import Streets
@@ -25,6 +26,7 @@ _GAP = 3.0  # A link this many times longer than the spacing at both its ends cr
 _WIDEST = 2.0  # A zone's radius, over that of as many locations in a usual part of the town.
 _SCRAP = 0.25  # A zone under this share of the size joins a neighbour, even a full one.
 _LANDMARKS = 8
+_FLAT = -0.5  # The cosine of a triangle's widest angle, beyond which its longest side skirts the town.
 
 
 def neighbourhoods(metric: Metric, size: int | None = None, *, weights: ArrayLike | None = None) -> Ints:
@@ -56,7 +58,7 @@ def neighbourhoods(metric: Metric, size: int | None = None, *, weights: ArrayLik
         tree = cKDTree(places)
         apart, near = tree.query(places, k=list(range(2, min(_NEIGHBOURS + 1, len(places)) + 1)))
         if isinstance(metric, Streets):
-            first, second, length = _along_streets(metric)
+            first, second, length = _along_streets(metric, over_bridges=False)
             first, second = spot[first], spot[second]
         else:
             first, second, length = np.repeat(zone, near.shape[1]), near.ravel(), apart.ravel()
@@ -67,6 +69,53 @@ def neighbourhoods(metric: Metric, size: int | None = None, *, weights: ArrayLik
         zone = _merged(places, load, first[close], second[close], size, radius)
     _, first_member, label = np.unique(zone[spot], return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first_member))[label]
+
+
+def neighbours(metric: Metric) -> tuple[Ints, Ints]:
+    """The pairs of locations that are next to each other, each pair once and with the lower index first.
+
+    On streets they follow each other along a street, or have one door between them, so that the corners of
+    a junction and the two sides of a street are joined. Otherwise they share a side of a Delaunay triangle.
+
+    >>> xy = np.array([[0.0, 0], [2, 0], [1, 0]])
+    >>> np.column_stack(neighbours(Plane(xy, xy))).tolist()
+    [[0, 2], [1, 2]]
+    """
+    count = len(metric.xy)
+    unplaced = isinstance(metric, Matrix) and not metric.placed
+    places, one, spot = np.unique(
+        _positions(metric) if unplaced else metric.xy, axis=0, return_index=True, return_inverse=True
+    )
+    if isinstance(metric, Streets):
+        first, second, _ = _along_streets(metric, over_bridges=True)
+        links = csr_array((np.ones(len(first)), (spot[first], spot[second])), (len(places),) * 2)
+        links += links.T
+        first, second = (links + links @ links).nonzero()
+    elif unplaced or len(places) < 3:
+        near = cKDTree(places).query(places, k=list(range(1, min(_NEIGHBOURS + 1, len(places)) + 1)))[1]
+        first, second = np.repeat(np.arange(len(places)), near.shape[1]), near.ravel()
+    else:
+        first, second = _triangulated(places)
+    first, second = np.append(one[first], one[spot]), np.append(one[second], np.arange(count))
+    pairs = distinct((np.minimum(first, second) * count + np.maximum(first, second))[first != second])
+    return pairs // count, pairs % count
+
+
+def _triangulated(places: Floats) -> tuple[Ints, Ints]:
+    """The sides of Delaunay's triangles, but for the longest side of a flat one."""
+    centred = places - places.mean(axis=0)
+    # Far corners make a triangulation of points on one line too.
+    frame = 10 * np.abs(centred).max() * np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
+    xy = np.concatenate([centred, frame])
+    triangles = Delaunay(xy)
+    corner = triangles.simplices.astype(np.int64)
+    apex, first, second = (np.roll(corner, turn, axis=1).ravel() for turn in range(3))
+    left, right = xy[first] - xy[apex], xy[second] - xy[apex]
+    flat = (left * right).sum(axis=1) < _FLAT * np.hypot(*left.T) * np.hypot(*right.T)
+    side = np.minimum(first, second) * len(xy) + np.maximum(first, second)
+    side = side[(np.maximum(first, second) < len(places)) & ~np.isin(side, side[flat])]
+    lost, _, beside = triangles.coplanar.T  # Points too near another to be told apart.
+    return np.append(side // len(xy), lost), np.append(side % len(xy), beside)
 
 
 def _loads(weights: ArrayLike | None, count: int) -> Floats:
@@ -101,24 +150,28 @@ def _positions(metric: Metric) -> Floats:
     return np.column_stack([xy, walks])
 
 
-def _along_streets(metric: Streets) -> tuple[Ints, Ints, Floats]:
-    """Pairs of locations that follow each other on the ground along a street open both ways, and how far."""
+def _along_streets(metric: Streets, *, over_bridges: bool) -> tuple[Ints, Ints, Floats]:
+    """Pairs of locations that follow each other along a street, and how far.
+
+    Without `over_bridges`, the street is on the ground and open both ways.
+    """
     steps = metric.graph.toward.tocoo()
-    start, end = steps.row.astype(np.int64), steps.col.astype(np.int64)
-    both_ways = np.isin(start * steps.shape[0] + end, end * steps.shape[0] + start, assume_unique=True)
-    bridges = metric.graph.off_ground
-    both_ways &= ~np.isin(
-        start * steps.shape[0] + end, [bridges @ [steps.shape[0], 1], bridges @ [1, steps.shape[0]]]
-    )
-    start, end, step = start[both_ways], end[both_ways], steps.data[both_ways]
+    start, end, step = steps.row.astype(np.int64), steps.col.astype(np.int64), steps.data
+    if not over_bridges:
+        size, bridges = steps.shape[0], metric.graph.off_ground
+        usable = np.isin(start * size + end, end * size + start, assume_unique=True)
+        usable &= ~np.isin(start * size + end, [bridges @ [size, 1], bridges @ [1, size]])
+        start, end, step = start[usable], end[usable], step[usable]
     # Legs count for nothing here: two houses with long drives are still next to each other.
     at_door = np.zeros(steps.shape[0], dtype=bool)
     doors = metric.graph.node_of[metric.point]
     at_door[doors] = True
     step = np.where(at_door[start] | at_door[end], 0.0, step)
-    streets = csr_array((step, (steps.row[both_ways], steps.col[both_ways])), steps.shape)
-    walk, _, door = dijkstra(streets, indices=distinct(doors), min_only=True, return_predecessors=True)
-    border = (door[start] < door[end]) & (door[start] >= 0)
+    streets = csr_array((step, (start.astype(np.int32), end.astype(np.int32))), steps.shape)
+    walk, _, door = dijkstra(
+        streets, directed=not over_bridges, indices=distinct(doors), min_only=True, return_predecessors=True
+    )
+    border = (door[start] != door[end]) & (door[start] >= 0) & (door[end] >= 0)
     start, end = start[border], end[border]
     location = np.empty(steps.shape[0], dtype=np.int64)
     location[doors] = np.arange(len(doors))

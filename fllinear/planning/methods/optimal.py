@@ -124,3 +124,10 @@ def _joined(city: City, shelters: Ints) -> Assignment:
     if city.counts_shelters or not len(stranded):
         return found
     return found.put(stranded, city.cheapest_of(np.flatnonzero(free), stranded))
+
+
+def compile_search() -> None:
+    """Compile the search's inner loops, or load them from their cache, so that no plan has to wait."""
+    xy = np.random.default_rng(0).random((90, 2))
+    city = City.from_arrays(xy, 0, sites=xy[:9], limit=20, opening_cost=1, catchments="connected")
+    optimal_plan(city, np.ones(len(xy)), time_limit=0.05)
