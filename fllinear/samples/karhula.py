@@ -5,5 +5,6 @@ from fllinear.paths import DATA
 BUILDINGS = DATA / "karhula" / "buildings.geojson"
 SITES = DATA / "karhula" / "sites.geojson"
 STREETS = DATA / "karhula" / "streets.geojson"
+BACKDROP = DATA / "karhula" / "backdrop.geojson"
 
 CREDIT = "Buildings and streets © OpenStreetMap contributors, ODbL. People and costs are modelled."

@@ -6,12 +6,14 @@ import pytest
 from data.karhula.derive import derive
 from fllinear.samples import karhula
 
+FILES = [karhula.BUILDINGS, karhula.SITES, karhula.STREETS, karhula.BACKDROP]
+
 
 def features(path):
     return json.loads(path.read_text("utf-8"))["features"]
 
 
-@pytest.mark.parametrize("path", [karhula.BUILDINGS, karhula.SITES, karhula.STREETS], ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", FILES, ids=lambda p: p.stem)
 def test_files_carry_their_credit(path):
     assert "OpenStreetMap contributors, ODbL" in json.loads(path.read_text("utf-8"))["attribution"]
 
@@ -44,5 +46,5 @@ def test_streets_join_at_shared_vertices():
 @pytest.mark.slow
 def test_the_product_derives_the_bundled_files(tmp_path):
     derive(tmp_path)
-    for path in (karhula.BUILDINGS, karhula.SITES, karhula.STREETS):
+    for path in FILES:
         assert features(tmp_path / path.name) == features(path)
