@@ -9,11 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fllinear.arrays import Bools, Floats, Ints
+from fllinear.arrays import Bools, Floats, Ints, sums
+from fllinear.privacy.nearness import ABSENT
+from fllinear.privacy.noise import overshoot
 from fllinear.privacy.reports import Reports
-from fllinear.privacy.roster import ABSENT, Roster, mixed
+from fllinear.privacy.roster import Roster, mixed
 
 _CLEAR = 4.0  # Standard deviations that chance does not explain.
+_TELLS_NOTHING = 0.01  # Below this ε, noise drowns any count.
 _LEAST_UNCHANGED = 0.7  # With fewer counts unchanged than this, numbered rows are taken for another town's.
 
 
@@ -60,11 +63,14 @@ class Draw:
         return View(self, self.values[rows], parts, zone_marks(zones, len(roster), sizes))
 
     def was_drawn_over(self, rows: Ints, people: Ints) -> bool:
-        """Whether the seal fits these counts. `rows` places each of them in this draw's roster."""
+        """Whether the seal fits these counts, with nobody at any other location of this draw.
+
+        `rows` places each count in this draw's roster.
+        """
         known = rows != ABSENT
-        if not self.seal or known.sum() != len(self.roster):
+        if not (self.seal and known.any()):
             return False
-        ordered = np.empty(len(self.roster), dtype=np.int64)
+        ordered = np.zeros(len(self.roster), dtype=np.int64)
         ordered[rows[known]] = people[known]
         return self.seal == seal_of(ordered, self.seal.partition(":")[0])
 
@@ -79,21 +85,34 @@ class Draw:
         theirs = other.over(other.roster)
         return bool(self.over(other.roster).equal(theirs)[theirs.sent].all())
 
+    def is_of(self, roster: Roster, people: Ints | None) -> bool:
+        """Whether these are the roster's people beyond doubt: by all positions, or else by ids and counts."""
+        if roster.on_one_map(self.roster):
+            return roster.has_places_of(self.roster)
+        return people is not None and self.was_drawn_over(roster.namesakes(self.roster), people)
+
     def may_be_of(self, roster: Roster, people: Ints | None) -> bool:
         """Whether these may be the people of a roster that has nothing but numbered ids in common with ours.
 
-        They are if the seal fits, or if the reports clearly follow the counts. Where the noise is too
-        large to tell, they are if the lists have just the same ids.
+        They may, unless the reports clearly speak against the counts and do not even rise with them.
         """
         rows = roster.namesakes(self.roster)
-        same_ids = len(roster) == len(self.roster) and bool((rows != ABSENT).all())
-        shared = (rows != ABSENT) & (self.parts[rows] > 0)
-        if people is None or self.zones is not None or not shared.any():
-            return same_ids or (people is not None and self.was_drawn_over(rows, people))
-        reported, true = self.values[rows[shared]], people[shared]
-        if self.was_drawn_over(rows, people) or _follows(reported, true):
+        known = rows != ABSENT
+        if people is None or not known.any() or self.was_drawn_over(rows, people):
+            return bool(known.any())
+        report_of = np.arange(len(self.roster)) if self.zones is None else self.zones
+        shared, first, report = np.unique(report_of[rows[known]], return_index=True, return_inverse=True)
+        true = sums(report, people[known], len(shared))
+        reported, parts = self.values[rows[known][first]], self.parts[rows[known][first]]
+        if not (sent := parts > 0).any():
+            return False
+        noise = reported - true
+        # A total may be high for members that the roster lacks, and a building low for a silent household.
+        noise = np.where(np.bincount(report) < np.bincount(report_of)[shared], np.minimum(noise, 0), noise)
+        noise = np.maximum(noise, 0) if self.collection else noise
+        if not _contradicts(noise[sent], parts[sent], self.epsilon):
             return True
-        return same_ids and not _contradicts(reported - true, self.epsilon)
+        return self.zones is None and _follows(reported[sent], true[sent])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,7 +178,7 @@ def zone_marks(zones: Ints | None, size: int, members: Ints | None = None) -> ND
     return marks[zones]
 
 
-def _follows(reported: Ints, true: Ints) -> bool:
+def _follows(reported: Ints, true: Floats) -> bool:
     """Whether the reports rise with the counts far more often than another town's would."""
     above, larger = (np.sign(each - np.median(each)) for each in (reported, true))
     if not (above.std() and larger.std()):
@@ -167,9 +186,13 @@ def _follows(reported: Ints, true: Ints) -> bool:
     return bool(np.corrcoef(above, larger)[0, 1] * math.sqrt(len(true)) > _CLEAR)
 
 
-def _contradicts(noise: Ints, epsilon: float) -> bool:
-    """Whether far too few reports lie as near to the counts as their noise would put them."""
-    radius = math.floor(1 / epsilon)
-    near = _LEAST_UNCHANGED * (1 - 2 * math.exp(-epsilon * (radius + 1)) / (1 + math.exp(-epsilon)))
-    spread = math.sqrt(len(noise) * near * (1 - near))
-    return bool((np.abs(noise) <= radius).sum() < len(noise) * near - _CLEAR / 2 * spread)
+def _contradicts(noise: Floats, parts: Ints, epsilon: float) -> bool:
+    """Whether far too few reports lie as near to the counts as their draws of noise would put them."""
+    if epsilon < _TELLS_NOTHING:
+        return False
+    kinds, kind = np.unique(parts, return_inverse=True)
+    radius = np.floor(np.sqrt(kinds) / epsilon)
+    beyond = [overshoot(int(draws), epsilon, int(most))[0] for draws, most in zip(kinds, radius, strict=True)]
+    near = _LEAST_UNCHANGED * (1 - 2 * np.array(beyond)[kind])
+    spread = math.sqrt(near @ (1 - near))
+    return bool((np.abs(noise) <= radius[kind]).sum() < near.sum() - _CLEAR / 2 * spread)

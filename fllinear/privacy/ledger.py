@@ -15,17 +15,17 @@ import numpy as np
 from fllinear.arrays import Ints, Progress, no_progress
 from fllinear.errors import BudgetError
 from fllinear.privacy.draws import Draw, seal_of, spending, zone_marks
+from fllinear.privacy.nearness import ABSENT
 from fllinear.privacy.reports import Reports, randomize
-from fllinear.privacy.roster import ABSENT, Roster
+from fllinear.privacy.roster import Roster
 
-_MOVED = (
-    "These locations have the ids of some that were exported before, at slightly different positions. The "
-    "ledger takes them for the same people."
-)
-_NUMBERS = (
-    "The ledger knows these people only by ids that are plain numbers. If they live in another town, give "
-    "both files coordinates, or ids of their own."
-)
+_DOUBTS = {
+    "moved": "These locations have the ids or the layout of some that were exported before, at slightly "
+    "different positions.",
+    "numbers": "These locations share ids that are plain numbers with some that were exported before.",
+    "ids": "These locations share their ids with some that were exported before.",
+}
+_SAY_SO = "The ledger takes them for the same people, unless you say that they are other people."
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,8 @@ class Charge:
     budget: float
     doubt: str = ""
     """Why the ledger takes these for people it knows, where the planner may not expect that."""
+    total: float = 0.0
+    """The most that all exports, this one included, have spent on any of these locations."""
 
     @property
     def repeats(self) -> bool:
@@ -80,16 +82,30 @@ class Ledger:
         with self._lock:
             yield
 
-    def recognise(self, roster: Roster, people: Ints | None) -> Roster:
-        """The roster, as one town with the draws that share only its numbered ids and fit its counts."""
+    def recognise(self, roster: Roster, people: Ints | None, *, other_people: bool = False) -> Roster:
+        """The roster, as one town with the draws that share only its numbered ids and may be of its people.
+
+        With `other_people` it is set apart from all that the ledger knows, except where the positions are the
+        very same or the ids and counts are. An export remembers that.
+        """
         with self.opened():
-            kin = [
-                draw.roster.towns
-                for draw in self.draws
-                if roster.needs_evidence(draw.roster) and draw.may_be_of(roster, people)
-            ]
-        towns = roster.towns.union(*kin) or frozenset([secrets.token_hex(8)])
-        return roster if towns == roster.towns else replace(roster, towns=towns)
+            draws = list(self.draws)
+            rosters = [draw.roster for draw in draws] + [budget.roster for budget in self.budgets]
+        for draw in draws:
+            if draw.exported and draw.is_of(roster, people):
+                roster = roster.marked(draw.roster.towns)
+        if not other_people:
+            roster = roster.marked(
+                mark
+                for draw in draws
+                if roster.needs_evidence(draw.roster)
+                and not roster.is_apart_from(draw.roster)
+                and draw.may_be_of(roster, people)
+                for mark in draw.roster.marks
+            )
+        if not roster.towns:
+            roster = roster.marked([secrets.token_hex(8)])
+        return roster.apart_from(rosters) if other_people else roster
 
     def reports(
         self,
@@ -109,14 +125,17 @@ class Ledger:
                 if draw.epsilon != epsilon or len(draw.roster) != len(roster):
                     continue
                 view = draw.over(roster)
-                if (view.zones == wanted).all() and draw.was_drawn_over(
-                    roster.match(draw.roster).rows, people
-                ):
+                alike = view.sent.all() and (view.zones == wanted).all()
+                if alike and draw.was_drawn_over(roster.match(draw.roster).rows, people):
                     first = slice(None) if zones is None else np.unique(zones, return_index=True)[1]
                     return Reports(view.values[first], epsilon, zones=zones)
             reports = randomize(people, epsilon, zones=zones, progress=progress)
             self.draws.append(Draw.of(roster, reports, seal=seal_of(people)))
             return reports
+
+    def tries(self, roster: Roster, people: Ints) -> int:
+        """How many draws were made here over just these counts, exported or not."""
+        return sum(draw.was_drawn_over(roster.match(draw.roster).rows, people) for draw in self.over(roster))
 
     def over(self, roster: Roster) -> list[Draw]:
         """The draws that hold any of these locations."""
@@ -152,12 +171,9 @@ class Ledger:
             limit = self.budget(roster) if budget is None else budget
         raised = after > before
         worst = np.argmax(after * raised if raised.any() else after)
-        doubt = ""
-        if "moved" in bases:
-            doubt = _MOVED
-        elif "numbers" in bases and raised.any():
-            doubt = _NUMBERS
-        return Charge(float(before[worst]), float(after[worst]), limit, doubt)
+        told = bases if raised.any() else bases & {"moved"}
+        doubt = next((f"{why} {_SAY_SO}" for basis, why in _DOUBTS.items() if basis in told), "")
+        return Charge(float(before[worst]), float(after[worst]), limit, doubt, float(after.max()))
 
     def spend(
         self, roster: Roster, reports: Reports, budget: float | None = None, *, collection: str = ""
@@ -202,6 +218,9 @@ def joined(draws: list[Draw], new: Draw) -> list[Draw]:
             continue
         if (old.exported or new.exported) and not kept.exported:
             kept = replace(kept, exported=True)
+        if new.roster.denials - kept.roster.towns:  # A trial may date from before the user's word.
+            towns = new.roster.towns | (old.roster.towns if old.exported else frozenset())
+            kept = replace(kept, roster=replace(kept.roster, towns=towns))
         return [*draws[:at], kept, *draws[at + 1 :]]
     return [*draws, new]
 

@@ -192,7 +192,8 @@ def test_seeded_draws_of_one_plan_have_noise_of_their_own():
     [
         (60, 1.0, "other counts", False),
         (5, 1.0, "other counts", False),
-        (5, 0.1, "other counts and rows", False),
+        (5, 0.1, "other counts and rows", True),  # The noise is too large to tell, and doubt is charged.
+        (5, 0.1, "a count changed and rows cut", True),
         (60, 1.0, "other counts and rows", False),
         (5, 0.1, "a row more", True),
         (5, 0.1, "a count changed", True),
@@ -225,3 +226,32 @@ def test_another_ledger_adds_its_spending_once_and_never_loosens_a_budget():
     for _ in range(2):
         ours.absorb(theirs)
     assert (ours.spent(roster), ours.budget(roster), ours.budget(roster.modelled())) == (1.5, 2, math.inf)
+
+
+def test_one_added_building_does_not_lift_the_budget():
+    work = workspace_of(homes())
+    work.budget = 0.1
+    export(work)
+    with pytest.raises(fl.BudgetError, match=r"to ε = 0\.2, past the budget of 0\.1"):
+        export(sharing(work, homes(41)))
+
+
+def test_a_charge_gives_all_that_is_spent_even_where_it_raises_others():
+    ledger, roster = Ledger(), named(2)
+    ledger.spend(roster, fl.Reports([1, 0], 0.5, answered=[True, False]))
+    charge = ledger.charge(roster, fl.Reports([0, 1], 0.1, answered=[False, True]))
+    assert (charge.after, charge.total) == (0.1, 0.5)
+
+
+def test_a_draw_is_not_reused_for_a_list_with_another_empty_building():
+    ledger, names, people = Ledger(), named(4).names, np.array([900, 5000, 0])
+    ledger.reports(Roster(names=names[[2, 0, 1]]), people[[2, 0, 1]], 1.0)
+    assert abs(ledger.reports(Roster(names=names[[0, 1, 3]]), people, 1.0).values[2]) < 100
+
+
+def test_tries_are_the_draws_over_the_same_counts():
+    ledger, roster, people = Ledger(), named(5), np.arange(5)
+    for epsilon in (0.1, 0.2, 0.2, 0.3):
+        ledger.reports(roster, people, epsilon)
+    ledger.reports(roster, people + 1, 0.1)
+    assert ledger.tries(roster, people) == 3
