@@ -68,6 +68,37 @@ def test_a_hard_maximum_gives_that_many_places_and_leaves_only_the_noise_to_chan
     assert plan.risk.assumption == "if no location without a report holds more than 6 people"
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("answering", "silent"), [(1, 5), (5, 1), (0, 6)])
+def test_the_maximum_holds_where_one_flat_answers_and_the_other_is_silent(method, answering, silent):
+    planner, rng = Planner(town()[0], method, 0.01, 0.1, 3, most_people=6), np.random.default_rng(9)
+    flats, short = {"draws": np.full(200, 1), "asked": np.full(200, 2)}, 0
+    for _ in range(40):
+        plan = planner.plan(fl.Reports(noisy(rng, np.full(200, answering), 1), 1, **flats))
+        short += fl.evaluate(plan, np.full(200, answering + silent)).shortfall > 0
+    assert short <= 2
+    assert plan.risk.stated
+    assert "households without a report hold no more than 6 people at any one" in plan.risk.assumption
+
+
+def test_a_figure_for_a_partly_silent_building_is_said_to_be_shared_out():
+    reports = fl.Reports([1], 1, draws=[1], asked=[2])
+    plan = fl.private_plan(fl.City.from_arrays([[0, 0]], 1), reports, assumed_people=6)
+    assert "households without a report hold their share of the public figure" in plan.risk.assumption
+
+
+def test_a_few_large_silent_blocks_break_the_risk_only_against_its_stated_assumption():
+    planner = Planner(town()[0], "tuned", 0.01, None, 2.9, 2.9)
+    rng, answered, short = np.random.default_rng(10), np.arange(200) < 40, 0
+    for _ in range(100):
+        people = np.where(rng.random(200) < 0.01, 40, rng.poisson(2.5, 200))
+        plan = planner.plan(fl.Reports(noisy(rng, people, 1), 1, answered=answered))
+        if plan.risk.stated:
+            short += fl.evaluate(plan, people).shortfall > 0
+            assert plan.risk.assumption.endswith("none of them is much larger than its figure")
+    assert short > 5
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("silent", [0, 0.3, 0.6, 0.9])
 @pytest.mark.parametrize("epsilon", [0.1, 1, 2])
@@ -103,7 +134,7 @@ def test_margins_widen_by_what_the_reports_show(fault):
         plan = planner.plan(fl.Reports(noisy(rng, people, 2), 2, answered=answered))
         short += fl.evaluate(plan, people).shortfall > 0
     assert short <= 20
-    assert plan.risk.assumption == "if the locations without a report are like those that sent one"
+    assert plan.risk.assumption.startswith("if the locations without a report are like those that sent one")
     assert any("times the people of the public figure" in note for note in plan.notes) == (fault == "too low")
 
 

@@ -60,8 +60,9 @@ def exact_margins(
     >>> exact_margins(np.array([9, 9]), np.array([1.0, 20.0]), 1.0, 0.01).tolist()
     [12, 10]
     """
-    kinds, kind = np.unique(reporting + 1j * (0 if silent is None else silent), return_inverse=True)
-    tables = [hazard_table(int(each.real), epsilon, each.imag, dispersion) for each in kinds.tolist()]
+    silent = np.zeros(len(reporting)) if silent is None else silent
+    kinds, kind = np.unique(np.column_stack([reporting, silent]), axis=0, return_inverse=True)
+    tables = [hazard_table(int(draws), epsilon, mean, dispersion) for draws, mean in kinds.tolist()]
     hazard = np.concatenate([table[0] for table in tables])
     keys = np.concatenate([table[1] + _KEY_SPAN * i for i, table in enumerate(tables)])
     edges = np.cumsum([0] + [len(table[0]) for table in tables])

@@ -108,8 +108,11 @@ class Figures:
 
     @cached_property
     def silent_places(self) -> Floats:
-        """The same, or the most that there can be if that is stated."""
-        return self.silent if self.most is None else self.missing * self.most
+        """The same, or the most that there can be if that is stated.
+
+        One silent household may be all of a building's people, so the most is never cut to its share.
+        """
+        return self.silent if self.most is None else (self.missing > 0) * self.most
 
     @cached_property
     def reported(self) -> Floats:
@@ -135,7 +138,8 @@ class Figures:
         if self.assumed is None or not self.any_silent:
             return False
         if self.most is not None:
-            return self.against(self.most + _NEXT_TO_NOBODY).most_ratio > 1
+            answered = np.where(self.missing < 1, 1 - self.missing, 1)
+            return self.against(self.most / answered + _NEXT_TO_NOBODY).most_ratio > 1
         empty = self.assumed == 0
         # Zeros at just the locations that answered are blanks, not figures.
         if not (empty & (self.missing > 0)).any() or (self.assumed.any() and empty[self.missing == 0].all()):
@@ -146,12 +150,18 @@ class Figures:
     def assumption(self) -> str:
         if not self.any_silent:
             return ""
+        missing = self.missing[self.city.served]
+        partly = bool(((missing > 0) & (missing < 1)).any())
         if self.most is not None:
             most = f"{self.most[0]:g} people" if not np.ptp(self.most) else "its stated maximum"
+            if partly:
+                return f"if the households without a report hold no more than {most} at any one location"
             return f"if no location without a report holds more than {most}"
+        silent = "households" if partly else "locations"
         if self.evidence.most_ratio > 1 or self.evidence.dispersion > 1:
-            return "if the locations without a report are like those that sent one"
-        return (
-            "if the public figure is right on average for the locations without a report, and their counts "
-            "vary around it by chance alone"
-        )
+            usual = f"the {silent} without a report are like those that sent one"
+        elif partly:
+            usual = "the households without a report hold their share of the public figure on average"
+        else:
+            usual = "the public figure is right on average for the locations without a report"
+        return f"if {usual}, and none of them is much larger than its figure"
