@@ -123,3 +123,35 @@ def test_a_collection_of_version_2_and_a_catalogue_of_version_1_keep_their_house
     printed = run(f"remind few.csv {kit} --reports {STORED / 'codes-for-v2.csv'} --out again")
     assert "3 of 6 households answered" in printed.out
     assert all(text in Path("again/reminders.html").read_text() for text in ("Auta meitä", "From: The town"))
+
+
+def numbered(size, people):
+    return [{"id": at + 1, "people": people(at)} for at in range(size)]
+
+
+def test_an_unchanged_register_is_charged_after_codes_for_blocks_of_twenty_households(run):
+    blocks = [{**row, "id": at + 1, "flats": 20} for at, row in enumerate(homes(100))]
+    Path("blocks.csv").write_bytes(table(blocks))
+    register("register.csv", numbered(100, lambda at: 40 + at % 2))
+    run("kit blocks.csv --households flats --epsilon 1 --out kit --no-slips")
+    run("report register.csv --collection kit/collection.json --budget 1 --out codes.csv")
+    assert "past the budget of 1" in run("report register.csv --epsilon 1 --out more.csv", 2).err
+
+
+@pytest.mark.parametrize("lists_empty", [True, False])
+def test_a_table_of_zones_that_drops_an_empty_building_opens_no_new_account(run, lists_empty):
+    rows = numbered(60, lambda at: 0 if at >= 55 else 1 + at % 4)
+    for dropped in range(5):
+        register("register.csv", rows[: 60 - dropped if lists_empty else 55])
+        zones = [{"id": at + 1, "zone": at // 6} for at in range(60 - dropped)]
+        Path("zones.csv").write_bytes(table(zones))
+        line = "report register.csv --zones zones.csv --epsilon 0.5 --budget 1 --out totals.csv"
+        printed = run(line, 2 if dropped > 1 else 0)
+    assert "from ε = 1 to ε = 1.5, past the budget of 1" in printed.err
+
+
+def test_the_same_homes_a_step_to_the_east_with_other_ids_stay_within_the_budget(run):
+    run(f"plan homes.csv {PLAN} --budget 0.1")
+    moved = [{**row, "id": f"x{at}", "lon": row["lon"] + 0.000011} for at, row in enumerate(homes()[::-1])]
+    Path("moved.csv").write_bytes(table(moved))
+    assert "past the budget of 0.1" in run(f"plan moved.csv {PLAN} --epsilon 0.2", 2).err
