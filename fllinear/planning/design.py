@@ -17,7 +17,7 @@ from fllinear.planning.plan import coming, open_sites, totals
 from fllinear.planning.search.problem import Problem
 from fllinear.planning.search.zoning import Zoning
 from fllinear.privacy.noise import variance
-from fllinear.routing.base import Assignment
+from fllinear.routing.base import NOWHERE, Assignment
 
 _SMOOTH_EPSILON = 2.0  # Above it, noise is too rare to be the unit in which a Poisson spread is measured.
 
@@ -98,6 +98,16 @@ class Demand:
     def zoned(self, zoning: Zoning) -> Problem:
         people, draws = zoning.total(self.crowd), zoning.total(self._draws)
         return Problem(zoning.zoned, people, draws, self.margins, len(self.city))
+
+    def in_whole_zones(self, shelters: Ints) -> Assignment:
+        """Each zone to the cheapest of these shelters, or to another site if it reaches none."""
+        zoning = Zoning.of(replace(self.city, most_shelters=None), self.zones, self.crowd)
+        return zoning.spread(self.zoned(zoning).onto(shelters))
+
+    def penalised_cost(self, design: Design, excess: float) -> float:
+        """The expected cost of those who are reached, with the search's penalty for this excess."""
+        left_out = self.problem.astray[design.assignment.site == NOWHERE].sum()
+        return float(self.expected_cost(design) - left_out + self.problem.fine * excess)
 
     def added(self, assignment: Assignment, values: Ints, shelters: Ints) -> Ints:
         """Add up a number for each report, by shelter. A zone that had to be split counts whole at each."""
