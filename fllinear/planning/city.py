@@ -68,6 +68,8 @@ class City:
     """Each location's site in an earlier plan, or -1. A new plan moves as few locations as is sensible."""
     sent_to: Ints | None = None
     """The site to which the planner sends each location by hand, or -1. Its zone goes with it."""
+    start_follows: bool = False
+    """Whether `start_from` followed the reports, so that only margins for every assignment hold."""
 
     @classmethod
     def from_arrays(
@@ -92,6 +94,7 @@ class City:
         catchments: str = "any",
         start_from: ArrayLike | None = None,
         sent_to: ArrayLike | None = None,
+        start_follows: bool = False,
     ) -> "City":
         """Build a city from planar coordinates.
 
@@ -118,6 +121,7 @@ class City:
             start_from: The `shelter_of` of an earlier plan, from which few locations are to move. It is
                 taken as public, so a private plan must never start from one that true counts shaped.
             sent_to: For each location the index of the site that it must go to, or -1.
+            start_follows: Whether that earlier plan assigned by the very reports that will be used again.
         """
         xy, sites, streets, hazard = unframed(xy, sites, streets, hazard)
         xy = frozen(points(xy, "xy"))
@@ -153,6 +157,7 @@ class City:
             catchments=catchments,
             start_from=start_from,
             sent_to=sent_to,
+            start_follows=start_follows,
         )
 
     @classmethod
@@ -163,7 +168,8 @@ class City:
             distance: A row for each location and a column for each site. Infinity is no way.
             cost: Of one place, in units of distance. One number, or one for each site.
             options: `must_open`, `must_close`, `limit`, `max_distance`, `opening_cost`, `most_shelters`,
-                `turnout`, `zones`, `catchments`, `start_from` and `sent_to`, as in `from_arrays`.
+                `turnout`, `zones`, `catchments`, `start_from`, `sent_to` and `start_follows`, as in
+                `from_arrays`.
 
         >>> City.from_matrix([[1, 4], [np.inf, 9]], cost=0).cheapest.site.tolist()
         [0, 1]
@@ -190,6 +196,7 @@ class City:
         catchments: str = "any",
         start_from: ArrayLike | None = None,
         sent_to: ArrayLike | None = None,
+        start_follows: bool = False,
     ) -> "City":
         """Build a city on a `metric` that is already there.
 
@@ -232,6 +239,7 @@ class City:
             catchments,
             _sites_by_location(start_from, "start_from", metric),
             _sites_by_location(sent_to, "sent_to", metric),
+            start_follows,
         )
         city._check_sent()
         return city

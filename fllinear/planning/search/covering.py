@@ -76,3 +76,8 @@ def reaching_most(problem: Problem, clock: Clock) -> tuple[Ints, bool]:
     sites = sites[curve_order(city.site_xy[sites])][:: 1 + len(sites) // _SAMPLED_SITES]
     sites = np.union1d(sites, np.flatnonzero(city.pinned))
     return sites[_by_swaps(_reach(sample.city, sites), sample.worth, city.pinned[sites], most, clock)], False
+
+
+def sites_that_reach_most(city: City, people: Floats) -> Ints:
+    """At most `most_shelters` sites, for these people at each location. Every location can reach a site."""
+    return reaching_most(Problem(city, people, np.zeros(len(people))), Clock())[0]
