@@ -6,6 +6,7 @@ from scipy import stats
 
 import fllinear as fl
 from fllinear.planning.margins.crowd import estimate_crowd
+from fllinear.planning.methods.private import Planner
 
 
 def chance_short(plan):
@@ -58,3 +59,14 @@ def test_a_plan_that_followed_the_reports_states_its_bound_and_not_the_chance_of
     assert plan.adaptive
     assert chance_short(plan) < 0.001
     assert plan.risk.chance == pytest.approx(0.05 * 0.1)
+
+
+def test_trying_draws_until_a_tight_site_fits_passes_alpha_but_not_alpha_for_each_try():
+    people, alpha, tries, towns = np.full(8, 50), 0.05, 10, 200
+    planner = Planner(fl.City.from_arrays(np.zeros((8, 2)), 1), alpha=alpha, people_per_location=50)
+    short = 0
+    for town in range(towns):
+        draws = (fl.randomize(people, 0.1 + at / 1000, seed=(town, at)) for at in range(tries))
+        smallest = min(planner.plan(reports).capacity.sum() for reports in draws)
+        short += smallest < people.sum()
+    assert 5 * alpha < short / towns <= tries * alpha
