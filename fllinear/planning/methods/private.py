@@ -17,7 +17,6 @@ from fllinear.planning.methods.paper import check_delta, reconnection, straightf
 from fllinear.planning.methods.sizing import sized_plan
 from fllinear.planning.methods.tuned import tuned
 from fllinear.planning.plan import Plan, widened
-from fllinear.planning.search.zoning import Zoning
 from fllinear.privacy.noise import check_epsilon, variance
 from fllinear.privacy.reports import Reports
 from fllinear.routing.base import NOWHERE
@@ -134,8 +133,7 @@ class Planner:
         if demand.report_of is None:
             return design
         # A zone's total cannot be shared out, so it goes whole to the cheapest of the paper's shelters.
-        zoning = Zoning.of(replace(demand.city, most_shelters=None), demand.zones, demand.crowd)
-        whole = zoning.spread(demand.zoned(zoning).onto(design.shelters))
+        whole = demand.in_whole_zones(design.shelters)
         return demand.with_paper_margins(whole, design.delta, demand.risk)
 
     def _followed(self, figures: Figures, demand: Demand, design: Design) -> tuple[Demand, Design]:
@@ -162,10 +160,7 @@ class Planner:
             return rank(new) < rank(design)
 
         def rank(each: Design) -> tuple[bool, float]:
-            astray = follower.problem.astray[each.assignment.site == NOWHERE].sum()
-            return excess(each) > 0, follower.expected_cost(each) - astray + follower.problem.fine * excess(
-                each
-            )
+            return excess(each) > 0, follower.penalised_cost(each, excess(each))
 
         if figures.stated is not None and not excess(design):
             return demand, design
