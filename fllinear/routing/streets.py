@@ -214,12 +214,33 @@ class Streets:
         _, onward = dijkstra(
             self.graph.toward, indices=self.site_node[site], return_predecessors=True, limit=limit
         )
-        passed = np.zeros(len(onward), dtype=bool)
-        front = np.unique(self.node[locations])
-        while len(front):
-            passed[front] = True
-            front = np.unique(onward[front][onward[front] >= 0])
-            front = front[~passed[front]]
-        nodes, index = np.flatnonzero(passed), np.cumsum(passed) - 1
-        after = np.where(onward[nodes] >= 0, index[onward[nodes].clip(0)], -1)
-        return self.graph.xy[nodes], after, index[self.node[locations]]
+        nodes, after, first = merged_routes(self.node[locations], self.node[locations], onward, onward)
+        return self.graph.xy[nodes], after, first
+
+
+def merged_routes(start: Ints, turn: Ints, before: Ints, after: Ints) -> tuple[Ints, Ints, Ints]:
+    """Routes to one site as a tree: each point's node, the next point (or -1), and each route's first point.
+
+    A route leads from its `start` to its `turn` by the next nodes in `before`, and then by those in `after`.
+    """
+    size = len(after)
+
+    def following(points: Ints) -> Ints:
+        """A point is a node, and the turn that lies ahead. Past its turn, a node stands for that too."""
+        ahead, node = np.divmod(points, size)
+        turned = np.where(after[node] >= 0, after[node].astype(np.int64) * (size + 1), -1)
+        return np.where(node == ahead, turned, ahead * size + before[node])
+
+    first = turn.astype(np.int64) * size + start
+    passed: set[int] = set()
+    front = set(first.tolist())
+    while front:
+        passed |= front
+        front = set(following(np.fromiter(front, np.int64)).tolist()) - passed - {-1}
+    points = np.sort(np.fromiter(passed, np.int64))
+    onward = following(points)
+    return (
+        points % size,
+        np.where(onward >= 0, np.searchsorted(points, onward), -1),
+        np.searchsorted(points, first),
+    )
