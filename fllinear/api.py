@@ -1,13 +1,12 @@
 """A whole job as one call, and its plan in the terms of GeoPandas and Folium."""
 
-import difflib
-import math
+import inspect
 import os
 import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import shapely
 
@@ -15,15 +14,16 @@ from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.export.exports import Export, chosen_formats, folder_files, save_folder
 from fllinear.io.features import geo_frame
-from fllinear.io.ledger_store import StoredLedger
-from fllinear.job import OPTIONS, check_job, open_job
-from fllinear.kit.page import WEAK_EPSILON
+from fllinear.job import OPTIONS, checked, open_job, ready_to_plan
+from fllinear.options import GROUPS
 from fllinear.planning.plan import Plan
+from fllinear.privacy.ledger import Charge
 from fllinear.project.file import read_project
-from fllinear.town.presentation import Presentation
+from fllinear.work.spending import caution
 from fllinear.work.workspace import Workspace
 
-_COVER = ("title", "date", "currency", "tiles", "tile_credit", "languages")
+if TYPE_CHECKING:
+    from fllinear.keywords import Keywords
 
 
 class ShelterPlan:
@@ -36,7 +36,8 @@ class ShelterPlan:
     def __init__(
         self, work: Workspace, export: Export, reading: Iterable[str] = (), index: Any = None
     ) -> None:
-        self._work, self._unspent, self._index = work, export, index
+        self._work, self._unrecorded, self._index = work, export, index
+        self._recorded = False
         self.reading = tuple(reading)
         """What was found in the files and what was guessed, for the planner's eyes only."""
 
@@ -47,16 +48,16 @@ class ShelterPlan:
         """Plan for a workspace's settings. `index` is that of the frame that the locations came in."""
         return cls(work, Export.of(work, work.scenario(progress=progress)), reading, index)
 
-    @cached_property
+    def record_export(self) -> None:
+        """Enter the plan in the privacy ledger, unless it is there already, or raise `BudgetError`."""
+        if not self._recorded:
+            self._work.spend(self._unrecorded.scenario, _warn_of)
+            self._recorded = True
+
+    @property
     def _export(self) -> Export:
-        scenario = self._unspent.scenario
-        charge = self._work.charge(scenario)
-        if charge is not None:
-            charge.check()
-            if doubt := charge.warning if charge.repeats else charge.doubt:
-                warnings.warn(doubt, stacklevel=4)
-        self._work.spend(scenario)
-        return self._unspent
+        self.record_export()
+        return self._unrecorded
 
     @property
     def plan(self) -> Plan:
@@ -112,7 +113,7 @@ class ShelterPlan:
         return [Path(folder, name) for name in files]
 
     def __repr__(self) -> str:
-        about = self._unspent.summary
+        about = self._unrecorded.summary
         return f"<ShelterPlan: {about['method']}, shelters: {about['shelters']:,}. {about['verdict']}>"
 
     def _frame(self, name: str, xy: Floats) -> Any:
@@ -123,63 +124,56 @@ class ShelterPlan:
         return frame.to_crs(town.crs)
 
 
+def _warn_of(charge: Charge) -> None:
+    if said := caution(charge):
+        warnings.warn(said, stacklevel=6)
+
+
 def plan_shelters(
-    locations: Any,
-    *,
-    people: str | None = None,
-    sites: Any = None,
-    streets: Any = None,
-    hazard: Any = None,
-    method: str | None = None,
-    epsilon: float | None = None,
-    most_shelters: int | None = None,
-    budget: float | None = None,
-    progress: Progress = no_progress,
-    **options: Any,
+    locations: Any, *, progress: Progress = no_progress, **options: "Unpack[Keywords]"
 ) -> ShelterPlan:
     """Place and size shelters, from GeoDataFrames or files in any coordinate systems.
 
     Costs are in money and distances in metres. A private plan is entered in the ledger that the dashboard and
     the command line use, so a second call with the same counts and ε reuses the noise and spends nothing.
 
-    Args:
-        locations: The buildings or blocks: a GeoDataFrame, a DataFrame with coordinates, a path, or the name
-            of a sample such as "karhula".
-        people: The column of true counts, or "modelled". By default it is guessed from the headers.
-        sites: The candidate shelters, as a frame or a path. Without them every location is one.
-        streets: Lines to walk along, as a frame or a path. Without them walks are straight.
-        hazard: Polygons or a raster, in which no shelter opens.
-        method: "tuned" (the default), "reconnection", "straightforward", or "optimal", which is not private.
-        epsilon: The privacy level, by default 0.1. Smaller is more private.
-        most_shelters: The greatest number of shelters.
-        budget: The most ε to spend on these people in all. The ledger remembers it.
-        progress: Called now and then with the share of the planning that is done.
-        options: Any other option of `fllinear plan`, with underscores: `max_minutes=15`,
-            `opening_cost=20_000`, `hazard_where="depth > 0"`, `noise_per="shelter"`.
-
     Raises:
         AmbiguousError: A file can be read in several ways. The message names the keyword that settles it.
         BudgetError: The plan would spend more privacy than the budget allows.
         InputError: Anything else that was given cannot be used.
+
+    Args:
+        locations: The buildings or blocks: a GeoDataFrame, a DataFrame with coordinates, a path, or the name
+            of a sample such as "karhula". Further files are frames or paths too.
+        progress: Called now and then with the share of the planning that is done.
+        options: Those for reading a further file, behind its name: `hazard_where="depth > 0"`.
     """
-    presentation = _cover({name: options.pop(name) for name in _COVER if name in options})
-    _refuse_unknown(options)
-    if options.get("collection") and options.get("reports") is None:
-        raise InputError("collection needs the households' codes. Give their file as reports.")
-    if people is not None and not isinstance(people, str | int):
-        raise InputError("people names a column. Put the counts in a column of the locations, and name that.")
-    options |= {"people": people, "sites": sites, "streets": streets, "hazard": hazard}
-    options |= {"method": method, "epsilon": epsilon, "most_shelters": most_shelters}
     reading: list[str] = []
     work = open_job(locations, options, tell=reading.append)
     for line in reading:
         if line.startswith("Warning: "):
             warnings.warn(line.removeprefix("Warning: "), stacklevel=2)
-    work.presentation = presentation
-    _prepare(work, budget)
+    _prepare(work)
     result = ShelterPlan.of(work, progress, reading, locations.index if hasattr(locations, "iloc") else None)
-    result.summary  # noqa: B018  Spends now, so that a refusal comes from this call.
+    result.record_export()
     return result
+
+
+def _show_keywords(call: Any) -> None:
+    """Put the declared options into a call's signature and help. None is "not given"."""
+    shown = [each for each in OPTIONS.values() if each.typed_as and not each.of_file]
+    shown.sort(key=lambda each: list(GROUPS).index(each.group))
+    first, progress, rest = inspect.signature(call).parameters.values()
+    keywords = [
+        inspect.Parameter(each.name, progress.kind, default=None, annotation=each.annotation)
+        for each in shown
+    ]
+    call.__signature__ = inspect.signature(call).replace(parameters=[first, *keywords, progress, rest])
+    lines = (f"    {each.name}: {each.about}" for each in shown)
+    call.__doc__ = "\n".join([inspect.cleandoc(call.__doc__ or ""), *lines])
+
+
+_show_keywords(plan_shelters)
 
 
 def open_project(
@@ -195,34 +189,11 @@ def open_project(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"The project is given as {type(path).__name__}. Give the path of a .fllinear file.")
     work = read_project(Path(path))
-    _prepare(work, budget)
+    work.budget = checked({"budget": budget}).get("budget")
+    _prepare(work)
     return ShelterPlan.of(work, progress)
 
 
-def _prepare(work: Workspace, budget: float | None) -> None:
-    work.budget = budget
-    check_job(work)
-    if work.settings.method != "optimal" and work.settings.seed is None:
-        work.use_ledger(StoredLedger(keep_trials=True))
-        if work.counts is not None and work.settings.epsilon >= WEAK_EPSILON:
-            epsilon = work.settings.epsilon
-            warnings.warn(
-                f"Weak privacy: at ε = {epsilon:g}, about {math.tanh(epsilon / 2):.0%} of the noisy figures "
-                "equal the true ones. An ε of 1 or less hides much more.",
-                stacklevel=3,
-            )
-
-
-def _cover(given: dict[str, Any]) -> Presentation:
-    languages = given.pop("languages", None) or ()
-    if isinstance(languages, str):
-        languages = languages.replace(",", " ").split()
-    texts = {name: str(text) for name, text in given.items() if text is not None}
-    return Presentation(**texts, languages=tuple(languages))
-
-
-def _refuse_unknown(options: dict[str, Any]) -> None:
-    for name in sorted(options.keys() - OPTIONS):
-        like = difflib.get_close_matches(name, sorted({*OPTIONS, *_COVER}), n=1)
-        hint = f"Did you mean {like[0]}?" if like else "`fllinear plan --help` lists the options."
-        raise InputError(f"plan_shelters has no option {name}. {hint}")
+def _prepare(work: Workspace) -> None:
+    for warning in ready_to_plan(work):
+        warnings.warn(warning, stacklevel=3)

@@ -1,4 +1,4 @@
-"""The errors that bad input raises. Each message names the cause and the cure."""
+"""The errors that bad input raises, and the parts of messages. Each names the cause and the cure."""
 
 from collections.abc import Iterable, Sequence
 
@@ -32,3 +32,23 @@ def listed(items: Iterable[object], *, most: int = 8) -> str:
     everything = list(items)
     shown = ", ".join(str(item) for item in everything[:most])
     return shown if len(everything) <= most else f"{shown} and {len(everything) - most:,} more"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """
+    >>> counted(1, "person has", "people have"), counted(1200, "site")
+    ('1 person has', '1,200 sites')
+    """
+    if count == 1:
+        return f"1 {one}"
+    return f"{count:,} {many or one + 's'}"
+
+
+def joined(parts: Sequence[str], word: str = "and") -> str:
+    """
+    >>> joined(["a"]), joined(["a", "b"]), joined(["a", "b", "c"], "or")
+    ('a', 'a and b', 'a, b, or c')
+    """
+    if len(parts) < 3:
+        return f" {word} ".join(parts)
+    return f"{', '.join(parts[:-1])}, {word} {parts[-1]}"

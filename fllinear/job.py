@@ -1,266 +1,147 @@
-"""From a job's files and options to a workspace. The command line and `plan_shelters` both come this way."""
+"""From a job's options to a workspace. The command line and `plan_shelters` both come this way."""
 
+import difflib
 import math
-from dataclasses import fields, replace
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from fllinear.errors import InputError, listed
-from fllinear.intake.counting import count_columns
-from fllinear.intake.given import READING, Answers, asking, layer_of, on_earth, opened
-from fllinear.intake.labels import check_today
-from fllinear.intake.layers import EXTRAS, LABELS, with_layer
-from fllinear.intake.roles import NO_COLUMN, SITE_ROLES, TABLE_ROLES, Columns
-from fllinear.intake.sources import (
-    SAMPLES,
-    CountTable,
-    Inputs,
-    from_layer,
-    location_columns,
-    sample,
-    site_columns,
-    with_extract,
-    with_modelled_people,
-)
-from fllinear.intake.values import Cells
-from fllinear.io.reading import Layer, open_path
+from fllinear.intake.files import as_number, cost_columns, file_options, is_sample, read_files
+from fllinear.intake.given import Answers, Spell, as_keyword, layer_of, opened
+from fllinear.io.ledger_store import StoredLedger
+from fllinear.io.phrases import catalogue_text, phrases
+from fllinear.io.reading import open_path
 from fllinear.kit.returned import text_of
+from fllinear.options import declared, option
 from fllinear.privacy.collection import Collection
-from fllinear.town.geography import Geography
-from fllinear.town.settings import Edit, Settings, check_amount
+from fllinear.project.file import is_project, read_project
+from fllinear.town.presentation import Presentation
+from fllinear.town.settings import Edit, Settings
 from fllinear.work.collecting import join_collection, take_codes
 from fllinear.work.register import take_table
+from fllinear.work.spending import weak_privacy
 from fllinear.work.workspace import Workspace
 
-MODELLED = "modelled"
-SIZE_COLUMNS = ("limit", "area", "status")
-LOCATION_COLUMNS = ("id", "name", "address", "candidate", "expected", "households", *LABELS.values())
-FILE_OPTIONS = {
-    "counts": ("part", "location"),
-    "sites": ("part", "id", "name", "address", *SIZE_COLUMNS, "public"),
-    "streets": (),
-    "hazard": (),
-    "distances": (*TABLE_ROLES, "unit"),
-    **dict.fromkeys(LABELS, ("location",)),
-}
-"""What each further file takes beside the reading options, behind its own name."""
-_CELLS = ("blank_people", "blank_limit", "round", "no_data", "cost_per")
-_JOINING = ("join_within", "join_crossings")
-_SETTINGS = tuple(each.name for each in fields(Settings) if each.name not in ("cost", "opening_cost"))
-OPTIONS = frozenset(
-    [
-        *("people", "reports", "collection", "cost", "opening_cost", "part", "public", "download"),
-        *("must_open", "must_close", "max_minutes"),
-        *(*READING, *LOCATION_COLUMNS, *SIZE_COLUMNS, *_CELLS, *_JOINING, *_SETTINGS, *FILE_OPTIONS),
-        *(f"{role}_{name}" for role, names in FILE_OPTIONS.items() for name in (*READING, *names)),
-    ]
-)
-"""The names of all options. On the command line they have hyphens."""
-_FOR_PROJECTS = {
-    *_SETTINGS,
-    "reports",
-    "collection",
-    "cost",
-    "opening_cost",
-    "must_open",
-    "must_close",
-    "max_minutes",
-}
+
+@dataclass(frozen=True)
+class Requests:
+    """The options that no project stores as they are given."""
+
+    collection: object = option(
+        None,
+        "Collection",
+        "The kit's collection.json, against which codes are read.",
+        group="people",
+        also="file",
+    )
+    must_open: tuple[str, ...] = option((), "Sites that must open", group="sites", usual=True, metavar="ID")
+    must_close: tuple[str, ...] = option(
+        (), "Sites that must stay closed", group="sites", usual=True, metavar="ID"
+    )
+    max_minutes: float | None = option(
+        None,
+        "Walking limit in minutes",
+        "The longest walk, in minutes.",
+        group="walks",
+        usual=True,
+        metavar="N",
+    )
+    budget: float | None = option(
+        None,
+        "Privacy budget",
+        "The most ε to spend on these people in all. The ledger remembers it.",
+        group="privacy",
+        most=math.inf,
+        metavar="E",
+    )
+    catalogue: object = option(
+        None,
+        "Catalogue",
+        "A kit's catalogue.csv, with corrected texts or more languages.",
+        group="handover",
+        also="file",
+    )
+    download: bool = option(False, "Download", "Fetch the Chiang Mai sample if it is needed.")
 
 
-def is_sample(name: object) -> bool:
-    """Whether this names a sample, and no file."""
-    return isinstance(name, str) and name in SAMPLES and not Path(name).is_file()
+OPTIONS = file_options() | declared(Settings) | declared(Presentation) | declared(Requests)
+"""Every option of a plan, by its keyword."""
+
+_SETTINGS = tuple(name for name, each in declared(Settings).items() if not each.also)
+_FOR_FILES = (file_options().keys() - declared(Settings).keys() - {"reports"}) | {"download"}
+_TEXTS = tuple(name for name, each in declared(Presentation).items() if each.flag != "" and not each.several)
 
 
-def open_job(locations: Any, options: dict[str, Any], *, people: bool = True, **voice: Any) -> Workspace:
+def checked(options: Mapping[str, Any], spell: Spell = as_keyword) -> dict[str, Any]:
+    """The options that were given, in their plain types. None is not given."""
+    found = {}
+    for name, value in options.items():
+        if name not in OPTIONS:
+            like = difflib.get_close_matches(name, sorted(OPTIONS), n=1)
+            hint = f"Did you mean {like[0]}?" if like else "`help(plan_shelters)` lists the options."
+            raise InputError(f"plan_shelters has no option {name}. {hint}")
+        if value is None:
+            continue
+        each = OPTIONS[name]
+        if name == "languages" and isinstance(value, str):
+            value = value.replace(",", " ").split()
+        if name in _TEXTS:
+            value = str(value)  # A date or a year is welcome.
+        as_it_is = each.also == "file" or (each.also == "column" and isinstance(value, str))
+        found[name] = value if as_it_is else each.checked(value, spell(name).removesuffix("="))
+    if "collection" in found and "reports" not in found:
+        raise InputError(
+            f"{spell('collection')} needs the households' codes. Give their file with {spell('reports')}."
+        )
+    return found
+
+
+def open_job(locations: Any, options: Mapping[str, Any], *, people: bool = True, **voice: Any) -> Workspace:
     """The workspace for a job, with its settings made.
 
     Args:
-        locations: A path, a data frame, or the name of a sample.
+        locations: A path, a data frame, or the name of a sample. A path may be that of a project.
         options: Values for any of OPTIONS. A further file is a path or a data frame.
         people: False reads only the public facts.
         voice: The `tell`, `spell` and `bar` of `Answers`.
     """
-    answers = Answers(options, **voice)
-    _check_options(answers)
-    inputs = (
-        _sample(locations, answers)
-        if is_sample(locations)
-        else _from_file(locations, answers, counted=people)
-    )
-    work = Workspace.of(inputs)
-    work.revise(_with_extras(inputs.geography, answers))
-    if answers["sites"] is not None or not is_sample(locations):
-        work.limit_by_data()
-    if answers["reports"] is not None and inputs.reports is None:
+    answers = Answers(checked(options, voice.get("spell", as_keyword)), **voice)
+    if isinstance(locations, str | os.PathLike) and is_project(Path(locations)):
+        _refuse_files(answers)
+        work, has_column = read_project(Path(locations)), False
+    else:
+        inputs = read_files(locations, answers, counted=people)
+        work, has_column = Workspace.of(inputs), inputs.reports is not None
+        if answers["sites"] is not None or not is_sample(locations):
+            work.limit_by_data()
+    if answers["reports"] is not None and not has_column:
         _take_reports(work, answers)
     _apply_settings(work, answers)
+    present(work, answers)
+    work.budget = answers["budget"]
     return work
 
 
-def resume_job(work: Workspace, options: dict[str, Any], **voice: Any) -> None:
-    """Apply options to an opened project: settings and reports. `voice` is as for `open_job`."""
-    answers = Answers(options, **voice)
-    unread = [name for name in sorted(OPTIONS - _FOR_PROJECTS) if _is_given(answers[name])]
-    unread += [role for role, column in _cost_columns(answers).items() if column]
+def _refuse_files(answers: Answers) -> None:
+    unread = [name for name in sorted(_FOR_FILES) if answers[name] is not None and answers[name] is not False]
+    unread += [role for role, column in cost_columns(answers).items() if column]
     if unread:
         raise InputError(
             f"A project holds its own files and columns. Leave out {answers.spell(unread[0])}, or plan from "
             "the files themselves."
         )
-    if answers["reports"] is not None:
-        _take_reports(work, answers)
-    _apply_settings(work, answers)
 
 
-def _is_given(value: Any) -> bool:
-    return value is not None and value is not False
-
-
-def _check_options(answers: Answers) -> None:
-    spell = answers.spell
-    if answers["sites"] is not None and answers["candidate"]:
-        raise InputError(
-            f"Both {spell('sites')} and {spell('candidate')} name the candidate sites. Give one of them. To "
-            f"choose among the rows of a file of sites, use {spell('sites_where')}."
-        )
-    if answers["counts"] is not None and answers["reports"] is not None:
-        raise InputError(
-            f"Both {spell('counts')} and {spell('reports')} tell of the people. Give one of them."
-        )
-    for role in FILE_OPTIONS:
-        if answers[role] is None and answers.several(f"{role}_where"):
-            raise InputError(f"{spell(f'{role}_where')} has no file to choose from. Give {spell(role)} too.")
-    if answers["blank_limit"] not in (None, math.inf):
-        check_amount(answers["blank_limit"], "The size for blank cells")
-
-
-def _number(value: Any) -> float | None:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        return None
-
-
-def _cost_columns(answers: Answers) -> dict[str, Any]:
-    """Each cost is a column, or else a number or "random" that leaves no column to guess."""
-    return {
-        role: value if value != "random" and _number(value) is None else NO_COLUMN
-        for role, value in answers.given(("cost", "opening_cost")).items()
-    }
-
-
-def _cells(answers: Answers, role: str = "") -> Cells:
-    return Cells(**answers.given(("part", "unit"), role), **answers.given(_CELLS))
-
-
-def _spare(answers: Answers) -> tuple[str, ...]:
-    """The sizes that the chosen rule does not read."""
-    rule = answers["limit_rule"] or ("area" if answers["area"] or answers["sites_area"] else None)
-    return {"none": ("limit", "area"), "area": ("limit",), "places": ("area",)}.get(str(rule), ())
-
-
-def _own_columns(answers: Answers) -> dict[str, Any]:
-    """The options that name columns of the locations, and not of a further file."""
-    elsewhere = [role for file, role in LABELS.items() if answers[file] is not None]
-    named = answers.given(tuple(role for role in LOCATION_COLUMNS if role not in elsewhere))
-    if answers["sites"] is None:
-        return named | answers.given(SIZE_COLUMNS) | _cost_columns(answers)
-    return named | {"cost": NO_COLUMN, "opening_cost": NO_COLUMN}
-
-
-def _sample(name: str, answers: Answers) -> Inputs:
-    unread = [role for role, column in _own_columns(answers).items() if column]
-    unread += [option for option in ("people", "counts") if answers[option] is not None]
-    unread += [option for option in ("where", "public") if answers[option]]
-    if unread:
-        raise InputError(
-            f"A sample has no columns to choose. Leave out {answers.spell(unread[0])}, or give a file."
-        )
-    return sample(name, download=bool(answers["download"]))
-
-
-def _from_file(locations: Any, answers: Answers, *, counted: bool) -> Inputs:
-    data, reports, table = opened(locations), answers["reports"], None
-    people = None if answers["people"] is None else str(answers["people"])
-    with asking("", answers.spell):
-        layer = answers.layer("locations", data)
-    if answers["counts"] is not None:
-        with asking("counts", answers.spell):
-            counts = answers.layer("counts", answers["counts"], on_earth(layer))
-            columns = count_columns(counts, Columns(people=people, location=answers["counts_location"]))
-            table = CountTable(
-                counts, columns, _cells(answers, "counts"), names_locations=answers["id"] is None
-            )
-    with asking("", answers.spell):
-        modelled = people == MODELLED and MODELLED not in layer.columns
-        counted_elsewhere = modelled or reports is not None or table is not None or not counted
-        columns = Columns(
-            people=NO_COLUMN if counted_elsewhere else people,
-            reports=reports if _is_column(reports, layer, answers) else None,
-            public=answers.several("public"),
-            **_own_columns(answers),
-        )
-        columns = _told(location_columns(layer, columns, _cells(answers), _spare(answers)), answers)
-    with asking("counts" if table else "", answers.spell):
-        inputs = from_layer(layer, columns, _cells(answers), answers["epsilon"], table)
-    if not (columns.people or counted_elsewhere):
-        spell = answers.spell
-        raise InputError(
-            f"No column of {layer.name} looks like a count of people: it has "
-            f"{listed(layer.columns) or 'none'}. Name one with {spell('people')}, give {spell('counts')} or "
-            f"{spell('reports')}, or try the plan out with {spell('people')} {MODELLED}."
-        )
-    for warning in inputs.counts.warnings if inputs.counts else ():
-        answers.tell(f"Warning: {warning}")
-    wanted = [extra for extra in ("sites", "streets") if answers[extra] is None]
-    inputs = with_extract(inputs, layer, data, wanted)
-    return with_modelled_people(inputs, layer) if modelled else inputs
-
-
-def _is_column(reports: Any, layer: Layer, answers: Answers) -> bool:
-    if not isinstance(reports, str):
-        return False
-    return reports in layer.columns or not (answers["collection"] or Path(reports).is_file())
-
-
-def _told(columns: Columns, answers: Answers) -> Columns:
-    """Tell which columns are used. Beside a cost per place, an opening cost is used only when it is named."""
-    guessed = columns.opening_cost and answers["opening_cost"] is None and answers["cost_per"] is None
-    if guessed and (columns.cost or answers["cost"] is not None):
-        option = answers.spell("opening_cost")
-        answers.tell(
-            f"  Column '{columns.opening_cost}' is not used. To pay it for each shelter, give {option}."
-        )
-        columns = replace(columns, opening_cost=NO_COLUMN)
-    if used := [f"{role.replace('_', ' ')} = {name}" for role, name in columns.named().items()]:
-        answers.tell(f"  Columns: {', '.join(used)}")
-    return columns
-
-
-def _with_extras(geography: Geography, answers: Answers) -> Geography:
-    for extra in (extra for extra in EXTRAS if answers[extra] is not None):
-        with asking(extra, answers.spell):
-            layer, cells = answers.layer(extra, answers[extra], on_earth(geography)), _cells(answers, extra)
-            named = answers.given((*SITE_ROLES, *TABLE_ROLES), extra)
-            if extra in LABELS:
-                named |= answers.given((LABELS[extra],))
-            if extra == "sites":
-                named = answers.given(SIZE_COLUMNS) | _cost_columns(answers) | named
-                columns = Columns(**named, public=answers.several("sites_public"))
-                columns = _told(site_columns(layer, columns, cells, _spare(answers)), answers)
-            else:
-                columns = Columns(**named)
-            geography = with_layer(geography, extra, layer, columns, cells)
-    check_today(geography)
-    joining = {name: value for name, value in answers.given(_JOINING).items() if value is not False}
-    if not joining:
-        return geography
-    if geography.streets is None:
-        raise InputError(f"There are no streets to join. Give {answers.spell('streets')}, or leave that out.")
-    check_amount(joining.get("join_within", 0), "The distance within which streets join")
-    return replace(geography, **joining)
+def present(work: Workspace, answers: Answers) -> None:
+    """Take the planner's title, languages and texts. An unknown language is refused before any long work."""
+    given = answers.given((*_TEXTS, "languages"))
+    if answers["catalogue"]:
+        given["catalogue"] = catalogue_text(open_path(answers["catalogue"])[0].data)
+    work.presentation = replace(work.presentation, **given)
+    phrases("household", work.presentation.languages, work.presentation.catalogue)
 
 
 def _take_reports(work: Workspace, answers: Answers) -> None:
@@ -284,13 +165,10 @@ def _apply_settings(work: Workspace, answers: Answers) -> None:
     changes = answers.given(_SETTINGS)
     if answers["cost"] == "random":
         changes["cost_rule"] = "random"
-    elif (cost := _number(answers["cost"])) is not None:
+    elif (cost := as_number(answers["cost"])) is not None:
         changes |= {"cost_rule": "same", "cost": cost}
-    if (opening_cost := _number(answers["opening_cost"])) is not None:
+    if (opening_cost := as_number(answers["opening_cost"])) is not None:
         changes["opening_cost"] = opening_cost
-    for name in ("set_aside", "confirmed"):
-        if name in changes:
-            changes[name] = answers.several(name)
     if (answers["only_hazard_evacuates"] or answers["hazard_closes_streets"]) and geography.hazard is None:
         raise InputError(
             f"A hazard option is set, but there is no hazard zone. Give {spell('hazard')}, or leave it out."
@@ -302,8 +180,8 @@ def _apply_settings(work: Workspace, answers: Answers) -> None:
     if answers["max_minutes"] is not None:
         if geography.planar:
             raise InputError(f"Planar data has no metres, so no minutes. Give {spell('max_distance')}.")
-        check_amount(answers["max_minutes"], "The walking limit")
-        changes["max_distance"] = replace(work.settings, **changes).metres(answers["max_minutes"])
+        metres = replace(work.settings, **changes).metres(answers["max_minutes"])
+        changes["max_distance"] = min(metres, changes.get("max_distance", math.inf))
     if answers["area"] or answers["sites_area"]:
         changes.setdefault("limit_rule", "area")
     for rule, column in (("area", "area"), ("places", "limit")):
@@ -328,17 +206,18 @@ def _edits(work: Workspace, answers: Answers) -> list[Edit]:
     return [Edit("pin", site) for site in pinned] + [Edit("close", site) for site in closed]
 
 
-def checked_budget(budget: float | None) -> float | None:
-    """None keeps the budget in the ledger, and infinity lifts it."""
-    if budget not in (None, math.inf):
-        check_amount(budget, "The budget")
-    return budget
+def ready_to_plan(work: Workspace) -> list[str]:
+    """Refuse unfit settings before any noise is drawn, open the stored ledger, and give any warnings."""
+    _check_reports(work)
+    work.setup()
+    if work.settings.method == "optimal" or work.settings.seed is not None:
+        return []
+    work.use_ledger(StoredLedger(keep_trials=True))
+    return [] if work.counts is None else weak_privacy(work.settings.epsilon)
 
 
-def check_job(work: Workspace) -> None:
-    """Refuse settings that do not fit the locations or the reports, before any noise is drawn."""
+def _check_reports(work: Workspace) -> None:
     settings = work.settings
-    checked_budget(work.budget)
     named = settings.confirmed + settings.set_aside
     if unknown := [name for name in named if name not in work.geography.locations.index]:
         raise InputError(f"No location has the id {listed(unknown)}. Give ids as assignments.csv has them.")
@@ -353,4 +232,3 @@ def check_job(work: Workspace) -> None:
                 f"The reports already hold their noise, and it is not per {settings.noise_per}. Leave the "
                 "kind of noise as it is, or ask the holder of the counts for other reports."
             )
-    work.setup()

@@ -1,15 +1,23 @@
 """Redo the paper's experiments."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from fllinear.dashboard.shell import open_page
-from fllinear.dashboard.widgets import bound, choice, download, errors_here, kept, number, working
+from fllinear.dashboard.widgets import (
+    choice,
+    download,
+    errors_here,
+    kept,
+    option_widget,
+    working,
+)
 from fllinear.errors import InputError
 from fllinear.experiments import EXPERIMENTS, ExperimentSettings, preset, relevant, run_experiment
+from fllinear.options import declared
 from fllinear.plot.text import for_markdown
 
 TOWNS = {
@@ -32,28 +40,14 @@ with left:
     quick, store = kept("quick", True)
     choice("Preset", quick, {True: "Quick: seconds", False: "The paper's: minutes"}, store)
     settings, store_settings = kept(f"settings of {name} {quick}", preset(name, quick=quick))
-    changeable = [each for each in fields(ExperimentSettings) if each.name in relevant(name)]
+    changeable = [each for each in declared(ExperimentSettings).values() if each.name in relevant(name)]
 
     def change(field: str, value: Any) -> None:
         store_settings(replace(settings, **{field: value}))
 
     with st.expander("Settings") if changeable else st.container():
         for each in changeable:
-            about, value, keep = each.metadata, getattr(settings, each.name), partial(change, each.name)
-            if "choices" in about:
-                choice(
-                    about["label"], value, {word: word for word in about["choices"]}, keep, help=about["help"]
-                )
-            elif each.type in (int, float):
-                number(about["label"], value, keep, step=1 if each.type is int else 0.1, help=about["help"])
-            else:
-                bound(
-                    st.checkbox if each.type is bool else st.text_input,
-                    about["label"],
-                    value,
-                    keep,
-                    help=about["help"],
-                )
+            option_widget(each, getattr(settings, each.name), partial(change, each.name))
     if experiment.needs == "chiang_mai":
         st.caption("The first run downloads the Chiang Mai file from its authors.")
     asked = st.button("Run", type="primary")

@@ -7,8 +7,9 @@ import json
 import numpy as np
 import shapely
 
-from fllinear.intake.loading import Cells, Columns
+from fllinear.intake.roles import Columns
 from fllinear.intake.sources import from_layer, location_columns
+from fllinear.intake.values import Cells
 from fllinear.io.reading import Upload, read
 from fllinear.work.workspace import Workspace
 

@@ -14,6 +14,7 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in `arguments`, or else in the process's own, and give its exit status."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
     parser = argparse.ArgumentParser(
         prog="fllinear",
         description=(
@@ -24,7 +25,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in (app, inspect, plan, kit, remind, zones, report, experiment):
         about = str(command.__doc__)
         sub = commands.add_parser(command.__name__.rpartition(".")[2], help=about, description=about)
-        command.add_options(sub)
+        if command in (plan, zones, experiment):
+            sub.add_argument("--help-all", action="help", help="show every option and exit")
+            command.add_options(sub, every="--help-all" in arguments)
+        else:
+            command.add_options(sub)
         sub.set_defaults(run=command.run)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

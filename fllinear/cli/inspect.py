@@ -4,9 +4,9 @@ import argparse
 import json
 from pathlib import Path
 
-from fllinear.cli.reading import add_file_options, answers_of, naming_option
+from fllinear.cli.flags import add_flags, answers_of, flag
 from fllinear.cli.terminal import progress_bar, say
-from fllinear.intake.given import left_out
+from fllinear.intake.given import READING, asking, left_out
 from fllinear.intake.layers import KINDS
 from fllinear.intake.loading import unusable_rows
 from fllinear.io.reading import describe, find_column, open_path, read
@@ -19,11 +19,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--as", dest="role", choices=KINDS, default="locations", help="what the file holds")
     parser.add_argument("--people", "--limit", metavar="COLUMN", help="the column to add up")
     parser.add_argument("--unusable", type=Path, metavar="CSV", help="save the rows that cannot be used")
-    add_file_options(parser.add_argument_group("reading"), ("part", "id"))
+    add_flags(parser, (*READING, "part", "id"))
 
 
 def run(options: argparse.Namespace) -> None:
-    with naming_option(), progress_bar("Reading") as progress:
+    with asking("", flag), progress_bar("Reading") as progress:
         reading = answers_of(options).read_options()
         layer = read(open_path(options.file), reading, kind=KINDS[options.role], progress=progress)
         found = describe(layer, value=options.people, part=options.part)

@@ -1,18 +1,19 @@
 """Start a collection: write the households' page, links and slips."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
-from fllinear.cli.reading import add_file_options, given, naming_option, read_layer
+from fllinear.cli.flags import FILE_HELP, add_flags, answers_of, flag, given
 from fllinear.cli.terminal import progress_bar, say, warn_if_weak
-from fllinear.cli.town import FILE_HELP, is_sample
 from fllinear.errors import InputError
-from fllinear.intake.loading import Cells, Columns, resolve_columns
+from fllinear.intake.files import is_sample
+from fllinear.intake.given import READING, asking
+from fllinear.intake.roles import Columns, resolve_columns
 from fllinear.intake.sources import from_layer, sample
-from fllinear.io.phrases import FILE_NAME, catalogue_file, catalogue_text, phrases
-from fllinear.io.reading import open_path
+from fllinear.intake.values import Cells
+from fllinear.io.phrases import FILE_NAME, catalogue_file
 from fllinear.io.saving import write_files
+from fllinear.job import present
 from fllinear.wording.promises import epsilon_meaning
 from fllinear.work.collecting import join_collection, kit_of, new_collection, write_letter
 from fllinear.work.workspace import Workspace
@@ -39,41 +40,21 @@ def add_kit_options(parser: argparse.ArgumentParser, columns: tuple[str, ...] = 
     add("--deadline", metavar="TEXT", help="the date by which to answer")
     add("--return-to", metavar="TEXT", help="where households send their codes")
     add("--page-url", metavar="URL", help="where household.html will be hosted")
-    add("--languages", metavar="CODES", help="such as th,en; slips are in the first; by default en,th,ja,es")
-    add_catalogue_option(parser)
-    add_file_options(parser.add_argument_group("reading"), columns)
-
-
-def add_catalogue_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--catalogue", metavar="CSV", help=f"a kit's {FILE_NAME}, with corrected texts or more languages"
-    )
-
-
-def take_catalogue(work: Workspace, options: argparse.Namespace) -> None:
-    """The planner's languages and texts. An unknown language is refused before any long work."""
-    if options.catalogue:
-        work.presentation = replace(
-            work.presentation, catalogue=catalogue_text(open_path(options.catalogue)[0].data)
-        )
-    if options.languages is not None:
-        work.presentation = replace(
-            work.presentation, languages=tuple(options.languages.replace(",", " ").split())
-        )
-    phrases("household", work.presentation.languages, work.presentation.catalogue)
+    add_flags(parser, (*READING, *columns, "languages", "catalogue"))
 
 
 def town_of(options: argparse.Namespace) -> Workspace:
     """The locations with their public columns."""
+    answers = answers_of(options)
     if is_sample(options.file):
         inputs = sample(options.file)
     else:
-        with naming_option():
-            layer = read_layer(options.file, options)
+        with asking("", flag):
+            layer = answers.layer("locations", options.file)
             columns = resolve_columns(layer, Columns(**given(options, (*_GUESSED, "households"))), _GUESSED)
             inputs = from_layer(layer, columns, Cells())
     work = Workspace.of(inputs)
-    take_catalogue(work, options)
+    present(work, answers)
     return work
 
 

@@ -9,25 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from fllinear.arrays import LARGEST_COUNT, Floats, Ints, Objects
-from fllinear.cli.reading import HELP, given, naming_option
-from fllinear.cli.terminal import (
-    add_spending_options,
-    allow,
-    confirm,
-    progress_bar,
-    say,
-    share_unchanged,
-    warn,
-    warn_if_weak,
-)
+from fllinear.cli.flags import add_flags, answers_of, flag, given
+from fllinear.cli.terminal import YES_HELP, asking_first, confirm, progress_bar, say, warn, warn_if_weak
 from fllinear.errors import InputError, listed
-from fllinear.intake.loading import Cells, Columns, counts_of, ids_of, resolve_columns
-from fllinear.intake.values import ROUNDINGS
+from fllinear.intake.given import asking
+from fllinear.intake.loading import counts_of
+from fllinear.intake.roles import Columns, resolve_columns
+from fllinear.intake.values import Cells, ids_of
 from fllinear.io.ledger_store import StoredLedger
 from fllinear.io.reading import ReadOptions, open_path, read, read_table
 from fllinear.io.saving import write_files
 from fllinear.io.spreadsheets import Table, csv_bytes
-from fllinear.job import checked_budget
 from fllinear.kit.page import MOST_PEOPLE
 from fllinear.privacy.codes import Invitation, read_invitation
 from fllinear.privacy.collection import Collection
@@ -45,8 +37,10 @@ from fllinear.work.answering import (
 )
 from fllinear.work.collecting import invitations, positions
 from fllinear.work.register import read_zones
+from fllinear.work.spending import Release, share_unchanged
 
 _READING = ("layer", "encoding", "decimal")
+_CELLS = ("part", "blank_people", "round", "no_data")
 _LONGEST_PATH = 200  # A link may be longer than a file's name can be.
 
 
@@ -89,17 +83,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="CSV",
         help="the planner's table of ids and zones, to write one total for each zone",
     )
-    add_spending_options(table)
-    table.add_argument("--blank-people", type=int, metavar="N", help="the count for blank cells")
-    table.add_argument("--round", choices=ROUNDINGS, help="how fractional counts become whole")
-    table.add_argument("--no-data", type=float, metavar="VALUE", help="a number that stands for a blank")
-    for name in ("id", "part", *_READING):
-        table.add_argument(f"--{name}", metavar=HELP[name][0], help=HELP[name][1])
+    table.add_argument("--yes", action="store_true", help=YES_HELP)
+    add_flags(parser, ("budget", "id", *_CELLS, *_READING))
 
 
 def run(options: argparse.Namespace) -> None:
     noise = options.collection or options.epsilon is not None
-    for_file = options.out or options.zones or checked_budget(options.budget) is not None
+    for_file = options.out or options.zones or answers_of(options)["budget"] is not None
     if not (noise or for_file or Path(options.source[:_LONGEST_PATH]).is_file()):
         _household(options)
         return
@@ -158,7 +148,7 @@ def _remembered(ledger: Ledger, invited: list[Invitation], options: argparse.Nam
 
 def _register(options: argparse.Namespace) -> _Register:
     uploads, reading = open_path(options.source), ReadOptions(**given(options, _READING))
-    with naming_option():
+    with asking("", flag):
         table = read_table(uploads, reading)
         columns = resolve_columns(table, Columns(**given(options, ("people", "id"))), ("people", "id"))
         if not columns.people:
@@ -169,7 +159,7 @@ def _register(options: argparse.Namespace) -> _Register:
             warn(
                 "There is no id column, so the rows are numbered from 1. They must be in the planner's order."
             )
-        cells = Cells(**given(options, ("part", "blank_people", "round", "no_data")))
+        cells = Cells(**given(options, _CELLS))
         ids, people = ids_of(table, columns.id), counts_of(table, columns, cells).people
     order = np.argsort(ids.astype(str))  # The file's own order may follow its counts.
     try:
@@ -195,8 +185,9 @@ def _codes(options: argparse.Namespace, register: _Register) -> tuple[Table, Rep
         with progress_bar("Adding noise") as progress:
             reports = answers(ledger, invited, people, again=options.again, progress=progress)
         roster, summed = register.roster(ledger), by_building(reports, rows)
-        allow(ledger.charge(roster, summed, options.budget, collection=collection.id), options.yes or asked)
-        ledger.spend(roster, summed, options.budget, collection=collection.id)
+        Release(ledger, roster, summed, options.budget, collection.id).record(
+            asking_first(options.yes or asked)
+        )
         codes = remembered_codes(ledger, invited, reports)
     return {"id": register.ids[rows], "code": np.array(codes, dtype=object)}, reports
 
@@ -211,8 +202,7 @@ def _figures(options: argparse.Namespace, register: _Register) -> tuple[Table, R
         roster = register.roster(ledger)
         numbers = None if zones is None else zones.numbers
         reports = ledger.reports(roster, register.people, epsilon, progress, numbers)
-    allow(ledger.charge(roster, reports, options.budget), options.yes)
-    ledger.spend(roster, reports, options.budget)
+    Release(ledger, roster, reports, options.budget).record(asking_first(options.yes))
     if zones is not None:
         return zones.totals_table(reports), reports
     return {"id": register.ids, "report": reports.values, "epsilon": np.full(len(reports), epsilon)}, reports

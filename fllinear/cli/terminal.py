@@ -1,20 +1,19 @@
 """Lines, questions and progress bars in a terminal."""
 
-import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from tqdm import tqdm
 
 from fllinear.arrays import Progress
 from fllinear.errors import InputError
-from fllinear.kit.page import WEAK_EPSILON
 from fllinear.privacy.ledger import Charge
+from fllinear.work.spending import Agree, caution, weak_privacy
 
 # A name in a file must not steer the terminal.
 _CONTROLS = dict.fromkeys([*range(10), *range(11, 32), *range(127, 160)], " ")
+YES_HELP = "do not ask before spending more privacy on the same people"
 
 
 def say(text: str) -> None:
@@ -32,34 +31,19 @@ def confirm(warning: str, yes: bool) -> None:
         raise InputError("Nothing was written, and no privacy was spent.")
 
 
-def allow(charge: Charge | None, yes: bool) -> None:
-    """Refuse an export past the budget, and warn of one that spends more on the same people."""
-    if charge is not None:
-        charge.check()
-        if charge.repeats:
-            confirm(charge.warning, yes)
-        elif charge.doubt:
-            warn(f"Warning: {charge.doubt}")
+def asking_first(yes: bool) -> Agree:
+    """Warns of an export that spends more on the same people, and asks unless the answer is `yes` already."""
 
+    def agree(charge: Charge) -> None:
+        if said := caution(charge):
+            confirm(said, yes or not charge.repeats)
 
-def share_unchanged(epsilon: float, figures: str) -> str:
-    """
-    >>> share_unchanged(1.0, "reports")
-    'At ε = 1, about 46% of the reports equal the true figure.'
-    """
-    return f"At ε = {epsilon:g}, about {math.tanh(epsilon / 2):.0%} of the {figures} equal the true figure."
+    return agree
 
 
 def warn_if_weak(epsilon: float, figures: str = "reports") -> None:
-    """Every command that adds noise, or has it added, calls this."""
-    if epsilon >= WEAK_EPSILON:
-        warn(f"Warning: weak privacy. {share_unchanged(epsilon, figures)} An ε of 1 or less hides much more.")
-
-
-def add_spending_options(group: Any) -> None:
-    add = group.add_argument
-    add("--budget", type=float, metavar="E", help="the most ε to spend on these people; it is remembered")
-    add("--yes", action="store_true", help="do not ask before spending more privacy on the same people")
+    for warning in weak_privacy(epsilon, figures):
+        warn(f"Warning: {warning}")
 
 
 @contextmanager

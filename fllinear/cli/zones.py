@@ -3,31 +3,20 @@
 import argparse
 from pathlib import Path
 
+from fllinear.cli.flags import FILE_HELP, add_flags, town_flags, workspace
 from fllinear.cli.terminal import progress_bar, say, warn
-from fllinear.cli.town import FILE_HELP, add_town_options, apply_settings, workspace
 from fllinear.errors import InputError
 from fllinear.io.saving import write_files
 from fllinear.io.spreadsheets import csv_bytes
-from fllinear.project.file import is_project, read_project
-from fllinear.town.settings import Settings
 from fllinear.wording import promises
 from fllinear.work.register import zones_to_ask
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("file", metavar="FILE", help=f"{FILE_HELP}; or a project")
-    add("--out", required=True, type=Path, metavar="CSV", help="the table to hand over")
-    add = parser.add_argument_group("what shelters' catchments are shaped by").add_argument
-    add("--epsilon", type=float, metavar="E", help=f"the privacy level to ask for ({Settings.epsilon})")
-    add(
-        "--alpha",
-        type=float,
-        metavar="A",
-        help=f"accepted chance that some shelter is short ({Settings.alpha})",
-    )
-    add("--people-per-location", type=float, metavar="N", help="a public figure, if no column gives one")
-    add_town_options(parser)
+def add_options(parser: argparse.ArgumentParser, *, every: bool) -> None:
+    parser.usage = "%(prog)s FILE --out CSV [options]"
+    parser.add_argument("file", metavar="FILE", help=f"{FILE_HELP}; or a project")
+    parser.add_argument("--out", required=True, type=Path, metavar="CSV", help="the table to hand over")
+    add_flags(parser, town_flags("noise_per", "epsilon", "alpha", "people_per_location"), every=every)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -35,11 +24,7 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("Noise per location needs no table. Give --noise-per zone or shelter.")
     if options.out.resolve() == Path(options.file).resolve():
         raise InputError("The output would replace the file of locations. Give --out another name.")
-    if is_project(Path(options.file)):
-        work = read_project(Path(options.file))
-        apply_settings(work, options)
-    else:
-        work = workspace(options, people=False)
+    work = workspace(options, people=False)
     noise_per = "zone" if work.settings.noise_per == "location" else work.settings.noise_per
     epsilon = work.settings.epsilon
     with progress_bar("Making the zones"):

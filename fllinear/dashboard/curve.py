@@ -6,8 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from fllinear.dashboard.widgets import guarded, kept, number, working
+from fllinear.errors import counted
+from fllinear.options import check_amount
 from fllinear.plot.charts import PICK, curve_chart
-from fllinear.town.settings import check_amount
 from fllinear.wording import words
 from fllinear.work.shelter_curve import Point, ShelterCurve, shelter_curve
 from fllinear.work.workspace import Workspace
@@ -54,11 +55,11 @@ def show_curve(work: Workspace) -> None:
 
 def _offer(work: Workspace, point: Point, lead: str, key: str) -> None:
     said = (
-        f"{lead}: **{words.counted(point.shelters, 'shelter')}**, spending {words.figure(point.spent)}, with "
+        f"{lead}: **{counted(point.shelters, 'shelter')}**, spending {words.figure(point.spent)}, with "
         f"a median walk of {words.figure(point.median_walk)} {work.geography.unit}."
     )
     if point.without_shelter:
-        said += f" About {words.counted(point.without_shelter, 'person has', 'people have')} no shelter then."
+        said += f" About {counted(point.without_shelter, 'person has', 'people have')} no shelter then."
     elif point.excess or point.unreached:
         said += " That plan is not workable."
     with st.container(horizontal=True, vertical_alignment="center"):

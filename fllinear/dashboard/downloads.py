@@ -15,6 +15,7 @@ from fllinear.export.exports import FORMATS, Export, marked_name
 from fllinear.io.saving import zipped
 from fllinear.town.scenario import Scenario
 from fllinear.wording import promises
+from fllinear.work.spending import caution, refuse_more
 from fllinear.work.workspace import Workspace
 
 EVERYTHING = "plan.zip"
@@ -102,12 +103,9 @@ def cleared(work: Workspace, scenario: Scenario) -> bool:
     except BudgetError as error:
         show_error(error)
         return False
-    if charge.repeats:
-        st.warning(charge.warning)
-        return st.checkbox(f"Spend it: ε = {charge.after:g} in all")
-    if charge.doubt:
-        st.warning(charge.doubt)
-    return True
+    if said := caution(charge):
+        st.warning(said)
+    return not charge.repeats or st.checkbox(f"Spend it: ε = {charge.after:g} in all")
 
 
 def download_buttons(work: Workspace, scenario: Scenario, labels: Mapping[str, str], allowed: bool) -> None:
@@ -118,16 +116,12 @@ def download_buttons(work: Workspace, scenario: Scenario, labels: Mapping[str, s
         made = (
             zipped(export.files(FORMATS, progress)) if file == EVERYTHING else export.content(file, progress)
         )
-        if shown is None:
-            return made
-        with work.ledger.opened(to_write=True):
-            charge = work.charge(scenario)
-            if work.geography is not geography or (charge and charge.repeats and charge.after > shown.after):
+        if shown is not None:
+            if work.geography is not geography:
                 raise InputError(
-                    "The data or the privacy spent has changed since this page was drawn, so nothing was "
-                    "exported. Refresh the page to see what this export would spend."
+                    "The data has changed since this page was drawn. Refresh it, and export again."
                 )
-            work.spend(scenario)
+            work.spend(scenario, lambda charge: refuse_more(charge, shown))
         return made
 
     marking = promises.marking(scenario)

@@ -21,39 +21,22 @@ from fllinear.dashboard.widgets import bound, guarded, number, working
 from fllinear.intake.distances import UNITS
 from fllinear.intake.given import on_earth
 from fllinear.intake.labels import label_columns
-from fllinear.intake.layers import LABELS, carried, loaded, with_layer, without
+from fllinear.intake.layers import EXTRAS, FILE_ROLES, LABELS, carried, loaded, with_layer, without
 from fllinear.intake.roles import NO_COLUMN, SITE_ROLES, TABLE_ROLES, Columns
 from fllinear.intake.sources import site_columns
 from fllinear.intake.values import COST_UNITS
 from fllinear.io.reading import Layer
+from fllinear.options import check_amount
 from fllinear.plot.text import for_markdown
-from fllinear.town.settings import check_amount
 from fllinear.work.defaults import for_upload
 from fllinear.work.workspace import Workspace
 
-NAMES = {
-    "sites": "candidate sites",
-    "streets": "streets",
-    "hazard": "hazard zones",
-    "distances": "distances",
-    "zones_file": "zones",
-    "districts_file": "districts",
-    "today_file": "today's shelters",
-}
-_ABOUT = {
-    "sites": "Schools, temples, halls. Without them, every location may be a shelter.",
-    "streets": "Lines, or an OpenStreetMap extract. Without them, people walk in straight lines.",
-    "hazard": "Polygons such as a flood zone, or a raster of depths. No shelter opens inside.",
-    "distances": "A routing tool's table of location, site and distance, or a row for each location.",
-    "zones_file": "Polygons, or a table of id and zone. All of a zone goes to one shelter.",
-    "districts_file": "Polygons, or a table of id and district. Compare then shows the worst served.",
-    "today_file": "A table of location and shelter. Today's plan is then compared like any other.",
-}
+NAMES = {extra: FILE_ROLES[extra].option.label for extra in EXTRAS}
 
 
 def extra_upload(work: Workspace, extra: str) -> None:
     """The uploader for one of the EXTRAS, with its questions and a way to remove it."""
-    st.caption(_ABOUT[extra])
+    st.caption(FILE_ROLES[extra].option.help)
     attend(extra, f"A file of {NAMES[extra]}", partial(_extra, work, extra), on_earth(work.geography))
     if extra == "streets" and work.geography.streets is not None:
         _joining(work)

@@ -6,8 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.widgets import bound, download, uploader
+from fllinear.dashboard.widgets import bound, download, option_widget, uploader
 from fllinear.io.phrases import FILE_NAME, catalogue_file, catalogue_text, corrections, language_names
+from fllinear.options import declared
+from fllinear.town.presentation import Presentation
 from fllinear.work.workspace import Workspace
 
 
@@ -16,21 +18,13 @@ def presentation_settings(work: Workspace) -> None:
         change: dict[str, Any] = {name: text.strip()}
         work.presentation = replace(work.presentation, **change)
 
-    def field(label: str, name: str, placeholder: str) -> None:
-        bound(
-            st.text_input,
-            label,
-            getattr(work.presentation, name),
-            partial(store, name),
-            placeholder=placeholder,
-        )
+    def field(name: str) -> None:
+        option_widget(declared(Presentation)[name], getattr(work.presentation, name), partial(store, name))
 
-    field("Title", "title", "Evacuation shelter plan")
-    date, currency = st.columns(2)
-    with date:
-        field("Date", "date", "None is printed")
-    with currency:
-        field("Currency", "currency", "Such as EUR")
+    field("title")
+    for column, name in zip(st.columns(2), ("date", "currency"), strict=True):
+        with column:
+            field(name)
     with st.expander("Languages of the residents' page"):
         catalogue_step(work)
     with st.expander("Your own base map"):
@@ -39,8 +33,8 @@ def presentation_settings(work: Workspace) -> None:
             "which a map opened from disk does not send, so such a map needs tiles of your own. The address, "
             "with any key in it, is written into the map's file."
         )
-        field("Tile address", "tiles", "https://example.org/{z}/{x}/{y}.png")
-        field("Credit for the tiles", "tile_credit", "As their provider asks")
+        field("tiles")
+        field("tile_credit")
 
 
 def catalogue_step(work: Workspace) -> None:

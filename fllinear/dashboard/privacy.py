@@ -9,8 +9,10 @@ from fllinear.analysis.stress import Stress
 from fllinear.analysis.tradeoff import EPSILONS, Tradeoff
 from fllinear.dashboard.headlines import UNASKED_UP_TO
 from fllinear.dashboard.widgets import guarded, kept, number, working
+from fllinear.errors import counted
+from fllinear.options import check_amount
+from fllinear.planning.plan import NOISE_KINDS
 from fllinear.plot.charts import promise_chart, stress_chart, tradeoff_chart
-from fllinear.town.settings import NOISE_KINDS, check_amount
 from fllinear.wording import promises, words
 from fllinear.work.trials import DRAWS, privacy_prices, stress_of, trial_settings
 from fllinear.work.workspace import Workspace
@@ -146,9 +148,9 @@ def _outcome(work: Workspace, found: Stress) -> str:
         f"was short: {found.share:.2%}, or with sampling error {low:.2%} to {high:.2%}."
     )
     if worst := int(found.shortfall.max()):
-        said += f" In the worst draw, {words.counted(worst, 'person', 'people')} found a shelter full."
+        said += f" In the worst draw, {counted(worst, 'person', 'people')} found a shelter full."
     if over := int(found.over_limit.sum()):
-        said += f" In {words.counted(over, 'draw')}, some shelter needed more places than its site holds."
+        said += f" In {counted(over, 'draw')}, some shelter needed more places than its site holds."
     elif work.setup().city.has_limits:
         said += " Every shelter fitted its site in every draw."
     return said

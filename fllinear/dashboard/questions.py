@@ -14,47 +14,13 @@ from fllinear.dashboard.widgets import bound, choice, download, number, show_err
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.intake.loading import unusable_rows
 from fllinear.intake.roles import NO_COLUMN, ROLES, Columns
-from fllinear.io.reading import ALL_ROWS, Layer, guess_column
+from fllinear.intake.values import Cells
+from fllinear.io.reading import ALL_ROWS, Layer, ReadOptions, guess_column
 from fllinear.io.reading.uploads import suffix
+from fllinear.options import declared
 from fllinear.plot.text import for_markdown
 
-LABELS = {
-    "people": "Column of people",
-    "reports": "Column of noisy counts",
-    "id": "Id",
-    "name": "Name",
-    "address": "Address",
-    "cost": "Cost of a place",
-    "opening_cost": "Cost of opening",
-    "limit": "Most places",
-    "area": "Floor area (m²)",
-    "status": "Must open, or closed",
-    "candidate": "May be a shelter (yes or no)",
-    "expected": "Public figure of people",
-    "zone": "Zone that stays together",
-    "district": "District",
-    "today": "Today's shelter",
-    "households": "Households to invite",
-    "location": "Column of location ids",
-    "site": "Column of site ids",
-    "distance": "Column of distances",
-    "layer": "Layer or sheet",
-    "table": "Table",
-    "x": "Longitude or x",
-    "y": "Latitude or y",
-    "crs": "Coordinate system",
-    "encoding": "Text encoding",
-    "decimal": "Decimal mark",
-    "axes": "Axes",
-    "strays": "Stray points",
-    "where": "Rows to use",
-    "part": "Figure to take",
-    "round": "Round fractional counts",
-    "no_data": "Number that means no data",
-    "blank_people": "Count for blank cells",
-    "cost_per": "The cost is per",
-    "unit": "Unit of the distances",
-}
+LABELS = {name: each.label for part in (ReadOptions, Columns, Cells) for name, each in declared(part).items()}
 WIDTH = 190
 
 _FORMATS = "CSV, Excel, GeoJSON, Shapefile, GeoPackage, KML, GeoTIFF, OpenStreetMap and more, also zipped."

@@ -1,44 +1,61 @@
 """The settings of a plan, in a planner's words."""
 
-from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.widgets import bound, choice, number
+from fllinear.dashboard.widgets import choice, number, option_widget
 from fllinear.errors import InputError, listed
+from fllinear.options import check_amount, declared
 from fllinear.plot.text import for_markdown
-from fllinear.town.settings import METHODS, Settings, check_amount
+from fllinear.town.settings import NOISE_ADDERS, Settings
 from fllinear.wording import assumptions, promises
 from fllinear.work.workspace import Workspace
 
+_DECLARED = declared(Settings)
 
-def _field(work: Workspace, name: str) -> tuple[Any, Callable[[Any], None]]:
-    return getattr(work.settings, name), lambda value: work.change(**{name: value})
+
+def setting(work: Workspace, name: str, *, otherwise: str = "", **changes: Any) -> None:
+    """A setting's plain widget, with `changes` to its declaration. `otherwise` stands for a hidden choice."""
+    value = getattr(work.settings, name)
+    if otherwise and value not in changes["choices"]:
+        value = otherwise
+    option_widget(_DECLARED[name], value, lambda new: work.change(**{name: new}), **changes)
+
+
+def _choices(name: str, *, without: str = "") -> dict[str, str]:
+    return {word: shown for word, shown in (_DECLARED[name].choices or {}).items() if word != without}
+
+
+def _is_fixed(work: Workspace) -> bool:
+    """Whether the reports are made, so that their noise cannot be chosen any more."""
+    return work.counts is None and bool(work.held or work.collection)
 
 
 def epsilon_setting(work: Workspace, *, explained: bool = True) -> None:
-    """Unless it is `explained` below the field, its meaning is in the field's help."""
-    label, (epsilon, store) = "Privacy level ε", _field(work, "epsilon")
-    if work.counts is not None or not (work.held or work.collection):
-        explanation = (
-            f"Smaller is more private, and needs larger margins. {promises.epsilon_meaning(epsilon)}"
-        )
-        number(label, epsilon, store, step=0.1, help=explanation)
-    else:
+    epsilon = work.settings.epsilon
+    if _is_fixed(work):
         levels = {each: f"{each:g}" for each in sorted({epsilon, *work.held})}
-        choice(label, epsilon, levels, store, key="held ε", help="It was fixed when the reports were made.")
+        choice(
+            _DECLARED["epsilon"].label,
+            epsilon,
+            levels,
+            lambda new: work.change(epsilon=new),
+            key="held ε",
+            help="It was fixed when the reports were made.",
+        )
+    else:
+        setting(work, "epsilon")
     if explained:
         st.caption(promises.epsilon_meaning(epsilon))
 
 
 def noise_setting(work: Workspace) -> None:
-    kind, store = _field(work, "noise_per")
-    fixed = work.counts is None and bool(work.held or work.collection)
-    explanation = (
-        "It was fixed when the reports were made." if fixed else "Noise on totals needs smaller margins."
-    )
-    choice("Who adds the noise", kind, promises.NOISE_ADDERS, store, disabled=fixed, help=explanation)
+    kind = work.settings.noise_per
+    if _is_fixed(work):
+        setting(work, "noise_per", choices={kind: NOISE_ADDERS[kind]}, help="It was fixed with the reports.")
+    else:
+        setting(work, "noise_per")
     st.caption(
         f"{promises.NOISE_TRUST[kind]} has to be trusted with counts. A changed plan "
         f"{promises.NOISE_CHANGES[kind]}."
@@ -46,32 +63,27 @@ def noise_setting(work: Workspace) -> None:
 
 
 def method_settings(work: Workspace) -> None:
-    method, store = _field(work, "method")
-    offered = [name for name in METHODS if name != "optimal" or work.counts is not None]
-    choice("Method", method, {name: name.capitalize() for name in offered}, store)
+    method, geography = work.settings.method, work.geography
+    setting(work, "method", choices=_choices("method", without="optimal" if work.counts is None else ""))
     st.caption(assumptions.METHOD_HELP[method])
     if method == "optimal":
-        explanation = "The search stops then, with the best plan found and a bound on how good it is."
-        number("Seconds for the optimal plan", *_field(work, "time_limit"), step=5.0, help=explanation)
+        setting(work, "time_limit")
         return
     noise_setting(work)
     left, right = st.columns(2)
     with left:
         epsilon_setting(work, explained=False)
     with right:
-        explanation = "The chance you accept that some shelter is too small. Less risk needs larger margins."
-        number("Accepted risk α", *_field(work, "alpha"), step=0.01, help=explanation)
+        setting(work, "alpha")
     if method == "reconnection":
-        number(
-            f"Merging distance δ ({work.geography.unit})",
-            *_field(work, "delta"),
-            blank="The best one",
-            step=0.05 if work.geography.planar else 50.0,
-            help="Shelters closer than twice this merge into one. That saves margins, and lengthens walks.",
-        )
+        setting(work, "delta", label=f"Merging distance δ ({geography.unit})", **_planar_step(work, 0.05))
     if work.counts is None or work.settings.set_aside:
         assumed_setting(work)
     _checked_reports(work)
+
+
+def _planar_step(work: Workspace, step: float) -> dict[str, Any]:
+    return {"step": step} if work.geography.planar else {}
 
 
 def _checked_reports(work: Workspace) -> None:
@@ -85,41 +97,20 @@ def _checked_reports(work: Workspace) -> None:
 
 
 def assumed_setting(work: Workspace) -> None:
-    number(
-        "People to assume where no report came",
-        *_field(work, "assumed_people"),
-        blank="Not stated" if work.geography.locations.expected is None else "The data's public figures",
-        help="A public figure for each such location, for example from the census. The margins allow for "
-        "counts that vary around it.",
-    )
-    number(
-        "The most people at such a location",
-        *_field(work, "most_people"),
-        blank="Not known",
-        help="A hard maximum. Each location with no report then gets that many places, which is dearer, and "
-        "the promise needs no other assumption.",
-    )
+    unstated = work.geography.locations.expected is None
+    setting(work, "assumed_people", **({"blank": "Not stated"} if unstated else {}))
+    setting(work, "most_people")
 
 
 def shelter_settings(work: Workspace) -> None:
     """How many shelters there are, and for whom."""
-    settings, sites = work.settings, work.geography.candidates
     left, right = st.columns(2)
     with left:
-        number(
-            "Opening cost",
-            *_field(work, "opening_cost"),
-            blank="None" if sites.opening_cost is None else "From the data",
-            step=0.5 if work.geography.planar else 1000.0,
-            format="%.12g",
-            help="To open and staff one shelter, whatever its size. A higher cost gives fewer shelters.",
-        )
+        blank = "None" if work.geography.candidates.opening_cost is None else "From the data"
+        setting(work, "opening_cost", blank=blank, **_planar_step(work, 0.5))
     with right:
-        explanation = (
-            "As many as you can staff. If they are too few to reach everyone, the plan reaches the most."
-        )
-        number("Most shelters", *_field(work, "most_shelters"), blank="No limit", step=1, help=explanation)
-    if settings.opening_assumed:
+        setting(work, "most_shelters")
+    if work.settings.opening_assumed:
         st.caption(
             "The opening cost is **an assumption**, made so that the plan has a few shelters. Give your own."
         )
@@ -133,115 +124,72 @@ def people_settings(work: Workspace) -> None:
             )
         work.change(turnout=float(f"{percent / 100:.12g}"))
 
-    explanation = (
-        "The share of people who come to a public shelter. It is your assumption: no count can tell it."
-    )
-    number("Turnout (%)", round(100 * work.settings.turnout, 9), store_turnout, step=5.0, help=explanation)
-    rules = {
-        "given": "The data's zones",
-        "neighbours": "Neighbours",
-        "none": "Nobody: each location by itself",
-    }
-    if work.geography.locations.zone is None:
-        del rules["given"]
-    rule, store = _field(work, "zones")
-    explanation = "Whole streets and blocks that go to one shelter are easier to tell residents about."
-    choice("Who stays together", rule if rule in rules else "none", rules, store, help=explanation)
+    percent = round(100 * work.settings.turnout, 9)
+    option_widget(_DECLARED["turnout"], percent, store_turnout, label="Turnout (%)", step=5.0)
+    rules = _choices("zones", without="given" if work.geography.locations.zone is None else "")
+    setting(work, "zones", choices=rules, otherwise="none")
     crowd_setting(work)
 
 
 def cost_settings(work: Workspace) -> None:
     geography, settings = work.geography, work.settings
-    rules = {"column": "From the data", "same": "The same everywhere", "random": "Random, as in the paper"}
-    if (geography.candidates if settings.use_sites else geography.locations).cost is None:
-        del rules["column"]
-    rule, store = _field(work, "cost_rule")
-    rule = rule if rule in rules else "same"
-    choice("Cost of a place", rule, rules, store, help="To provide room for one person, in any currency.")
-    if rule == "same":
-        number("Cost of one place", *_field(work, "cost"), step=0.1 if geography.planar else 10.0)
-    number(
-        f"Travel cost per person and {'unit' if geography.planar else 'km'}",
-        settings.rate(geography.planar) * (1 if geography.planar else 1000),
-        _field(work, "travel_cost")[1],
-        step=1.0 if geography.planar else 10.0,
-        help=(
-            "What it is worth to spare one person that distance. Nobody pays it. A higher figure opens more "
-            "shelters."
-        ),
+    priced = (geography.candidates if settings.use_sites else geography.locations).cost is not None
+    setting(
+        work, "cost_rule", choices=_choices("cost_rule", without="" if priced else "column"), otherwise="same"
+    )
+    if settings.cost_rule == "same" or (settings.cost_rule == "column" and not priced):
+        setting(work, "cost", help="", **_planar_step(work, 0.1))
+    setting(
+        work,
+        "travel_cost",
+        label=f"Travel cost per person and {'unit' if geography.planar else 'km'}",
+        blank="1" if geography.planar else "100",
+        **_planar_step(work, 1.0),
     )
 
 
 def limit_settings(work: Workspace) -> None:
     geography, settings = work.geography, work.settings
-    switches = {
-        "use_sites": ("Shelters only at candidate sites", geography.sites is not None),
-        "use_streets": ("Walk along streets", geography.streets is not None and geography.distances is None),
-        "use_hazard": ("No shelter in the hazard zone", hazard := geography.hazard is not None),
-        "only_hazard_evacuates": ("Only the hazard zone evacuates", hazard := hazard and settings.use_hazard),
-        "hazard_closes_streets": (
-            "Its streets are closed, except to leave it",
-            hazard and geography.streets is not None and settings.use_streets,
-        ),
+    hazard = geography.hazard is not None and settings.use_hazard
+    offered = {
+        "use_sites": geography.sites is not None,
+        "use_streets": geography.streets is not None and geography.distances is None,
+        "use_hazard": geography.hazard is not None,
+        "only_hazard_evacuates": hazard,
+        "hazard_closes_streets": hazard and geography.streets is not None and settings.use_streets,
     }
-    for name, (label, offered) in switches.items():
-        if offered:
-            bound(st.checkbox, label, *_field(work, name))
+    for name in filter(offered.get, offered):
+        setting(work, name)
     _walking_limit(work)
     sites = geography.candidates if settings.use_sites else geography.locations
-    rules = {"places": "By their places", "area": "By their floor area", "none": "Not at all"}
-    if sites.area is None:
-        del rules["area"]
+    rules = _choices("limit_rule", without="area" if sites.area is None else "")
     if sites.limit is None:  # "places" then limits only the sites that were added with a size.
         rules["places"] = rules.pop("none")
-    rule, store = _field(work, "limit_rule")
     if len(rules) > 1:
-        unlimited = "none" if "none" in rules else "places"
-        choice("Limit the size of sites", rule if rule in rules else unlimited, rules, store)
-    explanation = (
-        "The Sphere handbook has 3.5. The American Red Cross has 1.86 for a few days, 3.72 for longer."
-    )
-    number("Floor area per person (m²)", *_field(work, "area_per_person"), step=0.5, help=explanation)
+        setting(work, "limit_rule", choices=rules, otherwise="none" if "none" in rules else "places")
+    setting(work, "area_per_person")
 
 
 def _walking_limit(work: Workspace) -> None:
-    limit, store = _field(work, "max_distance")
-    planar = work.geography.planar
-    number(
-        f"Walking limit ({work.geography.unit})", limit, store, blank="None", step=0.05 if planar else 100.0
-    )
-    if planar:
+    setting(work, "max_distance", label=f"Walking limit ({work.geography.unit})", **_planar_step(work, 0.05))
+    if work.geography.planar:
         return
 
     def store_minutes(minutes: float | None) -> None:
         check_amount(minutes or 0, "The walking limit")
-        store(None if minutes is None else round(work.settings.metres(minutes), 1))
+        work.change(max_distance=None if minutes is None else round(work.settings.metres(minutes), 1))
 
+    limit = work.settings.max_distance
     minutes = None if limit is None else round(work.settings.minutes(limit), 1)
     number("The same in minutes", minutes, store_minutes, blank="None")
-    explanation = f"{Settings.walking_speed} is a slow walk."
-    number("Walking speed (m/s)", *_field(work, "walking_speed"), step=0.1, help=explanation)
+    setting(work, "walking_speed")
 
 
 def crowd_setting(work: Workspace) -> None:
-    number(
-        "People per location",
-        *_field(work, "people_per_location"),
-        blank="From the reports"
-        if work.geography.locations.expected is None
-        else "The data's public figures",
-        help="A public average, such as the census's, which helps to choose the shelters and makes margins a "
-        "little smaller. Never take it from the true counts.",
-    )
+    known = work.geography.locations.expected is not None
+    setting(work, "people_per_location", blank="The data's public figures" if known else "From the reports")
 
 
 def seed_setting(work: Workspace) -> None:
     if work.counts is not None:
-        explanation = "Makes the noise repeatable, for trials. Such a plan is not private, and is marked."
-        number(
-            "Seed for simulated noise",
-            *_field(work, "seed"),
-            blank="None: secure noise",
-            step=1,
-            help=explanation,
-        )
+        setting(work, "seed")

@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from fllinear.arrays import Progress
 from fllinear.errors import InputError
+from fllinear.options import Option
 from fllinear.plot.text import for_markdown
 
 _PATIENCE = 0.4  # Seconds before a progress bar shows, and between its steps.
@@ -142,3 +144,27 @@ def working(text: str) -> Iterator[Progress]:
             yield progress
     finally:
         place.empty()
+
+
+def option_widget(option: Option, value: Any, store: Callable[[Any], object], **changes: Any) -> None:
+    """The plain widget of a declared option. `changes` replace parts of the declaration."""
+    option = replace(option, **changes)
+    label, explanation = option.label, option.help or None
+    if option.choices is not None:
+        choice(label, value, option.choices, store, help=explanation)
+    elif option.kind is bool:
+        bound(st.checkbox, label, value, store, help=explanation)
+    elif option.kind is str:
+        bound(st.text_input, label, value, store, placeholder=option.blank, help=explanation)
+    else:
+        step = int(option.step) if option.kind is int else option.step
+        blank = option.blank if option.default is None else ""
+        number(
+            label,
+            value,
+            store,
+            blank=blank,
+            step=step,
+            format="%d" if option.kind is int else "%.12g",
+            help=explanation,
+        )

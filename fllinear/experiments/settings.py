@@ -1,15 +1,13 @@
 """What can be changed in an experiment. Front ends build their flags and widgets from these fields."""
 
-import math
 import re
-from dataclasses import dataclass, field, fields
-from numbers import Integral, Real
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from fllinear.arrays import Floats
 from fllinear.errors import InputError
+from fllinear.options import check_options, option, words
 from fllinear.planning.margins.exact import check_alpha
 from fllinear.privacy.noise import check_epsilon
 
@@ -22,69 +20,59 @@ _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*"
 _RANGE = re.compile(f"{_NUMBER}(?:-|–|:|to){_NUMBER}", re.IGNORECASE)
 
 
-def _setting(default: Any, label: str, explanation: str, **more: Any) -> Any:
-    """`more` may hold `min` and `max` for a number, or `choices` for a word."""
-    return field(default=default, metadata={"label": label, "help": explanation, **more})
-
-
 @dataclass(frozen=True, kw_only=True)
 class ExperimentSettings:
     """Start from `preset`, and change it with `dataclasses.replace`."""
 
-    instances: int = _setting(
-        100, "Instances", "Random towns, or draws of noise on your own data, behind each point.", min=1
+    instances: int = option(
+        100, "Instances", "Random towns, or draws of noise on your own data, behind each point.", least=1
     )
-    start: float = _setting(
+    start: float = option(
         0.0,
         "From",
         "The first value of the sweep. On your own data, δ is a share of the city's width.",
-        min=0,
     )
-    stop: float = _setting(1.0, "To", "The last value of the sweep.", min=0)
-    steps: int = _setting(101, "Values", "How many values to try, both ends included.", min=1, max=10_000)
-    log_steps: bool = _setting(False, "Steps grow", "Space the values by equal factors, not equal amounts.")
-    n: int = _setting(1000, "Locations (n)", "The expected number in a town.", min=2, max=MOST_LOCATIONS)
-    gamma: float = _setting(2.0, "Cluster size (γ)", "A cluster has about γ² ln² n locations.", min=0)
-    radius: float = _setting(0.2, "Cluster radius", "The centres lie in a square of side 1.", min=0, max=1e6)
-    over_disc: bool = _setting(
+    stop: float = option(1.0, "To", "The last value of the sweep.")
+    steps: int = option(101, "Values", "How many values to try, both ends included.", least=1, most=10_000)
+    log_steps: bool = option(False, "Steps grow", "Space the values by equal factors, not equal amounts.")
+    n: int = option(1000, "Locations (n)", "The expected number in a town.", least=2, most=MOST_LOCATIONS)
+    gamma: float = option(2.0, "Cluster size (γ)", "A cluster has about γ² ln² n locations.")
+    radius: float = option(0.2, "Cluster radius", "The centres lie in a square of side 1.", most=1e6)
+    over_disc: bool = option(
         False,
         "Spread clusters evenly",
         "Draw evenly over each disc, like the authors' program. The paper crowds the middle.",
     )
-    costs: str = _setting(
+    costs: str = option(
         "0.1-0.3",
         "Cost of a place (f)",
         "The range to draw from, such as 0.1-0.3. Ranges with commas between them get a chart each.",
     )
-    epsilon: float = _setting(0.1, "Privacy level (ε)", "Smaller is more private, and noisier.", min=0)
-    alpha: float = _setting(0.1, "Accepted risk (α)", "The chance that some shelter is short.", min=0, max=1)
-    delta: float = _setting(
-        0.2, "Merging distance (δ)", "Reconnection keeps shelters more than 2δ apart.", min=0
+    epsilon: float = option(0.1, "Privacy level (ε)", "Smaller is more private, and noisier.")
+    alpha: float = option(0.1, "Accepted risk (α)", "The chance that some shelter is short.", most=1)
+    delta: float = option(0.2, "Merging distance (δ)", "Reconnection keeps shelters more than 2δ apart.")
+    methods: str = option(",".join(METHODS), "Methods", f"Any of {', '.join(METHODS)}, joined by commas.")
+    tuned_instances: int = option(
+        100, "Instances for tuned", "Tuned is slower, so it runs on at most this many instances.", least=1
     )
-    methods: str = _setting(",".join(METHODS), "Methods", f"Any of {', '.join(METHODS)}, joined by commas.")
-    tuned_instances: int = _setting(
-        100, "Instances for tuned", "Tuned is slower, so it runs on at most this many instances.", min=1
-    )
-    tuned_steps: int = _setting(8, "Values for tuned", "Tuned runs at no more than this many values.", min=1)
-    measure: str = _setting(
+    tuned_steps: int = option(8, "Values for tuned", "Tuned runs at no more than this many values.", least=1)
+    measure: str = option(
         "normalized",
         "Measure",
         "Normalized is (cost − optimal) / (straightforward − optimal). Ratio is cost / optimal. "
         "Cost is undivided.",
-        choices=MEASURES,
+        choices=words(*MEASURES),
     )
-    seed: int = _setting(0, "Seed", "The same seed gives the same numbers.", min=0, max=2**32 - 1)
-    workers: int = _setting(
+    seed: int = option(0, "Seed", "The same seed gives the same numbers.", most=2**32 - 1)
+    workers: int = option(
         0,
         "Workers",
         "Processes to use, or 0 for one a core. The numbers do not depend on it.",
-        min=0,
-        max=1024,
+        most=1024,
     )
 
     def __post_init__(self) -> None:
-        for each in fields(self):
-            _check(each.type, getattr(self, each.name), dict(each.metadata))
+        check_options(self)
         check_epsilon(self.epsilon)
         check_alpha(self.alpha)
         if self.stop < self.start:
@@ -117,20 +105,3 @@ class ExperimentSettings:
         if not given or not given <= set(METHODS):
             raise InputError(f"The methods are {self.methods!r}. Choose from {', '.join(METHODS)}.")
         return tuple(method for method in METHODS if method in given)
-
-
-def _check(kind: object, value: Any, about: dict[str, Any]) -> None:
-    if kind is bool:
-        good, cure = isinstance(value, bool | np.bool_), "true or false"
-    elif kind is str:
-        choices = about.get("choices")
-        good = isinstance(value, str) and (not choices or value in choices)
-        cure = " or ".join(choices) if choices else "text"
-    else:
-        low, high = about["min"], about.get("max", math.inf)
-        good = isinstance(value, Integral if kind is int else Real) and not isinstance(value, bool)
-        good = good and low <= value <= high and value < math.inf
-        span = f"from {low:,} to {high:,.0f}" if high < math.inf else f"of {low} or more"
-        cure = f"a {'whole ' if kind is int else ''}number {span}"
-    if not good:
-        raise InputError(f'The setting "{about["label"]}" is {value!r}. Give {cure}.')

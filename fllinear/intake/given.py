@@ -124,18 +124,15 @@ class Answers:
         return {name: value for name, value in values.items() if value is not None}
 
     def several(self, name: str) -> tuple[str, ...]:
-        """An option that takes one text or a list of them."""
-        value = self[name]
-        if value is None:
-            return ()
-        return (str(value),) if isinstance(value, str | int) else tuple(map(str, value))
+        """The values of an option that takes several."""
+        return tuple(self[name] or ())
 
     def read_options(self, role: str = "") -> ReadOptions:
         """How to read one file. A `crs` of "planar" holds for all of them."""
-        given = {name: str(value) for name, value in self.given(READING, role).items() if name != "where"}
+        given = self.given(READING, role)
         if str(self["crs"]).lower() == "planar":
             given.setdefault("crs", "planar")
-        return ReadOptions(**given, where=self.several(f"{role}_where" if role else "where"))
+        return ReadOptions(**given)
 
     def layer(self, role: str, data: Any, near: Floats | None = None) -> Layer:
         """Read a path, files or a frame, and tell what was found."""

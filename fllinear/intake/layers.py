@@ -1,7 +1,7 @@
 """The files that are added to the locations: sites, streets, a hazard, distances, zones and so on."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fllinear.errors import InputError
@@ -9,16 +9,85 @@ from fllinear.intake.distances import distances_of
 from fllinear.intake.hazard_maps import designation_notes, hazard_notes
 from fllinear.intake.labels import check_today, label_columns, labels_of, with_today_resolved
 from fllinear.intake.locations import places_of, whole_zones
-from fllinear.intake.roles import Columns
+from fllinear.intake.roles import TABLE_ROLES, Columns
 from fllinear.intake.street_levels import street_levels
 from fllinear.intake.values import Cells
 from fllinear.io.reading import Kind, Layer
+from fllinear.options import Option
 from fllinear.town.geography import Geography
 
-KINDS: dict[str, Kind] = {"locations": "points", "sites": "points", "streets": "lines", "hazard": "polygons"}
-LABELS = {"zones_file": "zone", "districts_file": "district", "today_file": "today"}
-"""The files of polygons or tables that label the locations, and the column of `Places` that each fills."""
-EXTRAS = ("sites", "streets", "hazard", "distances", *LABELS)
+
+@dataclass(frozen=True)
+class FileRole:
+    """What a further file can be for. It takes the reading options and its `own`, behind the role's name."""
+
+    option: Option
+    kind: Kind | None = None
+    """The shapes that it holds, unless it may be a plain table."""
+    own: tuple[str, ...] = ()
+    labels: str = ""
+    """The column of `Places` that it fills."""
+
+
+FILE_ROLES = {
+    "counts": FileRole(
+        Option("counts", "A second table with the counts, joined by id.", "people"), own=("part", "location")
+    ),
+    "sites": FileRole(
+        Option(
+            "candidate sites",
+            "Schools, temples, halls. Without them, every location may be a shelter.",
+            "sites",
+            usual=True,
+        ),
+        "points",
+        ("part", "id", "name", "address", "limit", "area", "status", "public"),
+    ),
+    "streets": FileRole(
+        Option(
+            "streets",
+            "Lines, or an OpenStreetMap extract. Without them, walks are straight.",
+            "walks",
+            usual=True,
+        ),
+        "lines",
+    ),
+    "hazard": FileRole(
+        Option(
+            "hazard zones", "Polygons, or a raster of depths. No shelter opens inside.", "sites", usual=True
+        ),
+        "polygons",
+    ),
+    "distances": FileRole(
+        Option(
+            "distances",
+            "A routing tool's table of location, site and distance, or a row for each location.",
+            "walks",
+        ),
+        own=(*TABLE_ROLES, "unit"),
+    ),
+    "zones_file": FileRole(
+        Option("zones", "Polygons, or a table of id and zone. All of a zone goes to one shelter.", "sites"),
+        own=("location",),
+        labels="zone",
+    ),
+    "districts_file": FileRole(
+        Option("districts", "Polygons, or a table of id and district, to show the worst served.", "handover"),
+        own=("location",),
+        labels="district",
+    ),
+    "today_file": FileRole(
+        Option(
+            "today's shelters", "A table of location and shelter, to compare like any other plan.", "handover"
+        ),
+        own=("location",),
+        labels="today",
+    ),
+}
+KINDS: dict[str, Kind] = {"locations": "points"}
+KINDS |= {name: role.kind for name, role in FILE_ROLES.items() if role.kind}
+LABELS = {name: role.labels for name, role in FILE_ROLES.items() if role.labels}
+EXTRAS = tuple(name for name in FILE_ROLES if name != "counts")
 """In the order in which they are added: the later ones name the sites."""
 
 

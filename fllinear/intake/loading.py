@@ -6,28 +6,12 @@ import numpy as np
 
 from fllinear.arrays import LARGEST_COUNT, Floats, Ints
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.intake.roles import NO_COLUMN, Columns, resolve_columns, stands_in
-from fllinear.intake.values import ROUNDINGS, Cells, amounts, fault, ids_of, refuse
+from fllinear.intake.roles import Columns, stands_in
+from fllinear.intake.values import ROUNDINGS, Cells, amounts, fault, refuse
 from fllinear.io.reading import Layer, numbers
 from fllinear.io.spreadsheets import csv_bytes
 from fllinear.privacy.reports import Reports
 from fllinear.samples.synthetic import household_sizes
-from fllinear.town.settings import check_amount
-
-__all__ = [
-    "NO_COLUMN",
-    "Cells",
-    "Columns",
-    "Counts",
-    "count_notes",
-    "counts_of",
-    "ids_of",
-    "modelled_counts",
-    "reports_of",
-    "resolve_columns",
-    "sorting_warnings",
-    "unusable_rows",
-]
 
 _TELLING = 10  # Fewer rows may be sorted by chance.
 _FLOAT_DIGITS = 9  # A sum such as 3.0000000000000004 must not be rounded up to 4.
@@ -59,8 +43,6 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
     if stands_in(layer, columns, "people"):
         return Counts(np.ones(layer.usable.sum(), dtype=np.int64))
     column = str(columns.people)
-    if cells.blank_people is not None:
-        check_amount(cells.blank_people, "The count for blank cells")
     given = amounts(layer, column, cells)
     blank = np.isnan(given)
     if blank.any() and cells.blank_people is None:

@@ -8,6 +8,7 @@ import numpy as np
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.intake.values import Cells, amounts, filled_amounts, ids_of
 from fllinear.io.reading import Layer, find_column, guess_column, is_numeric, tells_apart
+from fllinear.options import option
 
 NO_COLUMN = ""
 EACH_ROW = "1"
@@ -36,32 +37,60 @@ _DEAR_BUILDING = 100_000
 _GROWTH = 3
 
 
+def _column(label: str, help: str, group: str, **more: Any) -> Any:
+    return option(None, label, help, group=group, metavar="COLUMN", **more)
+
+
 @dataclass(frozen=True)
 class Columns:
     """Which column holds what. None is still to be guessed, and NO_COLUMN is none."""
 
-    people: str | None = None
-    reports: str | None = None
-    id: str | None = None
-    name: str | None = None
-    cost: str | None = None
-    limit: str | None = None
-    area: str | None = None
-    status: str | None = None
-    candidate: str | None = None
-    expected: str | None = None
-    opening_cost: str | None = None
-    address: str | None = None
-    zone: str | None = None
-    district: str | None = None
-    today: str | None = None
-    households: str | None = None
-    location: str | None = None
-    """In a table that is about the locations, their ids."""
-    site: str | None = None
-    distance: str | None = None
-    public: tuple[str, ...] = ()
-    """Columns to carry into the exports."""
+    people: str | None = _column(
+        "Column of people",
+        "The true counts. 'modelled' makes some up, and with 1 each row is a person.",
+        "people",
+        usual=True,
+        blank="A guessed column",
+    )
+    reports: str | None = _column(
+        "Column of noisy counts",
+        "Noisy counts or totals, or with a collection the households' codes.",
+        "people",
+        usual=True,
+        also="file",
+    )
+    id: str | None = _column("Id", "The rows' ids. '' numbers them.", "reading")
+    name: str | None = _column("Name", "The rows' names.", "reading")
+    cost: str | None = _column("Cost of a place", "", "money")
+    limit: str | None = _column("Most places", "The most places that a site holds.", "sites", usual=True)
+    area: str | None = _column("Floor area (m²)", "A site's floor area.", "sites", usual=True)
+    status: str | None = _column(
+        "Must open, or closed", "'must open', 'closed' or blank for each site.", "sites"
+    )
+    candidate: str | None = _column(
+        "May be a shelter (yes or no)",
+        "Whether a location may be a shelter. 'suggested' takes schools and halls.",
+        "sites",
+    )
+    expected: str | None = _column("Public figure of people", "A public figure for each location.", "people")
+    opening_cost: str | None = _column("Cost of opening", "", "money")
+    address: str | None = _column("Address", "The rows' addresses.", "reading")
+    zone: str | None = _column(
+        "Zone that stays together", "Locations with one label go to one shelter.", "sites"
+    )
+    district: str | None = _column("District", "For the table of who is served worst.", "handover")
+    today: str | None = _column(
+        "Today's shelter", "The id or name of the shelter in today's plan.", "handover"
+    )
+    households: str | None = _column(
+        "Households to invite", "A building's invitations in a collection.", "people"
+    )
+    location: str | None = _column("Column of location ids", "", "reading")
+    site: str | None = _column("Column of site ids", "", "reading")
+    distance: str | None = _column("Column of distances", "", "reading")
+    public: tuple[str, ...] = option(
+        (), "Public columns", "A public column to carry into the exports.", group="handover", metavar="COLUMN"
+    )
     notes: tuple[str, ...] = ()
     """What became of doubtful guesses."""
 

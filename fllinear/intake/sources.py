@@ -27,21 +27,6 @@ from fllinear.samples.synthetic import Instance, matern, poisson
 from fllinear.town.geography import Geography, Places
 from fllinear.town.settings import Settings
 
-__all__ = [
-    "KINDS",
-    "SAMPLES",
-    "CountTable",
-    "Inputs",
-    "from_layer",
-    "is_extract",
-    "location_columns",
-    "sample",
-    "site_columns",
-    "with_extract",
-    "with_layer",
-    "with_modelled_people",
-]
-
 _PLACE_GUESSES = ("id", "name", "address", "cost", "opening_cost")
 _SIZE_GUESSES = ("limit", "area")
 

@@ -1,5 +1,6 @@
 """The usable cells of a column as amounts, words or ids. Messages name rows, never counts."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import numpy as np
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.io.reading import Layer, numbers, tells_apart, texts
+from fllinear.options import check_options, option, words
 from fllinear.town.geography import CLOSED, MAY_OPEN, MUST_OPEN
 
 ROUNDINGS = ("up", "nearest")
@@ -29,28 +31,32 @@ _PLACEHOLDER = re.compile(r"-(1|9+(\.9+)?|88+|3276[78]|\d{7,}|[\d.]+e\+\d+)")
 class Cells:
     """How to read cells that hold no plain number."""
 
-    part: str | None = None
-    """The figure to take from a cell of prose."""
-    blank_people: int | None = None
-    """Without it, a blank count is an error."""
-    blank_limit: float = 0.0
-    """A site of unknown size is not used, unless the planner says what it holds."""
-    round: str | None = None
-    """How a fractional count becomes whole: "up" or "nearest". Without it, one is a question."""
-    no_data: float | None = None
-    """A number that stands for a blank, such as -9999."""
-    cost_per: str | None = None
-    """What the column of costs pays for: a "place", or opening a "building"."""
-    unit: str | None = None
-    """That of a table of distances."""
+    part: str | None = option(None, "Figure to take", "The words beside the figure, in a cell of prose.")
+    blank_people: int | None = option(None, "Count for blank cells", group="people", blank="A question")
+    blank_limit: float = option(
+        0.0,
+        "Size for blank cells",
+        "The places at a site with no size, or inf. With 0 it cannot open.",
+        group="sites",
+        most=math.inf,
+    )
+    round: str | None = option(
+        None, "Round fractional counts", group="people", choices=words(*ROUNDINGS), blank="A question"
+    )
+    no_data: float | None = option(
+        None,
+        "Number that means no data",
+        "A number that stands for a blank, such as -9999.",
+        least=-math.inf,
+        most=math.inf,
+    )
+    cost_per: str | None = option(
+        None, "The cost is per", "What a column of costs pays for.", group="money", choices=words(*COST_UNITS)
+    )
+    unit: str | None = option(None, "Unit of the distances", metavar="m|km|ft|mi|min|s")
 
     def __post_init__(self) -> None:
-        for name, value, choices in (
-            ("round", self.round, ROUNDINGS),
-            ("cost_per", self.cost_per, COST_UNITS),
-        ):
-            if value is not None and value not in choices:
-                raise InputError(f"{name} cannot be '{value}'. Choose '{choices[0]}' or '{choices[1]}'.")
+        check_options(self)
 
 
 def fault(layer: Layer, bad: Bools, column: str, what: str) -> str:

@@ -5,80 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fllinear.errors import listed
-from fllinear.planning.plan import Plan, split_zones
+from fllinear.planning.plan import PAPERS_METHODS, Plan, split_zones
+from fllinear.planning.verdict import faults, proof
 
 _GAP_WORTH_TELLING = 0.005
 _OVERFLOW_WORTH_TELLING = 0.02
-
-
-def verdict_notes(plan: Plan) -> Iterator[str]:
-    """The notes that a plan's `verdict`, `gap`, `impossible` and `huge` hold as figures."""
-    yield from _about_reach(plan)
-    yield from _about_limits(plan)
-    yield from _about_proof(plan)
-    if len(plan.impossible):
-        yield (
-            f"The noise cannot explain the reports at index {listed(plan.impossible)}, which lie too far "
-            "below 0. They are treated as if they had not come."
-        )
-    if len(plan.huge):
-        yield (
-            f"The reports at index {listed(plan.huge)} are far larger than all others. The plan has places "
-            "for them: confirm them, or set them aside."
-        )
-
-
-def _about_reach(plan: Plan) -> Iterator[str]:
-    city = plan.city
-    of_all, limited = f"of {city.evacuates.sum():,} locations", city.max_distance < np.inf
-    if beyond := len(city.unreached):
-        cure = (
-            "raise the walking limit" if limited else "check that the streets or distances join them to one"
-        )
-        yield (
-            f"{beyond:,} {of_all} can reach no site, and have no place in this plan. Add a site near them, "
-            f"or {cure}."
-        )
-    if left_out := len(plan.unreached) - beyond:
-        cure = "Allow more shelters" if city.counts_shelters else "Pin a site near them"
-        yield (
-            f"{left_out:,} {of_all} reach none of the {len(plan.shelters):,} shelters, and have no place in "
-            f"this plan. {cure}{', or raise the walking limit' if limited else ''}."
-        )
-
-
-def _about_limits(plan: Plan) -> Iterator[str]:
-    city, people = plan.city, int(plan.estimate.sum())
-    places = city.most_room() if plan.method in ("optimal", "tuned") else city.limit[city.allowed].sum()
-    source = " (by the reports)" if plan.private else ""
-    if plan.exposure is not None and plan.exposure.assumption:
-        source = " (by the reports, and the figure for silent locations)"
-    if places < people:
-        yield f"{places:,.0f} places cannot hold {people:,} people{source}: {people - places:,.0f} too few."
-    elif places < plan.capacity.sum():
-        yield (
-            f"{places:,.0f} places would hold {people:,} people{source}, but not the "
-            f"{plan.capacity.sum():,} places that this plan needs with its margins."
-        )
-    if plan.excess.any():
-        yield (
-            f"{np.count_nonzero(plan.excess):,} of {len(plan.shelters):,} shelters need more places than "
-            f"their site holds, {plan.excess.sum():,} in all. No capacity was trimmed to fit: "
-            "add sites or room."
-        )
-
-
-def _about_proof(plan: Plan) -> Iterator[str]:
-    if plan.method == "optimal" and plan.excess.any() and not plan.excess_proven:
-        yield (
-            "It is not proven that this excess is unavoidable. A longer time limit may find a plan with less."
-        )
-    if plan.gap is not None and plan.gap > _GAP_WORTH_TELLING:
-        yield (
-            f"This is the best plan found. Another may be up to {plan.gap:.1%} cheaper: no closer bound is "
-            "proven."
-        )
 
 
 def _about_search(plan: Plan) -> Iterator[str]:
@@ -139,7 +70,12 @@ def _about_sites(plan: Plan) -> Iterator[str]:
 
 
 def with_notes(plan: Plan) -> Plan:
-    papers = _unhonoured(plan) if plan.method in ("straightforward", "reconnection") else ()
-    return replace(
-        plan, notes=(*verdict_notes(plan), *_about_search(plan), *papers, *_about_sites(plan), *plan.notes)
-    )
+    """The plan with all its notes. Those that it has already are its method's own remarks."""
+    papers = _unhonoured(plan) if plan.method in PAPERS_METHODS else ()
+    return with_remarks(plan, (*_about_search(plan), *papers, *_about_sites(plan), *plan.notes))
+
+
+def with_remarks(plan: Plan, remarks: tuple[str, ...]) -> Plan:
+    unproven = plan.method == "optimal" and plan.excess.any() and not plan.excess_proven
+    doubt = [proof(plan)] if unproven or (plan.gap or 0) > _GAP_WORTH_TELLING else []
+    return replace(plan, notes=(*map(str, faults(plan)), *doubt, *remarks), remarks=remarks)

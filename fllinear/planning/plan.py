@@ -11,6 +11,7 @@ from fllinear.planning.margins.risk import Exposure, Risk
 from fllinear.routing.base import NOWHERE, Assignment
 
 NOISE_KINDS = ("location", "zone", "shelter")
+PAPERS_METHODS = ("straightforward", "reconnection")
 
 
 def _nobody() -> Ints:
@@ -76,7 +77,10 @@ class Plan:
     """The locations whose report the noise cannot explain. They are treated as silent."""
     huge: Ints = field(default_factory=_nobody)
     """The locations whose report stands far above all others, and is neither confirmed nor set aside."""
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
+    """All that a planner must be told: what stands in the plan's way, how good it is, and the `remarks`."""
+    remarks: tuple[str, ...] = ()
+    """The notes that no figure of the plan stands for."""
 
     def __repr__(self) -> str:
         return f"Plan({self.method}, {len(self.shelters):,} shelters)"

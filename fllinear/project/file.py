@@ -15,6 +15,7 @@ from fllinear.arrays import Progress, counts, no_progress
 from fllinear.errors import InputError
 from fllinear.intake.loading import Counts
 from fllinear.io.archive import DAMAGE, kind_of, pack, unpack
+from fllinear.options import declared, restored, stored
 from fllinear.privacy.collection import Collection
 from fllinear.privacy.draws import Draw
 from fllinear.privacy.ledger import Ledger
@@ -27,11 +28,10 @@ from fllinear.project.stored_plans import (
     reports_from,
     reports_tree,
 )
-from fllinear.project.stored_settings import settings_from, settings_tree
 from fllinear.project.stored_town import geography_from, geography_tree
-from fllinear.town.presentation import presentation_from, presentation_tree
+from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
-from fllinear.town.settings import METHODS, Settings
+from fllinear.town.settings import METHODS, Edit, Settings
 from fllinear.town.setup import build_setup
 from fllinear.work.collecting import bare_codes
 from fllinear.work.plans import reports_for
@@ -78,7 +78,7 @@ def save_project(work: Workspace, *, with_counts: bool = False, progress: Progre
     tree = {
         "geography": geography_tree(work.geography),
         "settings": settings_tree(settings),
-        "cover": presentation_tree(work.presentation),
+        "cover": stored(work.presentation),
         "people": None if kept is None else {"people": kept.people, "warnings": kept.warnings},
         "modelled": work.modelled,
         "held": [reports_tree(reports) for reports in held],
@@ -108,6 +108,17 @@ def _draws(work: Workspace, *, sealed: bool) -> list[Draw]:
     """The draws over these locations. Without the counts, only what exports have given out already."""
     draws = [draw for modelled in (False, True) for draw in work.ledger.over(work.roster(modelled=modelled))]
     return draws if sealed else [replace(draw, seal="") for draw in draws if draw.exported]
+
+
+def settings_tree(settings: Settings) -> Tree:
+    return {**stored(settings), "edits": [stored(edit) for edit in settings.edits]}
+
+
+def settings_from(tree: Tree) -> Settings:
+    settings = restored(Settings, {**tree, "edits": [restored(Edit, edit) for edit in tree["edits"]]})
+    if not set(settings.preset) <= declared(Settings).keys():
+        raise ValueError("a preset that is no setting")
+    return settings
 
 
 def _scenario_tree(scenario: Scenario) -> Tree:
@@ -153,7 +164,7 @@ def _from_version_1(tree: Tree) -> Tree:
     """Version 1 called a geography a dataset, and had no cover. Each part reads its own older keys."""
     for part in (tree, *tree["plans"], *tree["scenarios"]):
         part["geography"] = part.pop("dataset")
-    return {**tree, "cover": None}
+    return {**tree, "cover": {}}
 
 
 def _workspace(tree: Tree) -> Workspace:
@@ -167,7 +178,7 @@ def _workspace(tree: Tree) -> Workspace:
         settings=settings_from(tree["settings"]),
         codes=tree["codes"],
         ledger=Ledger([draw_from(each) for each in tree["ledger"]]),
-        presentation=presentation_from(tree["cover"]),
+        presentation=restored(Presentation, tree["cover"]),
     )
     if (people := tree["people"]) is not None:
         work.counts = Counts(counts(people["people"], size), tree["modelled"], tuple(people["warnings"]))

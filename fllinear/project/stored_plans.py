@@ -1,5 +1,6 @@
 """Plans, reports and a ledger's draws in a project file. A key that version 1 lacks is read with `get`."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fllinear.io.ledger_store import draw_of_version_1
 from fllinear.planning.city import City
 from fllinear.planning.margins.risk import Exposure
+from fllinear.planning.notes import with_remarks
 from fllinear.planning.plan import Plan
 from fllinear.privacy.draws import Draw
 from fllinear.privacy.noise import check_epsilon
@@ -14,6 +16,13 @@ from fllinear.privacy.reports import Reports
 from fllinear.privacy.roster import Roster
 
 Tree = dict[str, Any]
+
+_VERDICT_IN_NOTES = re.compile(
+    r"[\d,]+ (of [\d,]+ (locations (can reach no|reach none)|shelters need)|places (cannot|would) hold)"
+    r"|It is not proven that this excess|This is the best plan found"
+    r"|The (noise cannot explain the )?reports at index"
+)
+"""Versions 1 and 2 stored the verdict's sentences among the notes. They are worded from the plan instead."""
 
 
 def reports_tree(reports: Reports) -> Tree:
@@ -69,7 +78,7 @@ def plan_tree(plan: Plan) -> Tree:
         "exposure": None if plan.exposure is None else _exposure_tree(plan.exposure),
         "impossible": plan.impossible,
         "huge": plan.huge,
-        "notes": plan.notes,
+        "notes": plan.remarks,
     }
 
 
@@ -100,12 +109,11 @@ def plan_from(tree: Tree, city: City, people: Any = None) -> Plan:
         exposure=_exposure_from(tree, city),
         impossible=tree.get("impossible", nobody),
         huge=tree.get("huge", nobody),
-        notes=tuple(tree["notes"]),
     )
     sized = len(plan.shelter_of) == len(plan.distance) == len(city)
     if not sized or plan.shelters.max() >= len(city.cost) or len(plan.capacity) != len(plan.locations):
         raise ValueError("a plan of another town")
-    return plan
+    return with_remarks(plan, tuple(note for note in tree["notes"] if not _VERDICT_IN_NOTES.match(note)))
 
 
 def _gap_from(tree: Tree, city: City) -> float | None:

@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 from fllinear.errors import InputError
+from fllinear.options import check_options, option
 
 _LONGEST = {"title": 200, "date": 60, "currency": 20, "credit of the base map": 200}
 _TILE_ADDRESS = re.compile(r"https?://[\w.{}-]+(:\d{1,5})?/\S*")
@@ -15,21 +15,36 @@ _TILE_PARTS = {"z", "x", "y", "-y", "s", "r"}
 class Presentation:
     """Every text may be empty. No date is filled in, so that the same reports give the same files."""
 
-    title: str = ""
-    date: str = ""
-    """As the planner writes it, in any calendar."""
-    currency: str = ""
-    """A sign or a code, which stands beside every sum of money."""
-    tiles: str = ""
-    """The address of an online base map, with {z}, {x} and {y}. Without it, OpenStreetMap's is used."""
-    tile_credit: str = ""
-    """Whom the provider of those tiles asks to have named."""
-    languages: tuple[str, ...] = ()
-    """The codes of the residents' page's languages, the main one first. Without any, it has all."""
-    catalogue: str = ""
-    """The planner's corrections and additions to the residents' page's texts, as the catalogue's file."""
+    title: str = option(
+        "", "Title", "The plan's title.", group="handover", usual=True, blank="Evacuation shelter plan"
+    )
+    date: str = option(
+        "", "Date", "The date to print, in any calendar.", group="handover", blank="None is printed"
+    )
+    currency: str = option("", "Currency", "A sign or code to print beside sums of money.", group="handover")
+    tiles: str = option(
+        "",
+        "Tile address",
+        "An online base map, as https://example.org/{z}/{x}/{y}.png.",
+        group="handover",
+        metavar="ADDRESS",
+        blank="That of OpenStreetMap",
+    )
+    tile_credit: str = option(
+        "", "Credit for the tiles", "Whom their provider asks to have named.", group="handover"
+    )
+    languages: tuple[str, ...] = option(
+        (),
+        "Languages",
+        "Those in which residents are addressed, such as th,en. The first is the main one.",
+        group="handover",
+        metavar="CODES",
+        blank="All",
+    )
+    catalogue: str = option("", "Catalogue", "The text of the planner's own catalogue.", flag="")
 
     def __post_init__(self) -> None:
+        check_options(self)
         texts = (self.title, self.date, self.currency, self.tile_credit)
         for (what, most), text in zip(_LONGEST.items(), texts, strict=True):
             if len(text) > most:
@@ -54,31 +69,3 @@ def _check_tiles(address: str) -> None:
             "That is not an address of map tiles. Give one such as https://example.org/{z}/{x}/{y}.png, "
             "with any key written out in full, or leave it empty for OpenStreetMap."
         )
-
-
-def presentation_tree(presentation: Presentation) -> dict[str, Any]:
-    """As a project file stores it."""
-    return {
-        "title": presentation.title,
-        "date": presentation.date,
-        "currency": presentation.currency,
-        "tiles": presentation.tiles,
-        "tile_credit": presentation.tile_credit,
-        "languages": list(presentation.languages),
-        "catalogue": presentation.catalogue,
-    }
-
-
-def presentation_from(tree: dict[str, Any] | None) -> Presentation:
-    """A project of version 1 has no cover, and gets an empty one."""
-    if tree is None:
-        return Presentation()
-    return Presentation(
-        title=str(tree["title"]),
-        date=str(tree["date"]),
-        currency=str(tree["currency"]),
-        tiles=str(tree["tiles"]),
-        tile_credit=str(tree["tile_credit"]),
-        languages=tuple(map(str, tree["languages"])),
-        catalogue=str(tree["catalogue"]),
-    )

@@ -1,7 +1,7 @@
 """A finished plan with all that is needed to show and export it. A private one holds no true count."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,15 +10,13 @@ from fllinear.analysis.evaluate import reported_people
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.planning.methods.private import Planner
-from fllinear.planning.notes import verdict_notes
 from fllinear.planning.plan import Plan
+from fllinear.planning.verdict import Fault, faults
 from fllinear.privacy.reports import Reports
 from fllinear.town.geography import Geography
 from fllinear.town.settings import Settings
 from fllinear.town.setup import Setup
 from fllinear.town.street_notes import walk_notes
-
-_MOST_NAMED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,40 +51,26 @@ class Scenario:
         return "shelter" if self.plan.noise_per == "shelter" else "zone"
 
     @property
+    def faults(self) -> list[Fault]:
+        """What stands in the plan's way, with the locations by their ids."""
+        ids = self.setup.geography.locations.ids
+        return faults(self.plan, ids, about="" if self.reports is None else "about ")
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """All that a reader of the plan must be told."""
-        none = self.plan.huge[:0]  # The plan's own notes know reports by their index, and these by id.
-        return (
-            *verdict_notes(replace(self.plan, impossible=none, huge=none)),
-            *self._about_reports(),
-            *self.remarks,
-        )
+        return (*map(str, self.faults), *self.remarks)
 
     @cached_property
     def remarks(self) -> tuple[str, ...]:
         """The notes that the verdict does not stand for."""
-        plan, said = self.plan, set(verdict_notes(self.plan))
-        own = [note for note in plan.notes if note not in said]
+        plan, own = self.plan, list(self.plan.remarks)
         if plan.excess.any():
             over = np.argsort(-plan.excess, kind="stable")[: np.count_nonzero(plan.excess)]
             names = self.setup.used.candidates.labels[plan.shelters[over]]
             named = (f"{name} (by {excess:,})" for name, excess in zip(names, plan.excess[over], strict=True))
             own.append(f"Over their limit: {listed(named)}.")
         return (*own, *self.setup.notes, *walk_notes(self.setup.used, plan))
-
-    def _about_reports(self) -> Iterator[str]:
-        ids = self.setup.geography.locations.ids
-        what = "reports of" if self.noise_per == "location" else "totals of the zones with"
-        if len(self.plan.impossible):
-            yield (
-                f"The noise cannot explain the {what} these locations: "
-                f"{listed(ids[self.plan.impossible], most=_MOST_NAMED)}."
-            )
-        if len(self.plan.huge):
-            yield (
-                f"The {what} these locations are to be confirmed or set aside: "
-                f"{listed(ids[self.plan.huge], most=_MOST_NAMED)}."
-            )
 
     @cached_property
     def usable(self) -> Reports:

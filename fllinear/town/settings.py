@@ -1,76 +1,40 @@
-"""What a planner can set. The dashboard and the command line both build this one object."""
+"""What a planner can set. All three front ends build this one object."""
 
 import math
 from dataclasses import dataclass, replace
-from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any
 
 from fllinear.errors import InputError
+from fllinear.options import check_options, declared, option, words
 from fllinear.planning.city import check_most_shelters, check_turnout
 from fllinear.planning.margins.exact import check_alpha
 from fllinear.planning.methods.paper import check_delta
 from fllinear.planning.methods.private import PRIVATE_METHODS
-from fllinear.planning.plan import NOISE_KINDS as NOISE_KINDS
 from fllinear.privacy.noise import check_epsilon
 
 METHODS = (*PRIVATE_METHODS, "optimal")
-COST_RULES = ("column", "same", "random")
-LIMIT_RULES = ("none", "places", "area")
-EDIT_ACTIONS = ("add", "close", "pin", "free")
-ZONE_RULES = ("given", "neighbours", "none")
-
-_ABOUT_PLAN = (
-    "method",
-    "epsilon",
-    "alpha",
-    "delta",
-    "noise_per",
-    "people_per_location",
-    "assumed_people",
-    "most_people",
-    "set_aside",
-    "confirmed",
-    "seed",
-    "time_limit",
-)
-
-
-def check_amount(value: object, what: str, *, above_zero: bool = False) -> None:
-    if not (
-        isinstance(value, Real) and 0 <= float(value) <= 1e15 and (float(value) >= 1e-9 or not above_zero)
-    ):
-        cure = "above 0" if above_zero else "of 0 or more"
-        if isinstance(value, Real) and float(value) > 1e15:
-            cure = "of at most 1e15"
-        raise InputError(f"{what} is {value}. Give a number {cure}.")
-
-
-def _check_choice(value: object, what: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{what} is {value!r}. Choose from {', '.join(choices)}.")
+NOISE_ADDERS = {
+    "location": "Each household, to its own count",
+    "zone": "The register's holder, per zone",
+    "shelter": "The register's holder, per shelter",
+}
 
 
 @dataclass(frozen=True)
 class Edit:
     """A planner's change to the site with this id. Only "add" uses the other fields."""
 
-    action: Literal["add", "close", "pin", "free"]
-    site: str
-    x: float = 0.0
-    y: float = 0.0
-    name: str = ""
-    cost: float = 0.0
-    limit: float | None = None
-    opening_cost: float | None = None
-    """Without it, the new site costs as much to open as the others do in the middle."""
+    action: str = option("add", "Change to a site", choices=words("add", "close", "pin", "free"))
+    site: str = option("", "Site")
+    x: float = option(0.0, "x", least=-math.inf)
+    y: float = option(0.0, "y", least=-math.inf)
+    name: str = option("", "Name")
+    cost: float = option(0.0, "Cost of a place")
+    limit: float | None = option(None, "Size", blank="No limit")
+    opening_cost: float | None = option(None, "Opening cost", blank="The median of the other sites")
 
     def __post_init__(self) -> None:
-        _check_choice(self.action, "The change to a site", EDIT_ACTIONS)
-        check_amount(self.cost, "The new site's cost per place")
-        if self.limit is not None:
-            check_amount(self.limit, "The new site's size limit")
-        if self.opening_cost is not None:
-            check_amount(self.opening_cost, "The new site's opening cost")
+        check_options(self)
         if not math.isfinite(self.x + self.y):
             raise InputError("The new site has no position. Give an x and a y.")
 
@@ -79,87 +43,260 @@ class Edit:
 class Settings:
     """Distances are metres, or the data's own units if it is planar."""
 
-    method: str = "tuned"
-    epsilon: float = 0.1
-    alpha: float = 0.01
-    delta: float | None = None
-    noise_per: str = "location"
-    """What one noisy figure covers. With "zone" and "shelter", whoever holds the counts is trusted."""
-    people_per_location: float | None = None
-    """Without it, the data's public figures are used, or else an estimate from the reports."""
-    assumed_people: float | None = None
-    """At each location that did not answer."""
-    most_people: float | None = None
-    """A hard maximum at each location that did not answer, in place of a spread around the figure."""
-    set_aside: tuple[str, ...] = ()
-    """The ids of the locations whose reports are taken as not sent."""
-    confirmed: tuple[str, ...] = ()
-    """The ids of the locations whose huge reports the planner has checked."""
-    seed: int | None = None
+    only_hazard_evacuates: bool = option(
+        False,
+        "Only the hazard zone evacuates",
+        "Plan for the locations in the hazard zone alone.",
+        group="people",
+        usual=True,
+    )
+    turnout: float = option(
+        1.0,
+        "Turnout",
+        "The share of people who come to a public shelter. No count can tell it.",
+        group="people",
+        usual=True,
+        check=check_turnout,
+        metavar="SHARE",
+    )
+    people_per_location: float | None = option(
+        None,
+        "People per location",
+        "A public average, such as the census's, which helps to choose the shelters. Never take it from the "
+        "true counts.",
+        group="people",
+        shapes="plan",
+        blank="The data's public figures, or else the reports",
+    )
+    assumed_people: float | None = option(
+        None,
+        "People to assume where no report came",
+        "A public figure for each such location. The margins allow for counts that vary around it.",
+        group="people",
+        shapes="plan",
+        blank="The data's public figures",
+    )
+    most_people: float | None = option(
+        None,
+        "The most people at such a location",
+        "A hard maximum where no report came. It is dearer, and the promise needs no other assumption.",
+        group="people",
+        shapes="plan",
+        blank="Not known",
+    )
 
-    cost_rule: str = "column"
-    """Without a cost column, "column" means "same"."""
-    cost: float = 100.0
-    travel_cost: float | None = None
-    """For one person and one kilometre, or one planar unit. None is 100, or 1 on planar data."""
-    opening_cost: float | None = None
-    """Money to open any one shelter. None takes the sites' column, or 0 without one."""
-    opening_assumed: bool = False
-    """Whether the opening cost is the dashboard's assumption, not the planner's figure."""
-    most_shelters: int | None = None
-    turnout: float = 1.0
-    """The share of people who come to a public shelter."""
-    zones: str = "given"
-    """Who stays together: the data's zones if it has any, neighbours, or nobody."""
+    use_sites: bool = option(True, "Shelters only at candidate sites", group="sites", flag="")
+    use_hazard: bool = option(True, "No shelter in the hazard zone", group="sites", flag="")
+    most_shelters: int | None = option(
+        None,
+        "Most shelters",
+        "As many as you can staff. If that is too few, the plan reaches the most people.",
+        group="sites",
+        usual=True,
+        check=check_most_shelters,
+        blank="No limit",
+    )
+    limit_rule: str = option(
+        "places",
+        "Limit the size of sites",
+        "What limits a site's size.",
+        group="sites",
+        flag="--limit-by",
+        choices={"places": "By their places", "area": "By their floor area", "none": "Not at all"},
+        blank="By the column that the sites have",
+    )
+    area_per_person: float = option(
+        3.5,
+        "Floor area per person (m²)",
+        "The Sphere handbook has 3.5 m². The American Red Cross has 1.86 for a few days, 3.72 for longer.",
+        group="sites",
+        above_zero=True,
+        metavar="M2",
+        step=0.5,
+    )
+    zones: str = option(
+        "given",
+        "Who stays together",
+        "Streets and blocks that go whole to one shelter are easier to announce.",
+        group="sites",
+        choices={"given": "The data's zones", "neighbours": "Neighbours", "none": "Nobody: each by itself"},
+    )
+    edits: tuple[Edit, ...] = option((), "Changes to sites", group="sites", flag="")
 
-    use_sites: bool = True
-    use_streets: bool = True
-    use_hazard: bool = True
-    only_hazard_evacuates: bool = False
-    hazard_closes_streets: bool = False
-    max_distance: float | None = None
-    limit_rule: str = "places"
-    """Without a column of limits, "places" limits only the sites that were added with one."""
-    area_per_person: float = 3.5
-    """Square metres, from the Sphere handbook."""
-    walking_speed: float = 1.12
-    """Metres a second: a slow walk, by the Washington Geological Survey."""
-    time_limit: float = 10.0
-    """Seconds for the optimal plan's search."""
-    edits: tuple[Edit, ...] = ()
-    preset: tuple[str, ...] = ()
-    """The names of the settings that the dashboard chose for this town. They do not pass to another."""
+    use_streets: bool = option(True, "Walk along streets", group="walks", flag="")
+    hazard_closes_streets: bool = option(
+        False,
+        "The hazard closes its streets",
+        "People may walk out of the hazard zone, but not into it.",
+        group="walks",
+    )
+    max_distance: float | None = option(
+        None,
+        "Walking limit",
+        "The longest walk, in metres.",
+        group="walks",
+        metavar="METRES",
+        blank="None",
+        step=100.0,
+    )
+    walking_speed: float = option(
+        1.12,
+        "Walking speed (m/s)",
+        "In m/s on the flat. 1.12 is a slow walk (Washington Geological Survey).",
+        group="walks",
+        usual=True,
+        above_zero=True,
+        metavar="M/S",
+        step=0.1,
+    )
+
+    cost_rule: str = option(
+        "column",
+        "Cost of a place",
+        "To provide room for one person, in any currency.",
+        group="money",
+        flag="",
+        choices={
+            "column": "From the data",
+            "same": "The same everywhere",
+            "random": "Random, as in the paper",
+        },
+    )
+    cost: float = option(
+        100.0,
+        "Cost of one place",
+        "Of room for one person: a number, a column, or 'random' as in the paper.",
+        group="money",
+        usual=True,
+        also="column",
+        blank="A guessed column, or 100",
+        step=10.0,
+    )
+    opening_cost: float | None = option(
+        None,
+        "Opening cost",
+        "To open and staff one shelter, whatever its size. More gives fewer shelters.",
+        group="money",
+        usual=True,
+        also="column",
+        blank="A guessed column, or 0",
+        step=1000.0,
+    )
+    opening_assumed: bool = option(
+        False, "The opening cost is an assumption", group="money", flag="", shapes="nothing"
+    )
+    travel_cost: float | None = option(
+        None,
+        "Travel cost",
+        "What it is worth to spare one person a kilometre, or a planar unit. Nobody pays it.",
+        group="money",
+        above_zero=True,
+        blank="100, or 1 on planar data",
+        step=10.0,
+    )
+
+    epsilon: float = option(
+        0.1,
+        "Privacy level ε",
+        "The privacy level. Smaller is more private, and needs larger margins.",
+        group="privacy",
+        usual=True,
+        shapes="plan",
+        check=check_epsilon,
+        metavar="E",
+        step=0.1,
+    )
+    noise_per: str = option(
+        "location",
+        "Who adds the noise",
+        "What one noisy count covers. Totals need smaller margins, and trust whoever holds the counts.",
+        group="privacy",
+        usual=True,
+        shapes="plan",
+        choices=NOISE_ADDERS,
+    )
+    alpha: float = option(
+        0.01,
+        "Accepted risk α",
+        "The chance you accept that some shelter is too small.",
+        group="privacy",
+        shapes="plan",
+        check=check_alpha,
+        metavar="A",
+        step=0.01,
+    )
+    confirmed: tuple[str, ...] = option(
+        (),
+        "Confirmed reports",
+        "The locations whose huge reports you have checked.",
+        group="privacy",
+        shapes="plan",
+        flag="--confirm",
+        metavar="ID",
+    )
+    set_aside: tuple[str, ...] = option(
+        (),
+        "Reports set aside",
+        "The locations whose reports are taken as not sent.",
+        group="privacy",
+        shapes="plan",
+        metavar="ID",
+    )
+    seed: int | None = option(
+        None,
+        "Seed for simulated noise",
+        "Makes the noise repeatable. Such a plan is marked, and is not private.",
+        group="privacy",
+        usual=True,
+        shapes="plan",
+        most=math.inf,
+        blank="Secure noise",
+    )
+
+    method: str = option(
+        "tuned",
+        "Method",
+        "Tuned, one of the paper's two, or optimal, which is not private.",
+        group="method",
+        usual=True,
+        shapes="plan",
+        choices={name: name.capitalize() for name in METHODS},
+    )
+    delta: float | None = option(
+        None,
+        "Merging distance δ",
+        "Reconnection merges shelters that stand closer than twice this.",
+        group="method",
+        shapes="plan",
+        check=check_delta,
+        metavar="D",
+        blank="The best one",
+        step=50.0,
+    )
+    time_limit: float = option(
+        10.0,
+        "Seconds for the optimal plan",
+        "Its search stops then, with the best plan found and a bound.",
+        group="method",
+        shapes="plan",
+        above_zero=True,
+        metavar="SECONDS",
+        step=5.0,
+    )
+
+    preset: tuple[str, ...] = option(
+        (),
+        "Presets",
+        "The settings that the dashboard chose for this town. They do not pass to another.",
+        group="method",
+        flag="",
+        shapes="nothing",
+    )
 
     def __post_init__(self) -> None:
-        for name in ("set_aside", "confirmed", "preset"):  # A list could not be part of a plan's key.
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-        _check_choice(self.method, "The method", METHODS)
-        _check_choice(self.cost_rule, "The rule for costs", COST_RULES)
-        _check_choice(self.limit_rule, "The rule for size limits", LIMIT_RULES)
-        _check_choice(self.zones, "The rule for zones", ZONE_RULES)
-        _check_choice(self.noise_per, "The kind of noise", NOISE_KINDS)
-        check_turnout(self.turnout)
-        check_most_shelters(self.most_shelters)
-        check_epsilon(self.epsilon)
-        check_alpha(self.alpha)
-        if self.delta is not None:
-            check_delta(self.delta)
-        if self.seed is not None and not (isinstance(self.seed, Integral) and self.seed >= 0):
-            raise InputError(f"The seed is {self.seed}. Give a whole number of 0 or more.")
-        check_amount(self.cost, "The cost per place")
-        check_amount(self.area_per_person, "The floor area per person", above_zero=True)
-        check_amount(self.walking_speed, "The walking speed", above_zero=True)
-        check_amount(self.time_limit, "The time limit", above_zero=True)
-        for value, what, above_zero in (
-            (self.travel_cost, "The travel cost", True),
-            (self.max_distance, "The walking limit", False),
-            (self.people_per_location, "The people per location", False),
-            (self.assumed_people, "The assumed people", False),
-            (self.most_people, "The most people at a location", False),
-            (self.opening_cost, "The cost of opening a shelter", False),
-        ):
-            if value is not None:
-                check_amount(value, what, above_zero=above_zero)
+        check_options(self)
+        if not all(isinstance(edit, Edit) for edit in self.edits):
+            raise InputError("edits takes the dashboard's changes. Give must_open or must_close instead.")
 
     def changed(self, **changes: Any) -> "Settings":
         """With the planner's changes. A value that they have changed is no longer preset or assumed.
@@ -194,7 +331,7 @@ class Settings:
 
     def for_city(self) -> "Settings":
         """With the defaults for all that has no bearing on the public facts."""
-        return self.reset(*_ABOUT_PLAN, "opening_assumed", "preset")
+        return self.reset(*(name for name, each in declared(Settings).items() if each.shapes != "city"))
 
     def for_plan(self) -> "Settings":
         """With the defaults for all that this method does not read."""

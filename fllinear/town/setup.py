@@ -108,6 +108,10 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
         zones=zones,
     )
     notes = [*_about_ground(used, city), *_about_hazard(sites, flooded, exposed), *street_notes(used, city)]
+    if geography.hazard is not None and used.hazard is None:
+        wet = sites.labels[sites.touching(geography.hazard)]
+        inside = f", and these sites in it may open: {listed(wet)}" if len(wet) else ""
+        notes.append(f"The hazard zone is switched off{inside}.")
     if unknown:
         notes.append(f"Changes to these sites do not apply, as they are not in use: {listed(unknown)}.")
     if geography.distances is not None and used.distances is None:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from fllinear.arrays import Floats
+from fllinear.errors import counted, joined
 from fllinear.town.scenario import Scenario
-from fllinear.wording.words import counted, figure, joined, walk
+from fllinear.wording.words import figure, walk
 
 METHOD_HELP = {
     "tuned": "Private. It searches for a low cost within all your limits. Recommended.",

@@ -2,18 +2,14 @@
 
 import math
 
+from fllinear.errors import joined
 from fllinear.intake.counting import LISTS_PERSONS
 from fllinear.intake.leaks import lacks_noise
 from fllinear.town.scenario import Scenario
 from fllinear.wording.verdicts import is_ready
-from fllinear.wording.words import chance, figure, joined
+from fllinear.wording.words import chance, figure
 
 NOISE_PER = {"location": "Noise per location", "zone": "Noise per zone", "shelter": "Noise per shelter"}
-NOISE_ADDERS = {
-    "location": "Each household, to its own count",
-    "zone": "The register's holder, per zone",
-    "shelter": "The register's holder, per shelter",
-}
 NOISE_TRUST = {"location": "Nobody", "zone": "The register's holder", "shelter": "The register's holder"}
 NOISE_CHANGES = {
     "location": "is free",

@@ -1,7 +1,6 @@
 """Numbers as a planner reads them."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -44,26 +43,6 @@ def percent(part: float) -> str:
     ('12.3%', '250%', '0%')
     """
     return f"{figure(round(100 * part, 1))}%"
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    """
-    >>> counted(1, "person has", "people have"), counted(1200, "site")
-    ('1 person has', '1,200 sites')
-    """
-    if count == 1:
-        return f"1 {one}"
-    return f"{count:,} {many or one + 's'}"
-
-
-def joined(parts: Sequence[str], word: str = "and") -> str:
-    """
-    >>> joined(["a"]), joined(["a", "b"]), joined(["a", "b", "c"], "or")
-    ('a', 'a and b', 'a, b, or c')
-    """
-    if len(parts) < 3:
-        return f" {word} ".join(parts)
-    return f"{', '.join(parts[:-1])}, {word} {parts[-1]}"
 
 
 def walk(scenario: Scenario, distance: float) -> str:

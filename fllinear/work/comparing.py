@@ -7,6 +7,7 @@ import numpy as np
 
 from fllinear.analysis.evaluate import Score, estimated_score, evaluate, optimal_cost, walks
 from fllinear.arrays import Progress, no_progress
+from fllinear.errors import counted
 from fllinear.io.spreadsheets import Table, csv_bytes
 from fllinear.planning.plan import Plan, coming
 from fllinear.town.scenario import Scenario
@@ -127,29 +128,26 @@ def _left_out(scenario: Scenario, name: str) -> str:
     found = scenario.plan.verdict
     if found.people_without_shelter:
         about = "" if scenario.reports is None else "about "
-        return (
-            f"{name} has no shelter for "
-            f"{about}{words.counted(found.people_without_shelter, 'person', 'people')}"
-        )
+        return f"{name} has no shelter for {about}{counted(found.people_without_shelter, 'person', 'people')}"
     if found.unreached_locations:
-        return f"{name} has no shelter for {words.counted(found.unreached_locations, 'location')}"
+        return f"{name} has no shelter for {counted(found.unreached_locations, 'location')}"
     return f"{name} shelters everyone"
 
 
 def _caveats(private: Scenario, ours: Bill) -> list[str]:
     plan, said = private.plan, []
     if len(plan.unreached):
-        said.append(f"Both plans leave out the same {words.counted(len(plan.unreached), 'location')}.")
+        said.append(f"Both plans leave out the same {counted(len(plan.unreached), 'location')}.")
     if plan.excess.any():
         said.append(
-            f"That includes {words.counted(plan.verdict.excess, 'place')} for which the sites have no room."
+            f"That includes {counted(plan.verdict.excess, 'place')} for which the sites have no room."
         )
     most = private.settings.most_shelters
     if most is not None and len(plan.shelters) > most:
         said.append(f"It opens {len(plan.shelters):,} shelters, where you allow {most:,}.")
     if ours.shortfall:
         said.append(
-            f"This draw of noise was unlucky: {words.counted(ours.shortfall, 'person', 'people')} would find "
+            f"This draw of noise was unlucky: {counted(ours.shortfall, 'person', 'people')} would find "
             "their shelter full. A smaller accepted risk gives larger margins."
         )
     return said

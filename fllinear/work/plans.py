@@ -4,27 +4,26 @@ Zones and catchments are fixed before their totals are drawn. They follow from p
 earlier draw that the plan's reports carry with them, so that an export pays for it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
+from functools import lru_cache, partial
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from fllinear.analysis.evaluate import estimated_optimum
 from fllinear.arrays import Floats, Ints, Progress, no_progress
 from fllinear.errors import InputError
+from fllinear.intake.sources import SAMPLES, sample
 from fllinear.planning.methods.optimal import optimal_plan
 from fllinear.planning.methods.private import Planner, catchments
 from fllinear.privacy.noise import variance
 from fllinear.privacy.reports import Reports, randomize
 from fllinear.town.scenario import Scenario, planner_of, stated_people
 from fllinear.town.settings import Settings
-from fllinear.work.bundled import once_for_all
+from fllinear.work.data import TownData
 
-if TYPE_CHECKING:
-    from fllinear.work.workspace import Workspace
-
+T = TypeVar("T")
 Draw = Callable[[Ints | None, float], Reports]
 """Gives the noisy totals for some zones, or for each location, at some ε."""
 
@@ -32,7 +31,7 @@ _EARLIER_SHARE = 0.2  # Of ε, for learning where people are when no public figu
 _FEWEST_PEOPLE = 0.1  # At a location, so that noise never makes a catchment look empty.
 
 
-def planned(work: "Workspace", settings: Settings, progress: Progress = no_progress) -> Scenario:
+def planned(work: TownData, settings: Settings, progress: Progress = no_progress) -> Scenario:
     """A new scenario. `Workspace.scenario` keeps it."""
     setup = work.setup(settings)
     if settings.method == "optimal":
@@ -42,7 +41,7 @@ def planned(work: "Workspace", settings: Settings, progress: Progress = no_progr
     return Scenario(setup, settings, plan, reports, work.modelled)
 
 
-def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scenario:
+def _optimal(work: TownData, settings: Settings, progress: Progress) -> Scenario:
     setup = work.setup(settings)
     if work.counts is not None:
         search = partial(
@@ -55,7 +54,7 @@ def _optimal(work: "Workspace", settings: Settings, progress: Progress) -> Scena
     return Scenario(setup, settings, plan, figures.reports, work.modelled)
 
 
-def reports_for(work: "Workspace", settings: Settings, progress: Progress = no_progress) -> Reports:
+def reports_for(work: TownData, settings: Settings, progress: Progress = no_progress) -> Reports:
     """The reports that a private plan with these settings is made from."""
     if work.counts is None or settings.noise_per == "location":
         return work.reports(settings, progress)
@@ -64,7 +63,7 @@ def reports_for(work: "Workspace", settings: Settings, progress: Progress = no_p
     )
 
 
-def rehearsed_reports(work: "Workspace", settings: Settings, people: Floats | Ints) -> Reports:
+def rehearsed_reports(work: TownData, settings: Settings, people: Floats | Ints) -> Reports:
     """What these people might report. The noise is seeded, so nothing is spent and nothing may be published.
 
     Fractions of people are carried on to the next location, so that every sum stays what it was.
@@ -76,7 +75,7 @@ def rehearsed_reports(work: "Workspace", settings: Settings, people: Floats | In
     )
 
 
-def planner_for(work: "Workspace", settings: Settings, reports: Reports) -> Planner:
+def planner_for(work: TownData, settings: Settings, reports: Reports) -> Planner:
     """The chosen private method. Without a public figure, the earlier draw of these reports steers it."""
     setup = work.setup(settings)
     if reports.earlier is not None:
@@ -85,7 +84,7 @@ def planner_for(work: "Workspace", settings: Settings, reports: Reports) -> Plan
     return once_for_all(work, key, partial(planner_of, setup, settings))
 
 
-def zones_for(work: "Workspace", settings: Settings) -> Ints | None:
+def zones_for(work: TownData, settings: Settings) -> Ints | None:
     """The label of each location's zone, to draw totals by. None is a report for each location."""
     if settings.noise_per == "location":
         return None
@@ -101,7 +100,7 @@ def zones_for(work: "Workspace", settings: Settings) -> Ints | None:
     return reports_for(work, settings).zones
 
 
-def _drawn(work: "Workspace", settings: Settings, draw: Draw) -> Reports:
+def _drawn(work: TownData, settings: Settings, draw: Draw) -> Reports:
     if settings.noise_per != "shelter" or stated_people(work.geography, settings) is not None:
         return draw(zones_for(work, settings), settings.epsilon)
     first, rest = (float(f"{settings.epsilon * part:.12g}") for part in (_EARLIER_SHARE, 1 - _EARLIER_SHARE))
@@ -110,7 +109,7 @@ def _drawn(work: "Workspace", settings: Settings, draw: Draw) -> Reports:
     return replace(draw(_catchments(work, settings, rest, figure, figure.tobytes()), rest), earlier=earlier)
 
 
-def _small_zones(work: "Workspace", settings: Settings) -> Ints:
+def _small_zones(work: TownData, settings: Settings) -> Ints:
     """The zones that stay together, or else neighbourhoods."""
     zones = work.setup(settings).city.kept_zones
     if zones is None:
@@ -120,7 +119,7 @@ def _small_zones(work: "Workspace", settings: Settings) -> Ints:
 
 
 def _catchments(
-    work: "Workspace", settings: Settings, epsilon: float, figure: Floats | float, figure_key: object
+    work: TownData, settings: Settings, epsilon: float, figure: Floats | float, figure_key: object
 ) -> Ints:
     key = "catchments", settings.for_city(), epsilon, settings.alpha, figure_key
     make = partial(catchments, work.setup(settings).city, epsilon, settings.alpha, people_per_location=figure)
@@ -142,3 +141,30 @@ def smoothed(reports: Reports) -> Floats:
     spread = max(0.0, float(off @ off - noise.sum()) / float(heard @ heard))
     weight = np.divide(spread * heard, spread * heard**2 + noise, out=np.zeros(len(off)), where=heard > 0)
     return np.asarray(np.maximum(mean + weight * off, _FEWEST_PEOPLE)[reports.report_of])
+
+
+def is_bundled(work: TownData) -> bool:
+    """Whether the work holds the bundled town and its people, and no file of the user's."""
+    if work.geography.title != SAMPLES["karhula"]:
+        return False
+    town = sample("karhula")
+    return work.geography is town.geography and work.counts is town.counts
+
+
+def once_for_all(work: TownData, key: Hashable, make: Callable[[], T]) -> T:
+    """What `make` gives. It is kept under `key` for the bundled town, and for no other.
+
+    All users share those results, so that its pages open at once. Its places and modelled people are
+    published with the program. Noise is never shared: each user draws their own.
+    """
+    if not is_bundled(work):
+        return make()
+    shelf = _shelf(key)
+    if not shelf:
+        shelf.append(make())
+    return cast(T, shelf[0])
+
+
+@lru_cache(maxsize=64)
+def _shelf(key: Hashable) -> list[Any]:
+    return []

@@ -9,7 +9,8 @@ import numpy as np
 
 from fllinear.arrays import Ints, Objects, labels
 from fllinear.errors import InputError, listed
-from fllinear.intake.loading import ids_of, reports_of
+from fllinear.intake.loading import reports_of
+from fllinear.intake.values import ids_of
 from fllinear.io.reading import Layer, find_column, guess_column, numbers, texts
 from fllinear.io.spreadsheets import Table
 from fllinear.privacy.reports import Reports

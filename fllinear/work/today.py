@@ -75,4 +75,5 @@ def _plan(setup: Setup, people: Floats) -> Plan:
         reporting=np.zeros_like(shelters),
         unreached_people=max(0, int(coming(float(people[city.evacuates & ~served].sum()), city.turnout))),
         notes=tuple(notes),
+        remarks=tuple(notes),
     )

@@ -9,9 +9,9 @@ from fllinear.analysis.stress import Stress, stress_test
 from fllinear.analysis.tradeoff import Tradeoff
 from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import InputError
-from fllinear.planning.plan import Plan
+from fllinear.planning.plan import NOISE_KINDS, Plan
 from fllinear.town.scenario import stated_people
-from fllinear.town.settings import NOISE_KINDS, Settings
+from fllinear.town.settings import Settings
 from fllinear.work.comparing import bill, by_method, same_people
 from fllinear.work.plans import planner_for, rehearsed_reports, smoothed
 from fllinear.work.workspace import Workspace

@@ -135,10 +135,10 @@ def test_impossible_and_huge_reports_are_named_and_can_be_settled(run):
     plan = "plan homes.csv --reports reports.csv --epsilon 1 --assumed-people 30 --out out --formats csv"
     printed = run(plan).out
     assert printed.splitlines()[0] == json.loads(Path("out/summary.json").read_text())["verdict"]
-    assert "count as not sent: 003." in printed
-    assert "Huge reports: 007." in printed
+    assert "reports of location 003, which count as not sent" in printed
+    assert "reports of location 007 stand far above" in printed
     assert "fit to publish" not in printed
-    assert "Huge reports" not in run(f"{plan} --confirm 007 --most-people 200").out
+    assert "stand far above" not in run(f"{plan} --confirm 007 --most-people 200").out
     assert estimate() > 99_999
-    assert "Huge reports" not in run(f"{plan} --set-aside 007 --most-people 200").out
+    assert "stand far above" not in run(f"{plan} --set-aside 007 --most-people 200").out
     assert 400 < sum(int(row["capacity"]) for row in rows("out/shelters.csv")) - 1000 < 1000

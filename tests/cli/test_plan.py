@@ -125,7 +125,7 @@ def test_floor_areas_limit_and_blank_counts_are_told(run):
         ({}, "--epsilon nan", "ε (epsilon) is nan"),
         ({}, "--alpha 1", "α (alpha) is 1"),
         ({}, "--people heads", "heads"),
-        ({}, "--cost -1", "cost per place is -1"),
+        ({}, "--cost -1", "place” cannot be -1"),
         ({}, "--reports cost", "State that epsilon"),
         ({}, "--reports cost --epsilon 1 --method optimal", "needs true counts"),
         ({}, "--sites missing.csv", "There is no file"),
@@ -138,7 +138,7 @@ def test_floor_areas_limit_and_blank_counts_are_told(run):
         ({}, "--set-aside 001 --confirm 001", "both confirmed and set aside"),
         ({}, "--reports cost --epsilon 1 --noise-per zone", "it is not per zone"),
         ({}, "--reports cost --epsilon 1 --seed 1", "none to seed"),
-        ({}, "--budget -1", "The budget is -1"),
+        ({}, "--budget -1", "--budget cannot be -1"),
         ({}, "--languages de", "no texts in the language de"),
         ({}, "--formats pdf", "There is no format"),
         ({}, "--out homes.csv", "Nothing was written"),
@@ -210,7 +210,7 @@ def test_every_file_says_that_a_plan_with_a_doubtful_total_is_not_ready(run):
         table([{**row, "zone_total": 999_999} if row["zone"] == first else row for row in totals])
     )
     printed = run("plan wards.csv --reports totals.csv --people-per-location 30 --formats csv --out out")
-    assert "1 zone has a total far above the others" in printed.out
+    assert "totals that include locations 000, 010" in printed.out
     assert {(row["verdict"], row["noise_per"]) for row in rows_in(Path("out/shelters.csv").read_bytes())} == {
         ("not ready", "zone")
     }

@@ -22,6 +22,7 @@ from fllinear.experiments import (
     relevant,
     run_experiment,
 )
+from fllinear.options import declared
 from fllinear.samples.synthetic import matern, poisson
 
 TOWN = matern(n=120, gamma=1, seed=9)
@@ -152,10 +153,9 @@ def test_presets_are_the_papers():
 
 
 def test_front_ends_can_build_widgets_from_the_fields():
-    for each in fields(ExperimentSettings):
-        assert each.type in (int, float, bool, str)
-        assert each.metadata["label"]
-        assert each.metadata["help"]
+    for each in declared(ExperimentSettings).values():
+        assert each.kind in (int, float, bool, str)
+        assert each.help
     assert {field for name in EXPERIMENTS for field in relevant(name)} == {
         f.name for f in fields(ExperimentSettings)
     }

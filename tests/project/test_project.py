@@ -9,8 +9,10 @@ from towns import FLOOD, SITES, STREETS, homes, workspace_of
 
 import fllinear as fl
 from fllinear.export.exports import Export
-from fllinear.intake.loading import Cells, Columns
-from fllinear.intake.sources import KINDS, site_columns, with_layer
+from fllinear.intake.layers import KINDS, with_layer
+from fllinear.intake.roles import Columns
+from fllinear.intake.sources import site_columns
+from fllinear.intake.values import Cells
 from fllinear.io.reading import Upload, read
 from fllinear.privacy import ledger
 from fllinear.privacy.codes import answer

@@ -125,7 +125,7 @@ def test_a_doubtful_report_is_named_and_holds_the_plan_back_until_it_is_answered
     summary = about(work)
     assert summary[listed] == ["h7"]
     assert summary["verdict"].startswith("Not ready")
-    assert any(note.endswith(": h7.") for note in summary["notes"])
+    assert "location h7" in summary["verdict"]
     assert not re.search("fit to publish|index", str(summary))
     work.change(**{answer: ("h7",)})
     summary = about(work)

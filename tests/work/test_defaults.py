@@ -8,9 +8,9 @@ from towns import homes, workspace_of
 from fllinear.intake.sources import Inputs, sample
 from fllinear.town.settings import Settings
 from fllinear.wording import assumptions, verdicts
-from fllinear.work.bundled import once_for_all
 from fllinear.work.comparing import bill, by_method
 from fllinear.work.defaults import for_upload, karhula_settings
+from fllinear.work.plans import once_for_all
 from fllinear.work.workspace import Workspace
 
 

@@ -1,4 +1,4 @@
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,8 +7,7 @@ from towns import homes, workspace_of
 
 import fllinear as fl
 from fllinear.export.exports import Export
-from fllinear.project.stored_settings import settings_from, settings_tree
-from fllinear.town.settings import Edit, Settings
+from fllinear.town.settings import Edit
 from fllinear.work.comparing import bill
 
 
@@ -81,7 +80,7 @@ def test_neighbourhoods_stay_when_a_site_is_closed_or_a_cost_changes():
     [
         ({"most_shelters": 0}, "shelters is 0. Give a whole number of 1 or more"),
         ({"turnout": 20}, "such as 0.2 for 20%"),
-        ({"opening_cost": -1}, "opening a shelter is -1. Give a number of 0 or more"),
+        ({"opening_cost": -1}, "Opening cost” cannot be -1. Give a number of 0 or more"),
         ({"noise_per": "street"}, "Choose from location, zone, shelter"),
         ({"most_shelters": 1, "edits": (Edit("pin", "s0"), Edit("pin", "s1"))}, "Allow at least 2 shelters"),
         ({"method": "tuned", "set_aside": ["h9"]}, "No location has the id h9"),
@@ -91,17 +90,3 @@ def test_a_bad_value_names_its_cause_and_cure(settings, message):
     work = two_sites()
     with pytest.raises(fl.InputError, match=message):
         work.scenario(work.settings.changed(**settings))
-
-
-def test_every_setting_is_stored():
-    assert set(settings_tree(Settings())) == {each.name for each in fields(Settings)}
-    settings = Settings(
-        noise_per="zone",
-        most_people=9,
-        set_aside=("a",),
-        confirmed=("b",),
-        most_shelters=3,
-        turnout=0.2,
-        edits=(Edit("add", "new", 1, 2, "Barn", 3, 4, 5),),
-    ).with_presets(opening_cost=7.0, opening_assumed=True, zones="none")
-    assert settings_from(settings_tree(settings)) == settings

@@ -6,7 +6,7 @@ from towns import homes, workspace_of
 import fllinear as fl
 from fllinear.analysis.stress import stress_test
 from fllinear.planning.methods.private import Planner
-from fllinear.town.settings import NOISE_KINDS
+from fllinear.planning.plan import NOISE_KINDS
 from fllinear.work import trials
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
-from fllinear.errors import InputError
+from fllinear.options import check_options, option, words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,6 @@ Box = tuple[float, float, float, float]
 WGS84 = "EPSG:4326"
 PLANAR = "planar"
 GRID_FORMATS = ("GeoTIFF", "ASCII grid")
-_ALLOWED = {"decimal": (".", ","), "axes": ("as-labelled", "swapped"), "strays": ("drop", "keep")}
 
 
 @dataclass(frozen=True)
@@ -33,24 +32,36 @@ class Upload:
 class ReadOptions:
     """The user's answers to the reader's questions. What is None is guessed."""
 
-    layer: str | None = None
-    x: str | None = None
-    y: str | None = None
-    crs: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    axes: str | None = None
-    strays: str | None = None
-    table: str | None = None
-    """Which of several tables in one sheet, counted from "1"."""
-    where: tuple[str, ...] = ()
-    """Tests that a row has to pass, such as "depth > 0"."""
+    layer: str | None = option(None, "Layer or sheet", "The layer, sheet or zipped file to read.")
+    x: str | None = option(
+        None, "Longitude or x", "Alone, it is a column that holds both coordinates.", metavar="COLUMN"
+    )
+    y: str | None = option(None, "Latitude or y", metavar="COLUMN")
+    crs: str | None = option(
+        None,
+        "Coordinate system",
+        "The coordinate system, where the file names none.",
+        usual=True,
+        metavar="EPSG:N|planar",
+    )
+    encoding: str | None = option(None, "Text encoding", "The text encoding, such as utf-8 or cp932.")
+    decimal: str | None = option(None, "Decimal mark", choices=words(".", ","), metavar=".|,")
+    axes: str | None = option(
+        None, "Axes", "What holds where the axes look swapped.", choices=words("as-labelled", "swapped")
+    )
+    strays: str | None = option(
+        None, "Stray points", "What to do with points far from all others.", choices=words("drop", "keep")
+    )
+    table: str | None = option(None, "Table", "Which of several tables in one sheet, from 1.", metavar="N")
+    where: tuple[str, ...] = option(
+        (),
+        "Rows to use",
+        "Use only the rows that pass, such as 'ward = 3, 4' or 'depth > 0'.",
+        metavar="TEST",
+    )
 
     def __post_init__(self) -> None:
-        for option, allowed in _ALLOWED.items():
-            value = getattr(self, option)
-            if value is not None and value not in allowed:
-                raise InputError(f"{option} cannot be '{value}'. Choose '{allowed[0]}' or '{allowed[1]}'.")
+        check_options(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
