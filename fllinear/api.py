@@ -148,6 +148,8 @@ def plan_shelters(
         progress: Called now and then with the share of the planning that is done.
         options: Those for reading a further file, behind its name: `hazard_where="depth > 0"`.
     """
+    if isinstance(earlier := options.get("start_from"), ShelterPlan):
+        options["start_from"] = earlier.assignments
     reading: list[str] = []
     work = open_job(locations, options, tell=reading.append)
     for line in reading:

@@ -21,6 +21,7 @@ from fllinear.project.file import is_project, read_project
 from fllinear.town.presentation import Presentation
 from fllinear.town.settings import Edit, Settings
 from fllinear.work.collecting import join_collection, take_codes
+from fllinear.work.earlier import start_from
 from fllinear.work.register import take_table
 from fllinear.work.spending import weak_privacy
 from fllinear.work.workspace import Workspace
@@ -41,6 +42,13 @@ class Requests:
     must_close: tuple[str, ...] = option(
         (), "Sites that must stay closed", group="sites", usual=True, metavar="ID"
     )
+    start_from: object = option(
+        None,
+        "Earlier plan",
+        "An earlier plan's assignments.csv. As few locations move as is sensible.",
+        group="sites",
+        also="file",
+    )
     max_minutes: float | None = option(
         None,
         "Walking limit in minutes",
@@ -56,6 +64,12 @@ class Requests:
         group="privacy",
         most=math.inf,
         metavar="E",
+    )
+    other_people: bool = option(
+        False,
+        "These are other people",
+        "Say that these are not the people whom the ledger takes them for.",
+        group="privacy",
     )
     catalogue: object = option(
         None,
@@ -120,8 +134,11 @@ def open_job(locations: Any, options: Mapping[str, Any], *, people: bool = True,
     if answers["reports"] is not None and not has_column:
         _take_reports(work, answers)
     _apply_settings(work, answers)
+    if answers["start_from"] is not None:
+        for warning in start_from(work, answers["start_from"]):
+            answers.tell(f"Warning: {warning}")
     present(work, answers)
-    work.budget = answers["budget"]
+    work.budget, work.other_people = answers["budget"], bool(answers["other_people"])
     return work
 
 

@@ -155,9 +155,15 @@ class Keywords(TypedDict, total=False):
     limit_rule: Literal["places", "area", "none"] | None
     area_per_person: float | None
     zones: Literal["given", "neighbours", "none"] | None
+    site_size: int | None
+    catchments: Literal["any", "connected"] | None
+    start: Any
     edits: Any
     use_streets: bool | None
     hazard_closes_streets: bool | None
+    use_arrival: bool | None
+    use_terrain: bool | None
+    start_delay: float | None
     max_distance: float | None
     walking_speed: float | None
     cost_rule: Literal["column", "same", "random"] | None
@@ -183,6 +189,8 @@ class Keywords(TypedDict, total=False):
     collection: Any
     must_open: str | int | Iterable[str | int] | None
     must_close: str | int | Iterable[str | int] | None
+    start_from: Any
     max_minutes: float | None
     budget: float | None
+    other_people: bool | None
     download: bool | None

@@ -59,7 +59,15 @@ def add_flags(parser: argparse.ArgumentParser, names: Iterable[str], *, every: b
 
 def town_flags(*more: str) -> list[str]:
     """Those that shape the public facts, and `more`."""
-    of_people = ("people", "reports", "collection", "budget", "catalogue", *declared(Presentation))
+    of_people = (
+        "people",
+        "reports",
+        "collection",
+        "budget",
+        "other_people",
+        "catalogue",
+        *declared(Presentation),
+    )
     public = [name for name, each in OPTIONS.items() if each.shapes == "city" and name not in of_people]
     return [*public, *more]
 

@@ -7,6 +7,7 @@ from fllinear.cli.flags import FILE_HELP, add_flags, workspace
 from fllinear.cli.terminal import YES_HELP, asking_first, progress_bar, say, warn
 from fllinear.export.exports import FORMATS, Export, chosen_formats, folder_files, save_folder
 from fllinear.job import OPTIONS, ready_to_plan
+from fllinear.planning.search.steps import recorded_steps
 
 _EXAMPLE = (
     "Example: fllinear plan homes.csv --sites schools.csv --streets town.osm --hazard flood.tif "
@@ -21,6 +22,11 @@ def add_options(parser: argparse.ArgumentParser, *, every: bool) -> None:
     add("--out", required=True, type=Path, metavar="DIR", help="an earlier plan's files in it are replaced")
     add("--formats", default="map", metavar="LIST", help=f"all, or any of {','.join(FORMATS)}")
     add("--yes", action="store_true", help=YES_HELP if every else argparse.SUPPRESS)
+    add(
+        "--verbose",
+        action="store_true",
+        help="say which step of the search gained what" if every else argparse.SUPPRESS,
+    )
     add_flags(parser, OPTIONS, every=every)
 
 
@@ -28,8 +34,10 @@ def run(options: argparse.Namespace) -> None:
     formats, work = chosen_formats(options.formats), workspace(options)
     for warning in ready_to_plan(work):
         warn(f"Warning: {warning}")
-    with progress_bar("Planning") as progress:
+    with progress_bar("Planning") as progress, recorded_steps() as steps:
         export = Export.of(work, work.scenario(progress=progress))
+    for step in steps if options.verbose else ():
+        warn(str(step))
     with progress_bar("Writing") as progress:
         files = folder_files(export, formats, progress)
     work.spend(export.scenario, asking_first(options.yes))

@@ -32,12 +32,13 @@ from fllinear.project.stored_town import geography_from, geography_tree
 from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import METHODS, Edit, Settings
-from fllinear.town.setup import build_setup
+from fllinear.town.setup import build_setup, with_start
+from fllinear.town.start import Start
 from fllinear.work.collecting import bare_codes
 from fllinear.work.plans import reports_for
 from fllinear.work.workspace import Workspace, is_safe_without_counts
 
-FORMAT, VERSION = "fllinear project", 2
+FORMAT, VERSION = "fllinear project", 3
 SUFFIX = ".fllinear"
 
 Tree = dict[str, Any]
@@ -111,11 +112,25 @@ def _draws(work: Workspace, *, sealed: bool) -> list[Draw]:
 
 
 def settings_tree(settings: Settings) -> Tree:
-    return {**stored(settings), "edits": [stored(edit) for edit in settings.edits]}
+    """An earlier plan that cannot start this one stays out: it may be one from true counts."""
+    start = settings.usable_start
+    return {
+        **stored(settings),
+        "edits": [stored(edit) for edit in settings.edits],
+        "start": start
+        and {
+            "locations": start.locations,
+            "sites": start.sites,
+            "starts": start.starts,
+            "follows": start.follows,
+        },
+    }
 
 
 def settings_from(tree: Tree) -> Settings:
-    settings = restored(Settings, {**tree, "edits": [restored(Edit, edit) for edit in tree["edits"]]})
+    edits, start = [restored(Edit, edit) for edit in tree["edits"]], tree.get("start")
+    start = start and Start(start["locations"], start["sites"], start["starts"], start["follows"])
+    settings = restored(Settings, {**tree, "edits": edits, "start": start})
     if not set(settings.preset) <= declared(Settings).keys():
         raise ValueError("a preset that is no setting")
     return settings
@@ -128,6 +143,7 @@ def _scenario_tree(scenario: Scenario) -> Tree:
         "plan": plan_tree(scenario.plan),
         "reports": None if scenario.reports is None else reports_tree(scenario.reports),
         "modelled": scenario.modelled,
+        "counts_held": scenario.counts_held,
     }
 
 
@@ -195,13 +211,18 @@ def _workspace(tree: Tree) -> Workspace:
 def _scenario(tree: Tree, work: Workspace, own_geography: Tree) -> Scenario:
     settings = settings_from(tree["settings"])
     own = _same(tree["geography"], own_geography)
-    setup = work.setup(settings) if own else build_setup(geography_from(tree["geography"]), settings)
+    if own:
+        setup = work.setup(settings)
+    else:
+        setup = with_start(build_setup(geography_from(tree["geography"]), settings), settings.usable_start)
     reports = None if tree["reports"] is None else reports_from(tree["reports"], len(setup.city))
     if reports is not None:
         plan = plan_from(tree["plan"], setup.city, reports.by_location())
     else:
         plan = plan_from(tree["plan"], setup.city, None if work.counts is None else work.counts.people)
-    return Scenario(setup, settings, plan, reports, tree["modelled"])
+    return Scenario(
+        setup, settings, plan, reports, tree["modelled"], tree.get("counts_held", work.counts is not None)
+    )
 
 
 def _same(a: Any, b: Any) -> bool:

@@ -1,6 +1,6 @@
 """A geography as a project stores it. The keys here are the format: they stay when an attribute is renamed.
 
-A key that is read with `get` may be missing from a project of version 1.
+A key that is read with `get` may be missing from an older project.
 """
 
 from typing import Any
@@ -8,13 +8,14 @@ from typing import Any
 import shapely
 
 from fllinear.arrays import Objects
-from fllinear.town.geography import Geography, Places
+from fllinear.town.geography import Backdrop, Geography, Places
 
 Tree = dict[str, Any]
 
 
 def geography_tree(geography: Geography) -> Tree:
     """Plain values and arrays, ready for the archive."""
+    backdrop = geography.backdrop
     return {
         "title": geography.title,
         "planar": geography.planar,
@@ -29,11 +30,16 @@ def geography_tree(geography: Geography) -> Tree:
         "hazard": _wkb(geography.hazard),
         "distances": geography.distances,
         "notes": {role: list(notes) for role, notes in geography.notes.items()},
+        "street_names": geography.street_names,
+        "backdrop": None if backdrop is None else [_wkb(backdrop.shapes), backdrop.kinds, backdrop.names],
+        "distances_in_minutes": geography.distances_in_minutes,
+        "provisos": list(geography.provisos),
     }
 
 
 def geography_from(tree: Tree) -> Geography:
     """The geography in a tree of any version. A tree that does not hold together raises `ValueError`."""
+    backdrop = tree.get("backdrop")
     geography = Geography(
         title=tree["title"],
         planar=tree["planar"],
@@ -49,6 +55,10 @@ def geography_from(tree: Tree) -> Geography:
         hazard=_shapes(tree["hazard"]),
         distances=tree.get("distances"),
         notes={role: tuple(notes) for role, notes in tree.get("notes", {}).items()},
+        street_names=tree.get("street_names"),
+        backdrop=None if backdrop is None else Backdrop(_shapes(backdrop[0]), backdrop[1], backdrop[2]),
+        distances_in_minutes=tree.get("distances_in_minutes", False),
+        provisos=tuple(tree.get("provisos", ())),
     )
     pairs = len(geography.locations), len(geography.candidates)
     if geography.distances is not None and geography.distances.shape != pairs:
@@ -76,6 +86,8 @@ def _places_tree(places: Places) -> Tree:
         "address": places.address,
         "today": places.today,
         "households": places.households,
+        "refuge": places.refuge,
+        "unplaced": places.unplaced,
         # A list, because a header is the user's text and must not be taken for a key of the archive.
         "extra": [{"header": header, "cells": cells} for header, cells in places.extra.items()],
         "notes": list(places.notes),
@@ -99,6 +111,8 @@ def _places(tree: Tree) -> Places:
         address=tree.get("address"),
         today=tree.get("today"),
         households=tree.get("households"),
+        refuge=tree.get("refuge"),
+        unplaced=tree.get("unplaced", 0),
         extra={column["header"]: column["cells"] for column in tree.get("extra", ())},
         notes=tuple(tree["notes"]),
     )

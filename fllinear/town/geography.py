@@ -49,6 +49,10 @@ class Places:
     """How many invitations a building gets in a collection."""
     extra: Mapping[str, Objects] = field(default_factory=dict)
     """Public columns that the planner ticked for the exports, as text by their headers."""
+    refuge: Bools | None = None
+    """The sites that are safe though they stand in the hazard: towers and upper floors."""
+    unplaced: int = 0
+    """How many rows of the file have no usable position, and are in no plan."""
     left_out: frozenset[str] = frozenset()
     """The ids of the file's other rows, which a table of distances may still name. A project drops them."""
 
@@ -82,6 +86,16 @@ class Places:
 
 
 @dataclass(frozen=True, eq=False)
+class Backdrop:
+    """What helps people to recognise their town on a map. No plan depends on it."""
+
+    shapes: Objects = field(repr=False)
+    kinds: Objects = field(repr=False)
+    """For each shape "water", "park", "railway" or "road", which is a main road."""
+    names: Objects = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
 class Geography:
     """Without `sites`, every location may be a shelter. Streets and hazard zones are Shapely shapes."""
 
@@ -104,6 +118,13 @@ class Geography:
     """The coordinate system that the locations came in, as a code or as WKT. None on a plane."""
     notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     """What a plan has to say of the other files, by their role, such as "hazard" or "distances"."""
+    street_names: Objects | None = field(default=None, repr=False)
+    """For each street its name, or ""."""
+    backdrop: Backdrop | None = field(default=None, repr=False)
+    distances_in_minutes: bool = False
+    """Whether `distances` are minutes of walking, which no walking speed changes."""
+    provisos: tuple[str, ...] = ()
+    """What a stated risk rests on because of how the counts were read, each as a clause."""
 
     @property
     def candidates(self) -> Places:

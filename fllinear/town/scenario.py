@@ -13,9 +13,11 @@ from fllinear.planning.methods.private import Planner
 from fllinear.planning.plan import Plan
 from fllinear.planning.verdict import Fault, faults
 from fllinear.privacy.reports import Reports
+from fllinear.routing.base import NOWHERE
 from fllinear.town.geography import Geography
 from fllinear.town.settings import Settings
 from fllinear.town.setup import Setup
+from fllinear.town.start import Start
 from fllinear.town.street_notes import walk_notes
 
 
@@ -28,6 +30,10 @@ class Scenario:
     """What the plan was sized by, unless that was true counts."""
     modelled: bool = False
     """Whether the people were modelled, not counted."""
+    counts_held: bool = False
+    """Whether the planner held the true counts when the plan was made."""
+    spent: float = 0.0
+    """The most ε that exports, this one included, have spent on these people. It is 0 until then."""
 
     @property
     def estimated(self) -> bool:
@@ -98,6 +104,13 @@ class Scenario:
             mean,
         )
         return reported_people(reports, next(each for each in figures if each is not None))
+
+    def as_start(self) -> Start:
+        """To plan again from, under the same settings."""
+        used, plan = self.setup.used, self.plan
+        went = np.where(plan.shelter_of == NOWHERE, "", used.candidates.ids[plan.shelter_of])
+        followed = plan.exposure is not None and plan.exposure.bound is not None
+        return Start(used.locations.ids, went, self.settings.digest, followed)
 
     def by_report(self, locations: Ints) -> list[tuple[Ints, int]]:
         """These locations in groups that share a report, each with its value, the largest first."""

@@ -1,18 +1,22 @@
 """What a planner can set. All three front ends build this one object."""
 
+import hashlib
+import json
 import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 from fllinear.errors import InputError
-from fllinear.options import check_options, declared, option, words
+from fllinear.options import check_options, declared, option, stored, words
 from fllinear.planning.city import check_most_shelters, check_turnout
 from fllinear.planning.margins.exact import check_alpha
 from fllinear.planning.methods.paper import check_delta
 from fllinear.planning.methods.private import PRIVATE_METHODS
 from fllinear.privacy.noise import check_epsilon
+from fllinear.town.start import OPTIMAL, PRIVATE, Start
 
 METHODS = (*PRIVATE_METHODS, "optimal")
+_ACTIONS = ("add", "close", "pin", "free", "resize", "rename", "send", "release", "refuge", "expose")
 NOISE_ADDERS = {
     "location": "Each household, to its own count",
     "zone": "The register's holder, per zone",
@@ -22,9 +26,13 @@ NOISE_ADDERS = {
 
 @dataclass(frozen=True)
 class Edit:
-    """A planner's change to the site with this id. Only "add" uses the other fields."""
+    """A planner's change to the site with this id.
 
-    action: str = option("add", "Change to a site", choices=words("add", "close", "pin", "free"))
+    "add" reads all fields but `locations`, "resize" reads `limit`, and "rename" `name`. "send" sends the
+    `locations` there, and "release" undoes that. "refuge" marks it as safe in the hazard, and "expose" not.
+    """
+
+    action: str = option("add", "Change to a site", choices=words(*_ACTIONS))
     site: str = option("", "Site")
     x: float = option(0.0, "x", least=-math.inf)
     y: float = option(0.0, "y", least=-math.inf)
@@ -32,6 +40,7 @@ class Edit:
     cost: float = option(0.0, "Cost of a place")
     limit: float | None = option(None, "Size", blank="No limit")
     opening_cost: float | None = option(None, "Opening cost", blank="The median of the other sites")
+    locations: tuple[str, ...] = option((), "Locations")
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -121,6 +130,24 @@ class Settings:
         group="sites",
         choices={"given": "The data's zones", "neighbours": "Neighbours", "none": "Nobody: each by itself"},
     )
+    site_size: int | None = option(
+        None,
+        "One size for all sites",
+        "The places at every site, whatever the data says.",
+        group="sites",
+        least=1,
+        blank="Each site's own",
+        step=50,
+    )
+    catchments: str = option(
+        "any",
+        "Catchments",
+        "With connected, each is one piece around its own shelter.",
+        group="sites",
+        usual=True,
+        choices={"any": "Of any shape", "connected": "In one piece"},
+    )
+    start: Start | None = option(None, "Earlier plan", group="sites", flag="", shapes="plan")
     edits: tuple[Edit, ...] = option((), "Changes to sites", group="sites", flag="")
 
     use_streets: bool = option(True, "Walk along streets", group="walks", flag="")
@@ -129,6 +156,16 @@ class Settings:
         "The hazard closes its streets",
         "People may walk out of the hazard zone, but not into it.",
         group="walks",
+    )
+    use_arrival: bool = option(True, "Arrive before the hazard", group="walks", flag="")
+    use_terrain: bool = option(True, "Walk slower on slopes", group="walks", flag="")
+    start_delay: float = option(
+        0.0,
+        "Delay before people set out (min)",
+        "The minutes before people set out.",
+        group="walks",
+        usual=True,
+        metavar="MINUTES",
     )
     max_distance: float | None = option(
         None,
@@ -297,6 +334,8 @@ class Settings:
         check_options(self)
         if not all(isinstance(edit, Edit) for edit in self.edits):
             raise InputError("edits takes the dashboard's changes. Give must_open or must_close instead.")
+        if not isinstance(self.start, Start | None):
+            raise InputError("start takes the dashboard's last plan. Give start_from instead.")
 
     def changed(self, **changes: Any) -> "Settings":
         """With the planner's changes. A value that they have changed is no longer preset or assumed.
@@ -320,7 +359,7 @@ class Settings:
         >>> Settings(alpha=0.05).with_presets(epsilon=1.0).for_other_locations() == Settings(alpha=0.05)
         True
         """
-        return self.reset(*self.preset, "set_aside", "confirmed")
+        return self.reset(*self.preset, "set_aside", "confirmed", "start")
 
     def reset(self, *names: str) -> "Settings":
         """With the defaults for the named settings."""
@@ -335,12 +374,28 @@ class Settings:
 
     def for_plan(self) -> "Settings":
         """With the defaults for all that this method does not read."""
+        return replace(self._read_by_method(), start=self.usable_start)
+
+    def _read_by_method(self) -> "Settings":
         if self.method == "optimal":
             return replace(
                 self.for_city(), method="optimal", time_limit=self.time_limit, set_aside=self.set_aside
             )
         unread = () if self.method == "reconnection" else ("delta",)
-        return self.reset(*unread, "time_limit", "opening_assumed", "preset")
+        return self.reset(*unread, "time_limit", "opening_assumed", "preset", "start")
+
+    @property
+    def digest(self) -> str:
+        """Equal for settings that differ only in their edits. It stays when an option is added."""
+        read, plain = stored(self._read_by_method().reset("edits")), stored(Settings())
+        chosen = {key: value for key, value in read.items() if value != plain[key]}
+        return hashlib.sha256(json.dumps(chosen, sort_keys=True, default=float).encode()).hexdigest()
+
+    @property
+    def usable_start(self) -> Start | None:
+        """The earlier plan, if it may start this one."""
+        kind = OPTIMAL if self.method == "optimal" else PRIVATE
+        return self.start if self.start is not None and self.start.starts in (kind, self.digest) else None
 
     def minutes(self, metres: float) -> float:
         return metres / self.walking_speed / 60

@@ -12,9 +12,10 @@ from fllinear.planning.city import City, check_most_shelters
 from fllinear.routing.base import Metric
 from fllinear.routing.neighbourhoods import neighbourhoods
 from fllinear.samples.synthetic import random_costs
-from fllinear.town.edits import edited
+from fllinear.town.edits import edited, sent_by_hand
 from fllinear.town.geography import CLOSED, MUST_OPEN, Geography, Places
 from fllinear.town.settings import Settings
+from fllinear.town.start import Start
 from fllinear.town.street_notes import street_notes
 
 _PAPERS_COSTS = (0.1, 0.3)
@@ -106,6 +107,8 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
         most_shelters=settings.most_shelters,
         turnout=settings.turnout,
         zones=zones,
+        catchments=settings.catchments,
+        sent_to=sent_by_hand(used, settings),
     )
     notes = [*_about_ground(used, city), *_about_hazard(sites, flooded, exposed), *street_notes(used, city)]
     if geography.hazard is not None and used.hazard is None:
@@ -118,6 +121,15 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
         notes.append("The table of distances is not used, as it holds only the ways to the candidate sites.")
     notes += dict.fromkeys([*geography.locations.notes, *sites.notes, *_about_files(used)])
     return Setup(geography, used, city, rate, settings.cost_rule == "random", tuple(notes), zoned_by)
+
+
+def with_start(setup: Setup, start: Start | None) -> Setup:
+    """For planning again from an earlier plan."""
+    if start is None:
+        return setup
+    site, notes = start.among(setup.used)
+    city = replace(setup.city, start_from=site if (site >= 0).any() else None, start_follows=start.follows)
+    return replace(setup, city=city, notes=(*setup.notes, *notes))
 
 
 def _used(geography: Geography, settings: Settings, rate: float) -> tuple[Geography, list[str]]:
@@ -190,6 +202,8 @@ def _costs(geography: Geography, sites: Places, settings: Settings, rate: float)
 
 
 def _limits(sites: Places, settings: Settings) -> Floats:
+    if settings.site_size is not None:
+        return np.full(len(sites), float(settings.site_size))
     if settings.limit_rule == "places" and sites.limit is not None:
         return np.floor(sites.limit)
     if settings.limit_rule == "area" and sites.area is not None:

@@ -17,7 +17,7 @@ from fllinear.privacy.roster import Roster
 from fllinear.town.geography import Geography
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import Settings
-from fllinear.town.setup import Setup, build_setup
+from fllinear.town.setup import Setup, build_setup, with_start
 from fllinear.work.spending import Agree, Release, unasked
 
 T = TypeVar("T")
@@ -42,6 +42,8 @@ class TownData:
     ledger: Ledger = field(default_factory=Ledger)
     budget: float | None = None
     """A budget to set with the next export. Without it, the one in the ledger holds."""
+    other_people: bool = False
+    """The planner's word that these are not the people whom the ledger takes them for."""
     _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def use_ledger(self, ledger: Ledger) -> None:
@@ -73,11 +75,19 @@ class TownData:
         real = self.remember("roster", lambda: Roster.of(places.ids, places.xy, planar=planar))
         modelled = self.modelled if modelled is None else modelled
         roster = self.remember("modelled roster", real.modelled) if modelled else real
-        return self.ledger.recognise(roster, None if self.counts is None else self.counts.people)
+        return self.ledger.recognise(
+            roster, None if self.counts is None else self.counts.people, other_people=self.other_people
+        )
 
     def setup(self, settings: Settings | None = None) -> Setup:
-        public = (settings or self.settings).for_city()
-        return self.remember(("setup", public), lambda: build_setup(self.geography, public))
+        settings = settings or self.settings
+        public, start = settings.for_city(), settings.usable_start
+        afresh = self.remember(("setup", public), lambda: build_setup(self.geography, public))
+        return (
+            afresh
+            if start is None
+            else self.remember(("setup", public, start), lambda: with_start(afresh, start))
+        )
 
     def reports(
         self,

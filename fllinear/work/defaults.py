@@ -16,7 +16,7 @@ _STRAYS = 1  # The per cent of locations on each side that do not count towards 
 
 def karhula_settings() -> Settings:
     """The bundled town opens within its buildings' floor areas, at a privacy level at which they suffice."""
-    return Settings().with_presets(
+    return Settings(catchments="connected").with_presets(
         epsilon=1.0,
         limit_rule="area",
         opening_cost=2000.0,

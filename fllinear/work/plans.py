@@ -38,7 +38,7 @@ def planned(work: TownData, settings: Settings, progress: Progress = no_progress
         return _optimal(work, settings, progress)
     reports = reports_for(work, settings, progress)
     plan = planner_for(work, settings, reports).plan(reports, progress)
-    return Scenario(setup, settings, plan, reports, work.modelled)
+    return Scenario(setup, settings, plan, reports, work.modelled, counts_held=work.counts is not None)
 
 
 def _optimal(work: TownData, settings: Settings, progress: Progress) -> Scenario:
@@ -48,7 +48,7 @@ def _optimal(work: TownData, settings: Settings, progress: Progress) -> Scenario
             optimal_plan, setup.city, work.counts.people, time_limit=settings.time_limit, progress=progress
         )
         plan = once_for_all(work, ("optimal", settings.for_plan()), search)
-        return Scenario(setup, settings, plan, modelled=work.modelled)
+        return Scenario(setup, settings, plan, modelled=work.modelled, counts_held=True)
     figures = planner_of(setup, replace(settings, method="tuned")).figures(work.reports(settings, progress))
     plan = estimated_optimum(setup.city, figures.reported, figure=figures.stated)
     return Scenario(setup, settings, plan, figures.reports, work.modelled)
@@ -121,7 +121,7 @@ def _small_zones(work: TownData, settings: Settings) -> Ints:
 def _catchments(
     work: TownData, settings: Settings, epsilon: float, figure: Floats | float, figure_key: object
 ) -> Ints:
-    key = "catchments", settings.for_city(), epsilon, settings.alpha, figure_key
+    key = "catchments", settings.for_city(), settings.usable_start, epsilon, settings.alpha, figure_key
     make = partial(catchments, work.setup(settings).city, epsilon, settings.alpha, people_per_location=figure)
     return work.remember(key, lambda: once_for_all(work, key, make))
 

@@ -24,7 +24,7 @@ def todays_scenario(work: Workspace, progress: Progress = no_progress) -> Scenar
 
     Costs, limits and the hazard are those of the settings. The planner's changes to sites do not apply.
     """
-    settings = replace(work.settings, method="optimal", edits=())
+    settings = replace(work.settings, method="optimal", edits=(), start=None)
     setup = work.setup(settings)
     if work.counts is not None:
         reports, people = None, work.counts.people.astype(np.float64)

@@ -7,6 +7,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from fllinear.arrays import Progress, no_progress
 from fllinear.intake.leaks import check_public
 from fllinear.intake.sources import Inputs
@@ -15,9 +17,10 @@ from fllinear.town.edits import moved_edits
 from fllinear.town.geography import Geography
 from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
-from fllinear.town.settings import Settings
+from fllinear.town.settings import Edit, Settings
+from fllinear.town.start import PRIVATE
 from fllinear.work.data import TownData
-from fllinear.work.plans import planned
+from fllinear.work.plans import planned, reports_for
 
 
 @dataclass(eq=False)
@@ -26,6 +29,8 @@ class Workspace(TownData):
     """All that has come back from the collection."""
     saved: dict[str, Scenario] = field(default_factory=dict)
     presentation: Presentation = field(default_factory=Presentation)
+    history: list[Settings] = field(default_factory=list, repr=False)
+    """The settings before each of the planner's changes, the latest last."""
 
     @classmethod
     def of(cls, inputs: Inputs) -> "Workspace":
@@ -39,6 +44,7 @@ class Workspace(TownData):
         self.held = {} if inputs.reports is None else {inputs.reports.spent: inputs.reports}
         self.modelled = inputs.counts is not None and inputs.counts.modelled
         self.collection, self.codes, self.saved = None, "", {}
+        self.history, self.other_people = [], False
         self._kept.clear()
 
     def reload(self, inputs: Inputs) -> None:
@@ -46,7 +52,8 @@ class Workspace(TownData):
         before, settings = self.geography, self.settings.for_other_locations()
         self.load(inputs)
         if before.planar != inputs.geography.planar or (before.planar and before.credit):
-            settings = replace(inputs.settings, epsilon=settings.epsilon)  # Its units mean nothing here.
+            # Its units mean nothing here.
+            settings = replace(inputs.settings, epsilon=settings.epsilon, catchments=settings.catchments)
         self.settings = replace(settings, edits=moved_edits(settings.edits, before, inputs.geography))
         if self.counts is None:
             self.hold(inputs.reports)
@@ -56,6 +63,7 @@ class Workspace(TownData):
         check_public(geography, self.counts)
         self.change(edits=moved_edits(self.settings.edits, self.geography, geography))
         self.geography = geography
+        self._forget_history()
 
     def limit_by_data(self) -> None:
         """Limit the sites by their places, or by their floor area if that is all that is known."""
@@ -79,11 +87,44 @@ class Workspace(TownData):
             epsilon=self.settings.epsilon if reports is None else reports.spent,
             noise_per="location" if reports is None or reports.zones is None else noise_per,
         )
+        self._forget_history()
 
     def change(self, **changes: Any) -> None:
         if "epsilon" in changes and "noise_per" not in changes:
             changes["noise_per"] = self._noise_at(changes["epsilon"])
         self.settings = self.settings.changed(**changes)
+
+    def adjust(self, **changes: Any) -> None:
+        """`change`, for the planner's own changes, which can be undone."""
+        before = self.settings
+        self.change(**changes)
+        if self.settings != before:
+            self.history.append(before)
+
+    def edit(self, *edits: Edit) -> None:
+        """Change sites, and plan again from the present plan. A change that leaves no plan is refused."""
+        settings, present = (
+            replace(self.settings, edits=(*self.settings.edits, *edits)),
+            self.made(self.settings),
+        )
+        _ = self.setup(settings).city.core
+        if present is not None:
+            settings = replace(settings, start=present.as_start())
+            # Totals of other zones are another draw, which an export would pay for in place of this one.
+            if present.plan.adaptive and not same_draw(reports_for(self, settings), present.reports):
+                settings = replace(settings, start=None)
+        self.adjust(edits=settings.edits, start=settings.start)
+
+    def _forget_history(self) -> None:
+        """When the files or the reports change. Only an exported plan may then still start another."""
+        self.history = []
+        if self.settings.start is not None and self.settings.start.starts != PRIVATE:
+            self.change(start=None)
+
+    def undo(self) -> None:
+        """Take back the last change to the settings or the sites."""
+        if self.history:
+            self.settings = self.history.pop()
 
     def _noise_at(self, epsilon: float) -> str:
         """The kind of noise for this ε. Reports that are held have theirs already."""
@@ -132,7 +173,17 @@ class Workspace(TownData):
         if self.counts is None:
             epsilon = settings.epsilon if settings.epsilon in self.held else self.settings.epsilon
             settings = replace(settings, epsilon=epsilon, noise_per=self._noise_at(epsilon))
+        same_files = scenario.setup.geography is self.geography
+        self.history = [*self.history, self.settings] if same_files else []
         self.geography, self.settings = scenario.setup.geography, settings
+
+
+def same_draw(one: Reports, other: Reports | None) -> bool:
+    return (
+        other is not None
+        and np.array_equal(one.report_of, other.report_of)
+        and np.array_equal(one.values, other.values)
+    )
 
 
 def is_safe_without_counts(scenario: Scenario) -> bool:

@@ -36,11 +36,12 @@ STORED_SETTINGS = {
     "hazard_closes_streets": True, "max_distance": 900.0, "limit_rule": "area", "area_per_person": 1.86,
     "walking_speed": 0.89, "time_limit": 3.0, "noise_per": "zone", "most_people": 9.0, "set_aside": ("a",),
     "confirmed": ("b",), "opening_cost": 11.0, "opening_assumed": True, "most_shelters": 3, "turnout": 0.2,
-    "zones": "none", "preset": ("zones",),
+    "zones": "none", "preset": ("zones",), "site_size": 300, "catchments": "connected", "use_arrival": False,
+    "use_terrain": False, "start_delay": 10.0,
 }  # fmt: skip
 STORED_EDIT = {
     "action": "pin", "site": "new", "x": 1.0, "y": 2.0, "name": "Barn", "cost": 3.0, "limit": 4.0,
-    "opening_cost": 5.0,
+    "opening_cost": 5.0, "locations": ("a",),
 }  # fmt: skip
 STORED_PRESENTATION = {
     "title": "T", "date": "D", "currency": "C", "tiles": "http://127.0.0.1/{z}/{x}/{y}", "tile_credit": "W",
@@ -59,7 +60,8 @@ def flags_in(text):
 
 
 def test_the_stored_keys_are_frozen_and_every_value_comes_back():
-    tree = {**STORED_SETTINGS, "edits": [STORED_EDIT]}
+    start = {"locations": ["a"], "sites": ["west"], "starts": "private", "follows": True}
+    tree = {**STORED_SETTINGS, "edits": [STORED_EDIT], "start": start}
     settings, presentation = settings_from(tree), restored(Presentation, STORED_PRESENTATION)
     assert (settings_tree(settings), stored(presentation)) == (tree, STORED_PRESENTATION)
     for holder in (settings, presentation, settings.edits[0]):

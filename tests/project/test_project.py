@@ -188,9 +188,9 @@ def rewritten(data, change):
 
 def test_a_newer_file_says_so():
     def newer(name, content):
-        return json.dumps({**json.loads(content), "version": 3}) if name == "index.json" else content
+        return json.dumps({**json.loads(content), "version": 4}) if name == "index.json" else content
 
-    with pytest.raises(fl.InputError, match=r"version 3.*Upgrade"):
+    with pytest.raises(fl.InputError, match=r"version 4.*Upgrade"):
         open_project(rewritten((HERE / "study-v1.fllinear").read_bytes(), newer))
 
 

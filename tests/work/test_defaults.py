@@ -47,7 +47,7 @@ def test_the_bundled_town_opens_with_a_plan_that_a_council_could_adopt():
 
 def test_own_data_starts_at_a_strict_epsilon_unless_the_planner_set_one():
     settings = upload(karhula(), homes())
-    assert settings == Settings().with_presets(zones="neighbours", time_limit=4.0)
+    assert settings == Settings(catchments="connected").with_presets(zones="neighbours", time_limit=4.0)
     work = karhula()
     work.change(epsilon=0.5)
     work.change(epsilon=1.0, zones="none")
