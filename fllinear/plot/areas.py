@@ -5,6 +5,7 @@ every side whose two ends go to different shelters, so each location lies inside
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -23,6 +24,8 @@ _LEAST_REACH = 1 / 120
 _SPACING_SAMPLE = 2_000
 _FILLED = 0.45
 """Outlines that fill this share of the hull around them are blocks, not buildings."""
+_STREET_WIDTH = 0.2
+"""As a share of a usual block's side."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,12 @@ class Mesh:
         points = np.concatenate([xy[locations], _ring(xy[locations])])
         middle = points.mean(axis=0)  # Qhull loses digits far from the origin.
         return cls(points, Delaunay(points - middle).simplices, locations)
+
+    @cached_property
+    def sides(self) -> Ints:
+        """The pairs of locations that a side of a triangle joins."""
+        ends = np.stack([self.triangles, np.roll(self.triangles, -1, axis=1)], axis=-1).reshape(-1, 2)
+        return self.locations[ends[(ends < len(self.locations)).all(axis=1)]]
 
     def areas(self, shelter_of: Ints, shelters: Ints) -> Objects:
         """A MultiPolygon for each of `shelters`, which are ascending."""
@@ -147,3 +156,23 @@ def sketched_catchments(plan: Plan, used: Geography) -> Objects:
     if len(used.locations) <= MOST_EXACT:
         return catchments(plan, used)
     return _sketch_mesh(used.locations, plan.city.xy).areas(plan.shelter_of, plan.shelters)
+
+
+def touching(used: Geography, shelter_of: Ints, shelters: Ints) -> Ints:
+    """The pairs of rows in `shelters` whose catchments touch in a picture."""
+    places, flat = used.locations, used.flat_locations
+    if len(places) > MOST_EXACT:
+        beside = _sketch_mesh(places, flat).sides
+    else:
+        beside = _touching_blocks(places) if are_blocks(places) else _whole_mesh(places, flat).sides
+    ends = shelter_of[beside]
+    ends = np.sort(ends[(ends[:, 0] != ends[:, 1]) & (ends != NOWHERE).all(axis=1)], axis=1)
+    return np.searchsorted(shelters, np.unique(ends, axis=0))
+
+
+@once_each
+def _touching_blocks(places: Places) -> Ints:
+    """Blocks across a street from each other count too."""
+    assert places.outline is not None
+    street = _STREET_WIDTH * np.sqrt(np.median(shapely.area(places.outline)))
+    return np.asarray(shapely.STRtree(places.outline).query(places.outline, "dwithin", distance=street).T)

@@ -5,17 +5,30 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Bools, Floats, Ints
 from fllinear.planning.plan import Plan
+from fllinear.plot.areas import touching
+from fllinear.plot.memo import once_each
 from fllinear.town.difference import SiteKey, site_keys
 from fllinear.town.geography import Geography
 
-COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#999933", "#882255", "#8C613C")
+COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#332288", "#882255", "#6B4A1B")
 """For shelters: five of Okabe and Ito's colours, two of Paul Tol's, and a brown."""
 TROUBLE = "#D55E00"
+HAZARD = "#3B4252"
+"""Of the hatching that marks the hazard. Nothing else is hatched, and the hazard has no tint."""
+BORDER = "#4A4F57"
+"""Of the line between two catchments, which tells them apart in grey too."""
+BACKDROP = {"water": "#C9DFEC", "park": "#DDEAD2", "railway": "#7C828A", "road": "#A9AEB5"}
+"""By the kinds of `Backdrop`."""
+STREET, STREET_NAME = "#C9CDD2", "#40454D"
 
-_MOST_SHADED = 1_000
+_MOST_SPREAD = 1_000
+_MOST_SWEEPS = 30
+_SPARE_COLOURS = ("#67001F", "#C8401F", "#F09A3E", "#9CC9E3", "#D5D9DE")
+_SPARE_MINUTES = (5, 15)
 _WALK_COLOURS = ("#F0C04A", "#EE8A3C", "#D1495B", "#8E2C7F", "#33106B")
 _WALK_MINUTES = (5, 10, 15, 30)
 _CHANGE_COLOURS = ("#0072B2", "#E6B422", "#E0701F", "#A3123A")
@@ -25,7 +38,7 @@ _PLANAR_MINUTES = 100
 
 
 class Bands(NamedTuple):
-    """Classes of distance. A class includes its upper edge."""
+    """Classes of distance or time. A class includes its upper edge."""
 
     edges: tuple[float, ...]
     colours: tuple[str, ...]
@@ -36,20 +49,75 @@ class Bands(NamedTuple):
 
 
 def shades(used: Geography, plan: Plan, given: Mapping[SiteKey, int] | None = None) -> Ints:
-    """For each shelter, which of `COLOURS` it has. Those that are `given` one keep it, and the others get
-    the colour whose nearest use is farthest away.
+    """For each shelter, which of `COLOURS` it has. Catchments that touch never share one.
+
+    A shelter keeps the colour that it is `given`, or else that of the plan before an edit, or else its
+    site's own, unless a neighbour has it too. Only places and who goes where decide.
     """
-    shade = np.full(len(plan.shelters), -1)
-    if given:
-        shade[:] = [given.get(key, -1) for key in site_keys(used.candidates, plan.shelters)]
-    order = np.argsort(-plan.locations, kind="stable")[:_MOST_SHADED]
-    order = order[np.argsort(shade[order] < 0, kind="stable")]
-    xy, nearest = plan.city.site_xy[plan.shelters[order]], np.full((len(COLOURS), len(order)), np.inf)
-    for at, row in enumerate(order):
-        if shade[row] < 0:
-            shade[row] = nearest[:, at].argmax()
-        nearest[shade[row]] = np.minimum(nearest[shade[row]], np.hypot(*(xy - xy[at]).T))
-    return np.where(shade < 0, plan.shelters % len(COLOURS), shade)
+    if not given:
+        return _own_shades(plan, used)
+    shade = np.array([given.get(key, -1) for key in site_keys(used.candidates, plan.shelters)])
+    wanted = np.where(shade < 0, _own_shades(plan, used), shade)
+    return _told_apart(wanted, shade >= 0, touching(used, plan.shelter_of, plan.shelters))
+
+
+@once_each
+def _own_shades(plan: Plan, used: Geography) -> Ints:
+    shade, kept = _site_shades(plan.city.site_xy), np.zeros(len(used.candidates), dtype=bool)
+    for site in (plan.city.start_from, plan.shelter_of):
+        if site is not None:
+            opened = np.unique(site[site >= 0])
+            shade[opened] = _told_apart(shade[opened], kept[opened], touching(used, site, opened))
+            kept[opened] = True
+    return shade[plan.shelters]
+
+
+def _site_shades(xy: Floats) -> Ints:
+    """In the order of the list, each site takes the colour whose nearest use is farthest away."""
+    shade = np.arange(len(xy)) % len(COLOURS)
+    if len(xy) <= _MOST_SPREAD:
+        nearest = np.full((len(COLOURS), len(xy)), np.inf)
+        for site, spot in enumerate(xy):
+            shade[site] = nearest[:, site].argmax()
+            nearest[shade[site]] = np.minimum(nearest[shade[site]], np.hypot(*(xy - spot).T))
+    return shade
+
+
+def _told_apart(wanted: Ints, kept: Bools, pairs: Ints) -> Ints:
+    """Recolour few shelters, and the `kept` ones last, until no pair is alike.
+
+    One that has neighbours of every colour takes the rarest, and those neighbours move on the next sweep.
+    """
+    shade, colours = wanted.copy(), np.arange(len(COLOURS))
+    both = np.concatenate([pairs, pairs[:, ::-1]])
+    beside = csr_array((np.ones(len(both)), (both[:, 0], both[:, 1])), shape=(len(shade),) * 2)
+    for sweep in range(_MOST_SWEEPS):
+        alike = np.unique(pairs[shade[pairs[:, 0]] == shade[pairs[:, 1]]])
+        for row in alike[np.lexsort((-alike, kept[alike]))].tolist():
+            around = shade[beside.indices[beside.indptr[row] : beside.indptr[row + 1]]]
+            uses = np.bincount(around, minlength=len(COLOURS))
+            if uses[shade[row]]:
+                others = np.roll(colours, -shade[row] - sweep)
+                others = others[others != shade[row]]
+                shade[row] = others[uses[others].argmin()]
+    return shade
+
+
+def spare_bands() -> Bands:
+    """Of minutes to spare, darker as they run out. Nothing to spare is still in time.
+
+    >>> spare_bands().of(np.array([-0.1, 0, 5, 16, np.inf])).tolist()
+    [0, 1, 1, 3, 4]
+    """
+    little, much = _SPARE_MINUTES
+    labels = (
+        "Too late",
+        f"Up to {little} min to spare",
+        f"{little} to {much} min",
+        f"Over {much} min",
+        "Out of the hazard's way",
+    )
+    return Bands((-np.finfo(float).tiny, little, much, np.finfo(float).max), _SPARE_COLOURS, labels)
 
 
 def _steps(used: Geography, minutes: tuple[int, ...], speed: float) -> tuple[list[float], list[str], str]:
