@@ -19,7 +19,7 @@ def _about_search(plan: Plan) -> Iterator[str]:
     if plan.excess.any() and city.most_room() >= plan.capacity.sum():
         yield (
             "Other sites have room, but no private plan was found that uses it, and the excess is not proven "
-            "unavoidable. A figure of people for each location, or a larger ε, helps to find one."
+            "unavoidable. A figure of people for each location helps to find one."
         )
     elif not plan.excess.any() and (plan.overflow_chance or 0) > _OVERFLOW_WORTH_TELLING:
         yield "This plan fits, but room is short: with other reports it might well not."
@@ -32,6 +32,8 @@ def _unhonoured(plan: Plan) -> Iterator[str]:
         "size limits": city.has_limits,
         "a greatest number of shelters": city.counts_shelters,
         "zones": city.zones is not None and plan.noise_per == "location",
+        "connected catchments": city.catchments == "connected",
+        "an earlier plan": city.start_from is not None,
     }
     if broken := [rule for rule, present in rules.items() if present]:
         yield (

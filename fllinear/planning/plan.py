@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fllinear.arrays import Floats, Ints
+from fllinear.planning.catchments import cut_off
 from fllinear.planning.city import City
 from fllinear.planning.margins.risk import Exposure, Risk
 from fllinear.routing.base import NOWHERE, Assignment
@@ -28,6 +29,10 @@ class Verdict:
     """The people who are sent to a site that has no room left for them."""
     excess: int
     """The places by which capacities pass their sites' limits. It includes margins."""
+    extra_shelters: int = 0
+    """How many more shelters it opens than the greatest number."""
+    split_zones: int = 0
+    """The zones that could stay together, and that a method of the paper's splits."""
 
     @property
     def people_without_shelter(self) -> int:
@@ -35,7 +40,8 @@ class Verdict:
 
     @property
     def workable(self) -> bool:
-        return not (self.unreached_locations or self.past_limit or self.excess)
+        broken = self.excess or self.extra_shelters or self.split_zones
+        return not (self.unreached_locations or self.past_limit or broken)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -121,8 +127,21 @@ class Plan:
 
     @cached_property
     def verdict(self) -> Verdict:
-        past_limit = np.maximum(self.estimate - self.city.limit[self.shelters], 0).sum()
-        return Verdict(len(self.unreached), self.unreached_people, int(past_limit), int(self.excess.sum()))
+        city, served = self.city, self.served
+        zones = city.kept_zones if self.method in PAPERS_METHODS else None
+        return Verdict(
+            unreached_locations=len(self.unreached),
+            unreached_people=self.unreached_people,
+            past_limit=int(np.maximum(self.estimate - city.limit[self.shelters], 0).sum()),
+            excess=int(self.excess.sum()),
+            extra_shelters=max(0, len(self.shelters) - (city.most_shelters or len(self.shelters))),
+            split_zones=0 if zones is None else split_zones(zones[served], self.shelter_of[served]),
+        )
+
+    @cached_property
+    def cut_off(self) -> Ints:
+        """Where catchments are to be connected, the locations that lie apart from the rest of theirs."""
+        return cut_off(self.city, self.shelter_of) if self.city.catchments == "connected" else _nobody()
 
     @property
     def people_without_shelter(self) -> int:

@@ -29,7 +29,8 @@ class Cure(StrEnum):
     TUNED = "choose the tuned method"
     MORE_ROOM = "add or enlarge sites"
     MORE_REPORTS = "collect more reports"
-    LESS_NOISE = "raise ε for smaller margins"
+    HAZARD_ONLY = "let only the hazard zone evacuate"
+    TURNOUT = "state the turnout, as not everyone comes to a shelter"
     CONFIRM = "confirm them"
     CORRECT = "have them corrected"
     SET_ASIDE = "set them aside"
@@ -45,9 +46,18 @@ class Fault:
         return f"{self.words}: {joined(self.cures, 'or')}."
 
 
-def faults(plan: Plan, ids: Objects | None = None, *, about: str = "") -> list[Fault]:
-    """Locations are named by their `ids`, or else by index. `about` stands before a figure from reports."""
-    return [*_about_reach(plan, about), *_about_room(plan), *_about_reports(plan, ids)]
+def faults(plan: Plan, ids: Objects | None = None, *, about: str = "", hazard: bool = False) -> list[Fault]:
+    """All that stands in a plan's way.
+
+    Locations are named by their `ids`, or else by index. `about` stands before a figure from reports.
+    `hazard` says that there is a hazard zone, outside which people need not evacuate.
+    """
+    return [
+        *_about_reach(plan, about),
+        *_about_room(plan, hazard),
+        *_about_rules(plan),
+        *_about_reports(plan, ids),
+    ]
 
 
 def _about_reach(plan: Plan, about: str) -> Iterator[Fault]:
@@ -70,7 +80,7 @@ def _about_reach(plan: Plan, about: str) -> Iterator[Fault]:
     yield Fault(f"{who} can reach no {nothing}", tuple(cures))
 
 
-def _about_room(plan: Plan) -> Iterator[Fault]:
+def _about_room(plan: Plan, hazard: bool) -> Iterator[Fault]:
     city, found, people = plan.city, plan.verdict, int(plan.estimate.sum())
     if not found.excess:
         return
@@ -93,9 +103,22 @@ def _about_room(plan: Plan) -> Iterator[Fault]:
     if room >= people:
         if papers or city.counts_shelters:
             cures.insert(0, Cure.TUNED if papers else Cure.MORE_SHELTERS)
-        if plan.private:
-            cures.append(Cure.MORE_REPORTS if silent else Cure.LESS_NOISE)
+        if plan.private and silent:
+            cures.append(Cure.MORE_REPORTS)
+    else:
+        fewer = {Cure.HAZARD_ONLY: hazard and city.evacuates.all(), Cure.TURNOUT: city.turnout == 1}
+        cures = [*(cure for cure, possible in fewer.items() if possible), *cures]
     yield Fault(said, tuple(cures))
+
+
+def _about_rules(plan: Plan) -> Iterator[Fault]:
+    found = plan.verdict
+    tuned = (Cure.TUNED,) if plan.method in PAPERS_METHODS else ()
+    if found.extra_shelters:
+        said = f"It opens {len(plan.shelters):,} shelters, where you allow {plan.city.most_shelters:,}"
+        yield Fault(said, (*tuned, Cure.MORE_SHELTERS))
+    if found.split_zones:
+        yield Fault(f"It splits {counted(found.split_zones, 'zone')} that should stay together", tuned)
 
 
 def _about_reports(plan: Plan, ids: Objects | None) -> Iterator[Fault]:
@@ -123,6 +146,8 @@ def proof(plan: Plan) -> str:
     else:
         gap = math.ceil(plan.gap * 10_000) / 100
         said = f"This is the best plan found. Within these settings, no {rivals} is over {gap:g}% cheaper."
+    if plan.city.start_from is not None and (plan.gap or 0) > _PROVEN:
+        said += " It keeps close to an earlier plan, which may cost something."
     if plan.excess.any() and not plan.excess_proven:
         said += (
             " It is not proven that so many places must be over the limits: more time may find a better fit."

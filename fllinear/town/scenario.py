@@ -8,7 +8,7 @@ import numpy as np
 
 from fllinear.analysis.evaluate import reported_people
 from fllinear.arrays import Bools, Floats, Ints
-from fllinear.errors import InputError, listed
+from fllinear.errors import InputError, counted, listed
 from fllinear.planning.methods.private import Planner
 from fllinear.planning.plan import Plan
 from fllinear.planning.verdict import Fault, faults
@@ -41,6 +41,16 @@ class Scenario:
         return self.reports is not None and not self.plan.private
 
     @property
+    def yardstick(self) -> bool:
+        """Whether this only estimates the optimal plan. Noise alone takes its shelters past their limits."""
+        return self.estimated and self.plan.method == "optimal"
+
+    @property
+    def about(self) -> str:
+        """What stands before a number of people."""
+        return "" if self.reports is None else "about "
+
+    @property
     def title(self) -> str:
         name = "Today's plan" if self.plan.method == "today" else self.plan.method.capitalize()
         return f"{name} (estimate)" if self.estimated else name
@@ -59,8 +69,8 @@ class Scenario:
     @property
     def faults(self) -> list[Fault]:
         """What stands in the plan's way, with the locations by their ids."""
-        ids = self.setup.geography.locations.ids
-        return faults(self.plan, ids, about="" if self.reports is None else "about ")
+        used = self.setup.used
+        return faults(self.plan, used.locations.ids, about=self.about, hazard=used.hazard is not None)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -76,6 +86,15 @@ class Scenario:
             names = self.setup.used.candidates.labels[plan.shelters[over]]
             named = (f"{name} (by {excess:,})" for name, excess in zip(names, plan.excess[over], strict=True))
             own.append(f"Over their limit: {listed(named)}.")
+        if len(plan.cut_off):
+            apart = listed(self.setup.used.locations.labels[plan.cut_off])
+            shelters = listed(self.setup.used.candidates.labels[np.unique(plan.shelter_of[plan.cut_off])])
+            own.append(f"These catchments are not in one piece: {shelters}. The locations apart are {apart}.")
+        if (start := plan.city.start_from) is not None:
+            moved = int(((start != plan.shelter_of) & (start != NOWHERE)).sum())
+            own.append(
+                f"Against the earlier plan, {counted(moved, 'location changes', 'locations change')} shelter."
+            )
         return (*own, *self.setup.notes, *walk_notes(self.setup.used, plan))
 
     @cached_property

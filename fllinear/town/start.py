@@ -45,8 +45,10 @@ class Start:
         site = np.array([used.candidates.index.get(name or "", NOWHERE) for name in wanted], dtype=np.int64)
         new = sum(name is None for name in wanted)
         unmatched = {
-            "locations are not in the earlier plan": new,
-            "locations of the earlier plan are not in this one": len(earlier) - (len(wanted) - new),
-            "of its shelters are not among the sites": len(set(self.sites) - {"", *used.candidates.ids}),
+            "Locations that are not in the earlier plan": new,
+            "Locations of the earlier plan that are not in this one": len(earlier) - (len(wanted) - new),
+            "Shelters of the earlier plan that are not among the sites": len(
+                set(self.sites) - {"", *used.candidates.ids}
+            ),
         }
-        return site, [f"{count:,} {what}." for what, count in unmatched.items() if count]
+        return site, [f"{what}: {count:,}." for what, count in unmatched.items() if count]

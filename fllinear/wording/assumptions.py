@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fllinear.arrays import Floats
 from fllinear.errors import counted, joined
 from fllinear.town.scenario import Scenario
+from fllinear.town.settings import Settings
 from fllinear.wording.words import figure, walk
 
 METHOD_HELP = {
@@ -30,6 +31,18 @@ def opening(scenario: Scenario) -> str:
     if scenario.settings.opening_assumed:
         return f"Opening a shelter costs {_span(costs)}. That is an assumption, not a known figure."
     return f"Opening a shelter costs {_span(costs)}."
+
+
+def assumes_place_cost(scenario: Scenario) -> bool:
+    """Whether neither the data nor the planner says what a place costs."""
+    settings, geography = scenario.settings, scenario.setup.geography
+    priced = (geography.candidates if settings.use_sites else geography.locations).cost is not None
+    return settings.cost_rule == "column" and not priced and settings.cost == Settings.cost
+
+
+def money_is_assumed(scenario: Scenario) -> bool:
+    """Whether the money that a plan spends rests on a cost that nobody gave."""
+    return assumes_place_cost(scenario) or scenario.settings.opening_assumed or scenario.setup.modelled_costs
 
 
 def chief_settings(scenario: Scenario) -> str:
@@ -96,10 +109,14 @@ def _about_money(scenario: Scenario) -> Iterator[str]:
     price = _span(setup.city.cost[setup.city.allowed] * setup.rate)
     if setup.modelled_costs:
         price += " (modelled at random)"
+    elif assumes_place_cost(scenario):
+        price += ", by assumption"
     yield f"A place costs {price}. {opening(scenario)}"
     travel = (
         f"{figure(setup.rate)} a unit" if setup.used.planar else f"{figure(1000 * setup.rate)} a kilometre"
     )
+    if scenario.settings.travel_cost is None:
+        travel += ", by assumption"
     yield f"One person's travel is valued at {travel}. That weighs walks against money, and nobody pays it."
 
 
@@ -132,6 +149,8 @@ def _about_sites(scenario: Scenario) -> Iterator[str]:
         if len(scenario.plan.shelters) > settings.most_shelters:
             said += " This plan does not keep to that."
         yield said
+    if settings.catchments == "connected" and scenario.plan.method in ("tuned", "optimal"):
+        yield "Each catchment is one piece around its shelter, wherever that can be."
     if used.hazard is not None:
         yield "No shelter opens in the hazard zone. A footprint or block is in it if any part of it is."
         if settings.hazard_closes_streets and used.streets is not None:

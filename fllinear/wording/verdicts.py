@@ -1,68 +1,164 @@
-"""Whether a plan can be carried out, and how good it is known to be. Privacy is another matter."""
+"""Whether a plan can be carried out, on what conditions, and what to try if it cannot."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from fllinear.errors import counted
-from fllinear.planning.verdict import proof
+from fllinear.planning.verdict import Cure, proof
 from fllinear.town.scenario import Scenario
-from fllinear.wording.words import chance
+from fllinear.wording.words import chance, share, walk
+
+_LONG_WALK = 30  # Minutes.
+_FEW_ANSWERS = 0.5
+_SPARE_ROOM = 0.8  # Whole locations, with their margins, never fill every site to the brim.
+
+
+class _Condition(NamedTuple):
+    words: str
+    doubtful: bool = False
+    """Whether it keeps a workable plan from being green."""
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A cure that is a change of settings."""
+
+    label: str
+    changes: Mapping[str, Any]
 
 
 def is_ready(scenario: Scenario) -> bool:
-    """Whether everyone has a place, and no report awaits the planner's word."""
+    """Whether everyone has a place within the limits given, and no report awaits the planner's word."""
     plan = scenario.plan
     return plan.verdict.workable and not len(plan.huge) and not len(plan.impossible)
 
 
+def colour(scenario: Scenario) -> Literal["green", "amber", "red"]:
+    """Amber is workable, on a condition that the planner should look at first."""
+    if scenario.yardstick:
+        return "amber"
+    if not is_ready(scenario):
+        return "red"
+    return "amber" if any(each.doubtful for each in _conditions(scenario)) else "green"
+
+
 def verdict_word(scenario: Scenario) -> str:
     """For a cell of a table."""
+    if scenario.yardstick:
+        return "estimate"
     if not scenario.plan.verdict.workable:
         return "not workable"
     return "workable" if is_ready(scenario) else "not ready"
 
 
 def verdict(scenario: Scenario) -> str:
-    """Who has no place, why, and what would help."""
-    return " ".join(verdict_parts(scenario)).rstrip()
+    """Who has no place, why, what would help, and what all that rests on."""
+    return " ".join(filter(None, [*verdict_parts(scenario), *conditions(scenario)]))
 
 
 def verdict_parts(scenario: Scenario) -> tuple[str, str]:
-    """The verdict's first sentence, and the rest."""
+    """The verdict's first sentence, and its faults with their cures. `conditions` has the rest."""
+    if scenario.yardstick:
+        return "An estimate of the optimal plan, to compare with. It is not one to carry out.", ""
+    return _first_sentence(scenario), " ".join(map(str, scenario.faults))
+
+
+def _first_sentence(scenario: Scenario) -> str:
     plan = scenario.plan
     found = plan.verdict
-    rest = list(map(str, scenario.faults))
     if found.people_without_shelter:
         people = counted(found.people_without_shelter, "person has", "people have")
-        first = f"Not workable: {_about(scenario)}{people} no shelter."
-    elif found.unreached_locations:
-        first = (
-            f"Not workable: {counted(found.unreached_locations, 'location has', 'locations have')} no "
-            "shelter."
+        return f"Not workable: {scenario.about}{people} no shelter."
+    if found.unreached_locations:
+        locations = counted(found.unreached_locations, "location has", "locations have")
+        return f"Not workable: {locations} no shelter."
+    if found.excess:
+        return "Not workable: the sites hold the people, but not their safety margins."
+    if not found.workable:
+        return "Not workable: the plan breaks a limit that you set."
+    who = "every location" if plan.city.evacuates.all() else "every location that evacuates"
+    if scenario.setup.geography.locations.unplaced:
+        who = f"each of the {plan.city.evacuates.sum():,} locations in the plan"
+    if not is_ready(scenario):
+        return f"Not ready: {who} has a shelter, but some reports look wrong."
+    fits = ", and every shelter fits its site" if np.isfinite(plan.city.limit[plan.shelters]).all() else ""
+    return f"Workable: {who} has a shelter{fits}."
+
+
+def conditions(scenario: Scenario) -> list[str]:
+    """What the verdict holds for, a sentence each. Those that call for a look come first."""
+    return [each.words for each in sorted(_conditions(scenario), key=lambda each: not each.doubtful)]
+
+
+def _conditions(scenario: Scenario) -> Iterator[_Condition]:
+    yield from _about_people(scenario)
+    yield from _about_ground(scenario)
+    plan = scenario.plan
+    if is_ready(scenario) and (unlimited := np.isinf(plan.city.limit[plan.shelters])).any():
+        which = "The sites have" if unlimited.all() else "Some of these sites have"
+        largest = plan.capacity[unlimited].max()
+        yield _Condition(f"{which} no size limit: check that there is room for up to {largest:,} places.")
+
+
+def _about_people(scenario: Scenario) -> Iterator[_Condition]:
+    plan, city = scenario.plan, scenario.plan.city
+    if unplaced := scenario.setup.geography.locations.unplaced:
+        rows = counted(unplaced, "row has", "rows have")
+        yield _Condition(f"{rows} no position, and their people have no shelter in this plan.", doubtful=True)
+    if not city.evacuates.all():
+        yield _Condition(
+            f"Only the hazard zone evacuates: {city.evacuates.sum():,} of {len(city):,} locations."
         )
-    elif not found.workable:
-        first = "Not workable: the sites hold the people, but not their safety margins."
-    elif not is_ready(scenario):
-        first = "Not ready: every location has a shelter, but some reports look wrong."
-    else:
-        who = "every location" if plan.city.evacuates.all() else "every location that evacuates"
-        limited = np.isfinite(plan.city.limit[plan.shelters])
-        if limited.all():
-            first = f"Workable: {who} has a shelter, and every shelter fits its site."
-        else:
-            first = f"Workable: {who} has a shelter."
-            which = "Some of these sites have" if limited.any() else "The sites have"
-            largest = plan.capacity[~limited].max()
-            rest.append(f"{which} no size limit: check that there is room for up to {largest:,} places.")
+    if city.turnout < 1:
+        yield _Condition(f"It has places for a turnout of {100 * city.turnout:g}% only.")
+    if scenario.reports is not None and scenario.silent.any():
+        answered = 1 - float(scenario.usable.missing[city.evacuates].mean())
+        yield _Condition(
+            f"Only {share(answered)} answered, and the rest is sized by assumption.", answered < _FEW_ANSWERS
+        )
     if plan.private and not plan.risk.stated:
-        rest.append(
+        yield _Condition(
             "Too little is known of the locations without a usable report to promise that the shelters are "
-            "large enough."
+            "large enough.",
+            doubtful=True,
         )
-    return first, " ".join(rest)
 
 
-def _about(scenario: Scenario) -> str:
-    return "" if scenario.reports is None else "about "
+def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
+    plan, setup, settings = scenario.plan, scenario.setup, scenario.settings
+    if setup.geography.hazard is not None and setup.used.hazard is None:
+        yield _Condition("The hazard zone is switched off.", doubtful=True)
+    longest = float(plan.distance[plan.served].max(initial=0))
+    if not setup.used.planar and settings.minutes(longest) > _LONG_WALK:
+        yield _Condition(f"The longest walk is {walk(scenario, longest)}.", settings.max_distance is None)
+    if len(plan.cut_off):
+        apart = counted(len(plan.cut_off), "location lies", "locations lie")
+        yield _Condition(f"{apart} apart from the rest of their catchment.")
+
+
+def offers(scenario: Scenario) -> list[Offer]:
+    """The cures that a button can try. No figure in them comes from true counts, as a setting is public."""
+    found = [_offer(scenario, cure) for fault in scenario.faults for cure in fault.cures]
+    return [] if scenario.yardstick else list({each.label: each for each in found if each}.values())
+
+
+def _offer(scenario: Scenario, cure: str) -> Offer | None:
+    plan, city = scenario.plan, scenario.plan.city
+    if cure == Cure.TURNOUT and plan.private:
+        fitting = _SPARE_ROOM * city.turnout * city.most_room() / plan.capacity.sum()
+        if percent := math.floor(100 * fitting):
+            return Offer(f"Assume that only {percent}% come", {"turnout": percent / 100})
+    plain: dict[str, Offer] = {
+        Cure.HAZARD_ONLY: Offer("Only the hazard zone evacuates", {"only_hazard_evacuates": True}),
+        Cure.MORE_SHELTERS: Offer("Allow more shelters", {"most_shelters": None}),
+        Cure.LONGER_WALKS: Offer("Lift the walking limit", {"max_distance": None}),
+        Cure.TUNED: Offer("Use the tuned method", {"method": "tuned"}),
+    }
+    return plain.get(cure)
 
 
 def quality(scenario: Scenario) -> str:

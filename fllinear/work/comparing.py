@@ -55,7 +55,8 @@ def bill(work: Workspace, scenario: Scenario) -> Bill:
         room = np.minimum(plan.capacity, plan.city.limit[plan.shelters])
         come = coming(plan.total(work.counts.people), plan.city.turnout)
         turned_away = int(np.maximum(come - room, 0).sum())
-    elif scenario.estimated and plan.method == "optimal":
+    elif scenario.yardstick:
+        past_limit = turned_away = 0
         score, spread = optimal_cost(plan, scenario.reported, scenario.usable)
     else:
         score = estimated_score(plan, scenario.reported)
@@ -88,11 +89,19 @@ def same_people(one: Plan, other: Plan) -> bool:
     return roomy and np.array_equal(one.served, other.served)
 
 
+def comparable(scenario: Scenario, optimal: Scenario) -> bool:
+    """Like `same_people`. Where a plan has room for all, so has the optimum behind a yardstick."""
+    if not optimal.yardstick:
+        return same_people(scenario.plan, optimal.plan)
+    roomy = scenario.yardstick or not scenario.plan.verdict.past_limit
+    return roomy and np.array_equal(scenario.plan.served, optimal.plan.served)
+
+
 def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> str:
     """One plain sentence, and more where a plan falls short."""
     ours, best = bill(work, private), bill(work, optimal)
     name, money = f"the {private.plan.method} plan", words.figure
-    if not same_people(private.plan, optimal.plan):
+    if not comparable(private, optimal):
         return (
             "No price of privacy can be stated, as a plan that leaves people out would look cheap. "
             f"{_left_out(private, name).capitalize()}, and {_left_out(optimal, 'the optimal plan')}."
@@ -126,9 +135,11 @@ def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> s
 
 def _left_out(scenario: Scenario, name: str) -> str:
     found = scenario.plan.verdict
+    if scenario.yardstick and not found.unreached_locations:
+        return f"{name} is only an estimate"
     if found.people_without_shelter:
-        about = "" if scenario.reports is None else "about "
-        return f"{name} has no shelter for {about}{counted(found.people_without_shelter, 'person', 'people')}"
+        people = counted(found.people_without_shelter, "person", "people")
+        return f"{name} has no shelter for {scenario.about}{people}"
     if found.unreached_locations:
         return f"{name} has no shelter for {counted(found.unreached_locations, 'location')}"
     return f"{name} shelters everyone"
@@ -159,11 +170,11 @@ def comparison_table(work: Workspace, scenarios: Mapping[str, Scenario], optimal
     for scenario in scenarios.values():
         cost, plan = bill(work, scenario), scenario.plan
         walked = walks(plan)
-        comparable = best > 0 and same_people(plan, optimal.plan)
+        priced = best > 0 and comparable(scenario, optimal)
         rows.append(
             {
                 "total": cost.total,
-                "ratio": cost.total / best if comparable else np.nan,
+                "ratio": cost.total / best if priced else np.nan,
                 "places": cost.places,
                 "margin": cost.margin,
                 "travel": cost.travel,

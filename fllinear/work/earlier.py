@@ -59,9 +59,12 @@ def _may_start(work: Workspace, table: Layer) -> str:
     if settings.method == "optimal":
         return OPTIMAL
     marks = " ".join({table.name, *(texts(table, "marking") if "marking" in table.columns else ())})
+    if "noise_per" in table.columns and "none" in texts(table, "noise_per"):
+        marks += " CONFIDENTIAL"
     if "CONFIDENTIAL" in marks or ("SIMULATION" in marks and settings.seed is None):
+        source = "true counts" if "CONFIDENTIAL" in marks else "seeded noise, which can be taken off"
         raise InputError(
-            f"{table.name} is marked {'CONFIDENTIAL' if 'CONFIDENTIAL' in marks else 'SIMULATION'}: who goes "
-            "where in it tells of the true counts. Start a private plan from a private one, or from none."
+            f"The earlier plan in {table.name} was made from {source}, so who goes where in it tells of the "
+            "counts. Start a private plan from a private one, or from none."
         )
     return settings.digest if "SIMULATION" in marks else PRIVATE

@@ -62,8 +62,6 @@ def _plan(setup: Setup, people: Floats) -> Plan:
         raise InputError(f"Today's plan shelters nobody, so it cannot be compared. {' '.join(notes)}")
     site[~served], distance[~served] = NOWHERE, np.inf
     shelters = np.unique(site[served])
-    if city.most_shelters is not None and len(shelters) > city.most_shelters:
-        notes.append(f"Today's plan has {len(shelters):,} shelters, where you allow {city.most_shelters:,}.")
     return Plan(
         city=city,
         method=METHOD,

@@ -1,12 +1,17 @@
 import re
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
+import shapely
 from row_town import row_town
 
 import fllinear as fl
 from fllinear.export.exports import Export
-from fllinear.wording import promises
+from fllinear.job import open_job
+from fllinear.town.settings import Settings
+from fllinear.wording import promises, verdicts
 from fllinear.work.comparing import all_methods, by_method, comparison_table, price_of_privacy
 
 
@@ -132,3 +137,104 @@ def test_a_doubtful_report_is_named_and_holds_the_plan_back_until_it_is_answered
     assert "fit to publish" in summary["marking"]
     assert (summary["capacity"] > 99999, summary["locations_answered"]) == (kept, 59 + kept)
     assert (by_method(work, "optimal").plan.capacity.sum() > 99999) == kept
+
+
+def test_a_plan_with_more_shelters_than_allowed_is_not_workable():
+    work = row_town([0, 50, 100], [3, 4, 5], [0, 50, 100], method="straightforward", most_shelters=2)
+    summary = about(work)
+    assert not summary["workable"]
+    assert "It opens 3 shelters, where you allow 2: choose the tuned method" in summary["verdict"]
+    assert after_first_offer(work) == "green"
+
+
+def test_a_method_that_splits_a_zone_is_not_workable():
+    work = row_town([0, 50], [3, 4], [0, 50], home_columns={"zone": ["a", "a"]}, method="straightforward")
+    assert "Not workable: the plan breaks a limit that you set. It splits 1 zone" in about(work)["verdict"]
+    assert after_first_offer(work) == "green"
+
+
+def after_first_offer(work):
+    assert verdicts.colour(work.scenario()) == "red"
+    work.adjust(**verdicts.offers(work.scenario())[0].changes)
+    return verdicts.colour(work.scenario())
+
+
+def crowded(**settings):
+    """Sixty homes of ten, of which six lie in the hazard zone, and one site for 200."""
+    work = row_town(
+        range(60), [10] * 60, [30], site_columns={"limit": [200]}, epsilon=2.0, seed=0, **settings
+    )
+    work.revise(replace(work.geography, hazard=np.array([shapely.box(-1, -1, 5.5, 1)])))
+    return work
+
+
+def test_far_too_many_people_are_cured_by_who_evacuates_or_by_the_turnout():
+    work = crowded()
+    assert re.search("let only the hazard zone evacuate, state the turnout.*or add", about(work)["verdict"])
+    zone, turnout = verdicts.offers(work.scenario())
+    for offer, condition in ((zone, "evacuates: 6 of 60 locations"), (turnout, "a turnout of 26% only")):
+        work.adjust(**offer.changes)
+        assert re.match(f"Workable.*{condition}", about(work)["verdict"])
+        work.undo()
+
+
+def test_no_button_takes_a_figure_from_true_counts():
+    offered = verdicts.offers(crowded(method="optimal").scenario())
+    assert [offer.changes for offer in offered] == [{"only_hazard_evacuates": True}]
+
+
+def test_raising_epsilon_is_never_the_advice():
+    assert "ε" not in about(reported(HONEST, site_columns={"limit": [HONEST.sum() + 1]}))["verdict"]
+
+
+@pytest.mark.parametrize(
+    ("every", "said", "colour"), [(20, "Only 5% answered", "amber"), (1.25, "Only 80%", "green")]
+)
+def test_the_verdict_says_how_many_answered(every, said, colour):
+    answered = np.isin(np.arange(60), np.arange(0, 60, every).astype(int))
+    work = reported(HONEST, answered, most_people=9)
+    assert said in about(work)["verdict"]
+    assert verdicts.colour(work.scenario()) == colour
+
+
+def test_rows_without_a_position_are_in_the_verdict():
+    work = row_town([0, 1], [3, 4], [0], method="optimal")
+    work.revise(replace(work.geography, locations=replace(work.geography.locations, unplaced=40)))
+    assert about(work)["verdict"].startswith(
+        "Workable: each of the 2 locations in the plan has a shelter. 40 rows have no position"
+    )
+    assert verdicts.colour(work.scenario()) == "amber"
+
+
+@pytest.mark.parametrize(
+    ("degrees", "limit", "named", "colour"),
+    [(0.03, None, False, "green"), (0.04, None, True, "amber"), (0.04, 3000, True, "green")],
+)
+def test_a_walk_of_over_half_an_hour_is_named(degrees, limit, named, colour):
+    home, site = (pd.DataFrame({"lon": [lon], "lat": [60.0]}) for lon in (25.0, 25.0 + degrees))
+    work = open_job(home.assign(people=3), {"sites": site, "method": "optimal", "max_distance": limit})
+    assert ("The longest walk is 2,232 m (33 min)" in about(work)["verdict"]) == named
+    assert verdicts.colour(work.scenario()) == colour
+
+
+def test_noise_in_the_estimated_optimum_hides_no_price():
+    """By the figure, the near site is just full. The reports put a few more there."""
+    values = np.full(60, 3) + np.where(np.arange(60) < 30, 1, -1) * (np.arange(60) % 5 == 0)
+    work = row_town(range(60), [0] * 60, [10, 90], site_columns={"limit": [120, 500]}, people_per_location=3)
+    work.hold(fl.Reports(values, 3.0))
+    optimal = by_method(work, "optimal")
+    assert optimal.plan.verdict.past_limit > 0
+    assert work.scenario().plan.verdict.past_limit == 0
+    assert "Not workable" not in verdicts.verdict(optimal)
+    assert "%" in price(work)
+    assert comparison_table(work, {"optimal": optimal}, optimal)["without_shelter"].tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "assumed"), [({}, 2), ({"cost": 7, "cost_rule": "same", "travel_cost": 1}, 0)]
+)
+def test_a_cost_that_nobody_gave_is_called_an_assumption(settings, assumed):
+    work = row_town([0, 1], [3, 4], [0])
+    work.settings = Settings(method="optimal", **settings)
+    work.revise(replace(work.geography, sites=replace(work.geography.sites, cost=None)))
+    assert " ".join(about(work)["assumptions"]).count("by assumption") == assumed
