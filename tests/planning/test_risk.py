@@ -70,3 +70,15 @@ def test_trying_draws_until_a_tight_site_fits_passes_alpha_but_not_alpha_for_eac
         smallest = min(planner.plan(reports).capacity.sum() for reports in draws)
         short += smallest < people.sum()
     assert 5 * alpha < short / towns <= tries * alpha
+
+
+@pytest.mark.parametrize("follows", [False, True])
+def test_a_start_that_gathered_the_low_reports_is_safe_only_with_margins_for_every_assignment(follows):
+    people, short = np.full(60, 50), 0
+    for seed in range(10):
+        reports = fl.randomize(people, 0.5, seed=seed)
+        start = (reports.values < people).astype(int)
+        sites = {"sites": [[0, 0], [0, 0]], "sent_to": start, "start_from": start, "start_follows": follows}
+        city = fl.City.from_arrays(np.zeros((60, 2)), 1, **sites)
+        short += fl.evaluate(fl.private_plan(city, reports, people_per_location=50), people).shortfall > 0
+    assert short == (0 if follows else 10)

@@ -24,6 +24,8 @@ class Risk:
     """What the figures rest on beside honest reports, as a clause that starts with "if"."""
     stated: bool = True
     """False where the reports speak against every assumption at hand. The figures then promise nothing."""
+    any_assignment: bool = False
+    """Whether the margins hold for every assignment, so that it was free to follow the reports."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,11 @@ class Exposure:
         chance, people = np.array(each).reshape(-1, 2).T
         some = float(-np.expm1(count @ np.log1p(-chance))) + 0.0
         return Risk(
-            max(some, self.bound or 0.0), float(count @ people) * turnout, self.assumption, self.stated
+            chance=max(some, self.bound or 0.0),
+            people=float(count @ people) * turnout,
+            assumption=self.assumption,
+            stated=self.stated,
+            any_assignment=self.bound is not None,
         )
 
     def _overshoot(self, draws: int, epsilon: float, margin: int, silent: float) -> tuple[float, float]:

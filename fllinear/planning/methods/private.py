@@ -136,12 +136,17 @@ class Planner:
         whole = demand.in_whole_zones(design.shelters)
         return demand.with_paper_margins(whole, design.delta, demand.risk)
 
+    def _follower(self, figures: Figures, demand: Demand) -> Demand:
+        """The demand with the reports themselves as its people."""
+        people = np.maximum(figures.reports.by_location(figures.stated), 0) + figures.silent_places
+        share = _SPARE_SHARE if figures.stated is not None else FOLLOWING_SHARE
+        return replace(demand, crowd=people[self.city.served], share=share, follows=True, allowance=1.0)
+
     def _followed(self, figures: Figures, demand: Demand, design: Design) -> tuple[Demand, Design]:
         """The design that assigns by the reports, where that fits better or costs less by them."""
         city, served, reports = demand.city, self.city.served, figures.reports
-        people = np.maximum(reports.by_location(figures.stated), 0)[served] + figures.silent_places[served]
-        share = _SPARE_SHARE if figures.stated is not None else FOLLOWING_SHARE
-        follower = replace(demand, crowd=people, share=share, follows=True, allowance=1.0)
+        follower = self._follower(figures, demand)
+        people = follower.crowd
         values = reports.values[served] if reports.zones is None else reports.values
 
         def excess(each: Design) -> float:
@@ -162,7 +167,8 @@ class Planner:
         def rank(each: Design) -> tuple[bool, float]:
             return excess(each) > 0, follower.penalised_cost(each, excess(each))
 
-        if figures.stated is not None and not excess(design):
+        # A small saving is no reason to leave a public figure, or to move people from an earlier plan.
+        if (figures.stated is not None or city.start_from is not None) and not excess(design):
             return demand, design
         wider = follower.with_exact_margins(design.assignment)
         if excess(design):
@@ -174,22 +180,37 @@ class Planner:
             return follower, followed
         return demand, design
 
-    def _chosen(self, figures: Figures, progress: Progress) -> tuple[Demand, Design, bool]:
-        reports, crowd = figures.reports, self._crowd(figures)
+    def _must_follow(self, figures: Figures) -> bool:
+        """A start that followed these reports depends on their noise, and so does all that comes of it."""
+        started = self.method == "tuned" and self.city.start_from is not None
+        return started and self.city.start_follows and bool(figures.reports.draws.any())
+
+    def _fixed(
+        self, figures: Figures, crowd: Crowd | None, spread: float, progress: Progress
+    ) -> tuple[Demand, Design]:
+        """The design that knows of the reports' values only through `crowd`."""
+        reports = figures.reports
         zones = None if reports.zones is None else reports.zones.tobytes()
         guess = figures.silent.max() if figures.guessed else None
-        shown = figures.evidence
-        # Where no risk is stated anyway, the search may see the wide spread, and pool shelters against it.
-        spread = shown.dispersion if shown.wild else 1.0
         key = (reports.epsilon, reports.draws.tobytes(), reports.asked.tobytes(), zones, crowd, guess, spread)
         if (kept := self._designs.get(key)) is None:
             demand = replace(self._demand(figures, crowd), dispersion=spread)
             kept = self._designs[key] = demand, self._designed(demand, progress)
             for stale in list(self._designs)[:-_KEPT_DESIGNS]:
                 self._designs.pop(stale, None)
-        demand, design = kept
-        if self._may_follow(figures):
-            demand, design = self._followed(figures, demand, design)
+        return kept
+
+    def _chosen(self, figures: Figures, progress: Progress) -> tuple[Demand, Design, bool]:
+        crowd, shown = self._crowd(figures), figures.evidence
+        # Where no risk is stated anyway, the search may see the wide spread, and pool shelters against it.
+        spread = shown.dispersion if shown.wild else 1.0
+        if self._must_follow(figures):
+            demand = self._follower(figures, replace(self._demand(figures, crowd), dispersion=spread))
+            design = tuned(demand, None, progress)
+        else:
+            demand, design = self._fixed(figures, crowd, spread, progress)
+            if self._may_follow(figures):
+                demand, design = self._followed(figures, demand, design)
         if shown.most_ratio > 1 or shown.dispersion > 1:
             design = demand.widened(design, shown.most_ratio, shown.dispersion)
         progress(1.0)
