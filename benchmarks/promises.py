@@ -16,6 +16,7 @@ from scipy import stats
 import fllinear as fl
 from fllinear.arrays import Floats, Ints
 from fllinear.intake.sources import sample
+from fllinear.job import open_job
 from fllinear.planning.methods.private import PRIVATE_METHODS, Planner
 from fllinear.planning.plan import NOISE_KINDS
 from fllinear.work.defaults import karhula_settings
@@ -46,21 +47,13 @@ def reference(folder: Path, name: str) -> tuple[fl.City, Ints]:
 
 
 def flood_zone(folder: Path) -> tuple[fl.City, Ints]:
-    from fllinear.cli import town
-
     files = folder / "data" / "uploads"
-    parser = argparse.ArgumentParser()
-    parser.add_argument("file")
-    parser.add_argument("--people")
-    town.add_town_options(parser)
-    given = [files / "us_cambridge_blocks.geojson", "--only-hazard-evacuates"]
-    given += [
-        "--sites",
-        files / "us_cambridge_shelters.geojson",
-        "--hazard",
-        files / "us_cambridge_flood100.geojson",
-    ]
-    work = town.workspace(parser.parse_args(list(map(str, given))))
+    options = {
+        "sites": files / "us_cambridge_shelters.geojson",
+        "hazard": files / "us_cambridge_flood100.geojson",
+        "only_hazard_evacuates": True,
+    }
+    work = open_job(files / "us_cambridge_blocks.geojson", options)
     assert work.counts is not None
     return work.setup().city, work.counts.people
 

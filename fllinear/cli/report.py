@@ -3,7 +3,7 @@
 import argparse
 import getpass
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -52,8 +52,12 @@ class _Register:
     """NaN where a row has no position. Positions only help the ledger to recognise the people."""
     planar: bool
 
-    def roster(self, ledger: Ledger) -> Roster:
-        return ledger.recognise(Roster.of(self.ids, self.xy, planar=self.planar), self.people)
+    @property
+    def rows(self) -> Roster:
+        return Roster.of(self.ids, self.xy, planar=self.planar)
+
+    def roster(self, ledger: Ledger, options: argparse.Namespace) -> Roster:
+        return ledger.recognise(self.rows, self.people, other_people=bool(options.other_people))
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -84,12 +88,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="the planner's table of ids and zones, to write one total for each zone",
     )
     table.add_argument("--yes", action="store_true", help=YES_HELP)
-    add_flags(parser, ("budget", "id", *_CELLS, *_READING))
+    add_flags(parser, ("budget", "other_people", "id", *_CELLS, *_READING))
 
 
 def run(options: argparse.Namespace) -> None:
     noise = options.collection or options.epsilon is not None
-    for_file = options.out or options.zones or answers_of(options)["budget"] is not None
+    account = answers_of(options)["budget"] is not None or options.other_people
+    for_file = options.out or options.zones or account
     if not (noise or for_file or Path(options.source[:_LONGEST_PATH]).is_file()):
         _household(options)
         return
@@ -161,6 +166,11 @@ def _register(options: argparse.Namespace) -> _Register:
             )
         cells = Cells(**given(options, _CELLS))
         ids, people = ids_of(table, columns.id), counts_of(table, columns, cells).people
+    if cells.blank_people is not None or cells.round == "nearest":
+        warn(
+            "Warning: --blank-people and --round nearest can leave people uncounted, and the planner cannot "
+            "see that from the noisy figures. Tell them."
+        )
     order = np.argsort(ids.astype(str))  # The file's own order may follow its counts.
     try:
         layer = read(uploads, reading)
@@ -184,7 +194,7 @@ def _codes(options: argparse.Namespace, register: _Register) -> tuple[Table, Rep
     with ledger.opened(to_write=True):
         with progress_bar("Adding noise") as progress:
             reports = answers(ledger, invited, people, again=options.again, progress=progress)
-        roster, summed = register.roster(ledger), by_building(reports, rows)
+        roster, summed = register.roster(ledger, options), by_building(reports, rows)
         Release(ledger, roster, summed, options.budget, collection.id).record(
             asking_first(options.yes or asked)
         )
@@ -194,14 +204,17 @@ def _codes(options: argparse.Namespace, register: _Register) -> tuple[Table, Rep
 
 def _figures(options: argparse.Namespace, register: _Register) -> tuple[Table, Reports]:
     epsilon, ledger, zones = check_epsilon(options.epsilon), StoredLedger(keep_trials=True), None
+    asked = register
     if options.zones:
         zones = read_zones(read_table(open_path(options.zones)))
-        register = _in_zones(register, zones.ids)
+        asked = _in_zones(register, zones.ids)
     warn_if_weak(epsilon, "reports" if zones is None else "totals")
     with ledger.opened(to_write=True), progress_bar("Adding noise") as progress:
-        roster = register.roster(ledger)
+        # The account is that of the register's own rows, whatever other locations the planner lists.
+        own = register.roster(ledger, options)
+        roster = own if zones is None else replace(asked.rows, towns=own.towns, numbered=own.numbered)
         numbers = None if zones is None else zones.numbers
-        reports = ledger.reports(roster, register.people, epsilon, progress, numbers)
+        reports = ledger.reports(roster, asked.people, epsilon, progress, numbers)
     Release(ledger, roster, reports, options.budget).record(asking_first(options.yes))
     if zones is not None:
         return zones.totals_table(reports), reports

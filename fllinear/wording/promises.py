@@ -1,11 +1,13 @@
-"""What a plan promises of privacy and of its shelters' sizes, and whether it may be published."""
+"""What a plan promises of privacy and of its shelters' sizes, and whether it is safe to show."""
 
 import math
 
 from fllinear.errors import joined
 from fllinear.intake.counting import LISTS_PERSONS
 from fllinear.intake.leaks import lacks_noise
+from fllinear.kit.page import WEAK_EPSILON
 from fllinear.town.scenario import Scenario
+from fllinear.town.start import PRIVATE
 from fllinear.wording.verdicts import is_ready
 from fllinear.wording.words import chance, figure
 
@@ -17,20 +19,34 @@ NOISE_CHANGES = {
     "shelter": "spends ε again if catchments change",
 }
 
+_NOT_PICKED = "the plan was not picked to suit its noise"
 
-_WEAK = 3.0  # From this ε, nine reports in ten have no noise at all.
+
+def trust_in_brief(noise_per: str, *, counts_held: bool) -> str:
+    """Who sees true counts, in a line for the planner."""
+    if counts_held:
+        return "You hold the true counts. A private plan shows only noisy ones."
+    if noise_per == "location":
+        return "You hold only noisy counts."
+    return "You hold only noisy totals. The register's holder has the true counts."
 
 
-def trusted(noise_per: str) -> str:
+def trusted(noise_per: str, *, counts_held: bool = False) -> str:
     """Who adds this kind of noise, and so who has to be trusted."""
+    figure = "count" if noise_per == "location" else f"{noise_per}'s total"
+    if counts_held:
+        return (
+            f"{NOISE_PER[noise_per]}: the planner holds all true counts and is trusted with them, and adds "
+            f"noise to each {figure}."
+        )
     if noise_per == "location":
         return (
-            "Noise per location, which is local privacy: each count gets noise of its own, so nobody has to "
-            "be trusted with a count."
+            "Noise per location, which is local privacy: the planner gets only noisy counts. Whoever adds "
+            "the noise, be it each household or the holder of a register, sees the true ones."
         )
     return (
-        f"Noise per {noise_per}: whoever holds the register is trusted with the counts, and adds noise to "
-        f"each {noise_per}'s total."
+        f"{NOISE_PER[noise_per]}: whoever holds the register is trusted with the counts, and adds noise to "
+        f"each {figure}."
     )
 
 
@@ -46,7 +62,7 @@ def noise_source(scenario: Scenario) -> str:
     """Who added the noise, and so who is trusted."""
     if scenario.reports is None or scenario.noise_per is None:
         return "No noise: the plan is made from true counts."
-    said = trusted(scenario.noise_per)
+    said = trusted(scenario.noise_per, counts_held=scenario.counts_held)
     if (earlier := scenario.reports.earlier) is not None:
         said += (
             f" Of ε = {scenario.reports.spent:g}, {earlier.epsilon:g} went on an earlier draw of zones' "
@@ -62,6 +78,11 @@ def marking(scenario: Scenario) -> str:
     return "SIMULATION" if scenario.plan.simulated else ""
 
 
+def whole_epsilon(scenario: Scenario) -> float:
+    """What all of a plan's draws spend on its people, with earlier exports where those are known."""
+    return 0.0 if scenario.reports is None else max(scenario.reports.spent, scenario.spent)
+
+
 def privacy_doubt(scenario: Scenario) -> str:
     """Why a private plan may hide little. It is never judged by true counts."""
     reports = scenario.reports
@@ -74,20 +95,29 @@ def privacy_doubt(scenario: Scenario) -> str:
             f"no report is negative, so they cannot hold noise of ε = {reports.epsilon:g}. They may be true "
             "counts."
         )
-    if reports.epsilon >= _WEAK:
+    if reports.epsilon >= WEAK_EPSILON:
         return f"at privacy level ε = {reports.spent:g}, most reports equal the true count."
+    if (whole := whole_epsilon(scenario)) >= WEAK_EPSILON:
+        return f"ε = {whole:g} is spent on these people in all, which hides little."
     return ""
 
 
-def fit_to_publish(scenario: Scenario) -> bool:
-    """Whether the plan is both private and workable, with nothing left to check."""
-    private = not marking(scenario) and not privacy_doubt(scenario)
-    return private and is_ready(scenario) and scenario.plan.risk.stated
+def safe_to_show(scenario: Scenario) -> bool:
+    """Whether the plan keeps the counts to itself. That does not make it a plan that can be carried out."""
+    return not marking(scenario) and not privacy_doubt(scenario)
+
+
+def is_green(scenario: Scenario) -> bool:
+    """Whether the plan is safe to show, can be carried out, and states its risk."""
+    return safe_to_show(scenario) and is_ready(scenario) and scenario.plan.risk.stated
+
+
+fit_to_publish = is_green
 
 
 def standing(scenario: Scenario) -> str:
-    """Whether the plan may be published."""
-    plan, private = scenario.plan, "Private plan: made from noisy reports alone"
+    """Whether the plan is safe to show. Whether it can be carried out is for the verdict to say."""
+    plan = scenario.plan
     if not plan.private and scenario.reports is not None:
         said = "CONFIDENTIAL: this is an estimate to compare with, and has no margins. Do not publish it."
     elif not plan.private:
@@ -96,44 +126,63 @@ def standing(scenario: Scenario) -> str:
         said = "SIMULATION: the noise is seeded and can be taken off again. Do not publish this plan."
     elif doubt := privacy_doubt(scenario):
         said = f"Weak privacy: {doubt} Think before you publish this plan."
-    elif not plan.verdict.workable:
-        said = f"{private}. It is not workable as it stands, so treat it as a draft."
-    elif not is_ready(scenario):
-        said = f"{private}. Some reports look wrong, so treat it as a draft until they are checked."
-    elif not plan.risk.stated:
-        said = f"{private}. It cannot promise that its shelters are large enough, so treat it as a draft."
     else:
-        said = f"{private}, and fit to publish."
+        said = f"Private plan, safe to show: made from {_made_from(scenario)}."
     return f"{said} The people are modelled, not counted." if scenario.modelled else said
+
+
+def _made_from(scenario: Scenario) -> str:
+    if not scenario.silent.any():
+        return "noisy reports alone"
+    reports, evacuates = scenario.usable, scenario.plan.city.evacuates
+    came, asked = (int(each[reports.report_of][evacuates].sum()) for each in (reports.draws, reports.asked))
+    who = "households" if asked > evacuates.sum() else "locations"
+    return f"the noisy reports of {came:,} of {asked:,} {who}, and assumed figures for the rest"
 
 
 def privacy_promise(scenario: Scenario) -> str:
     if scenario.reports is None:
         return "None. A shelter's size is the sum of true counts, and can show how many live at an address."
-    epsilon = scenario.reports.spent
+    own, whole = scenario.reports.spent, whole_epsilon(scenario)
     if scenario.reports.simulated:
-        return (
-            f"None. This simulates privacy level ε = {epsilon:g} with seeded noise. {noise_source(scenario)}"
+        return f"None. This simulates privacy level ε = {own:g} with seeded noise. {noise_source(scenario)}"
+    said = f"The plan uses no true head count, only reports with random noise. {noise_source(scenario)}"
+    if whole > own:
+        said += (
+            f" Its reports have ε = {own:g}, and with other exports ε = {whole:g} is spent on these people."
         )
     return (
-        f"The plan uses no true head count, only reports with random noise. {noise_source(scenario)} "
-        f"{epsilon_meaning(epsilon)} A group that lives together is hidden less well than one person. The "
-        "list of addresses is public."
+        f"{said} {epsilon_meaning(whole)} A group that lives together is hidden less well than one person. "
+        "The list of addresses is public."
     )
 
 
 def provisos(scenario: Scenario) -> list[str]:
     """All that a stated risk rests on, each as a clause."""
-    plan, clauses = scenario.plan, []
+    plan, start, clauses = scenario.plan, scenario.settings.usable_start, []
+    if plan.excess.any():
+        clauses.append("the sites that are over their limit get the room that they need")
     if plan.risk.assumption:
-        clauses.append(plan.risk.assumption.removeprefix("if "))
+        clauses.append(_assumption(scenario))
+    clauses.extend(scenario.setup.geography.provisos)
     if plan.city.turnout < 1:
         clauses.append(f"at most {100 * plan.city.turnout:g}% of each shelter's people come")
     if len(plan.huge):
         clauses.append("the reports that stand far above the others are right")
-    if plan.excess.any():
-        clauses.append("the sites that are over their limit get the room that they need")
-    return clauses
+    # Margins for every assignment hold whatever the start. Of an exported plan, too little is known.
+    if plan.private and not plan.risk.any_assignment and start is not None and start.starts == PRIVATE:
+        clauses.append("the plan that it starts from did not follow the same reports")
+    return [*clauses, _NOT_PICKED] if plan.private else clauses
+
+
+def _assumption(scenario: Scenario) -> str:
+    """A plan from an older project rests on more than its stored words say."""
+    said, missing = scenario.plan.risk.assumption.removeprefix("if "), scenario.usable.missing
+    if said.startswith("no location without") and (missing[scenario.plan.city.served] % 1).any():
+        return f"{said}, nor any silent household more than its share of that"
+    if said.endswith(("by chance alone", "those that sent one")):
+        return f"{said}, and none of them is much larger than its figure"
+    return said
 
 
 def provided(scenario: Scenario) -> str:
@@ -154,7 +203,7 @@ def short_chance(scenario: Scenario) -> str:
 
 
 def capacity_promise(scenario: Scenario) -> str:
-    """A figure of risk and what it rests on stand in one sentence."""
+    """One figure of risk and all that it rests on, in one sentence."""
     plan = scenario.plan
     if plan.alpha is None and scenario.reports is not None:
         said = "The shelters are sized by the reports with no margin, so any of them may be too small."
@@ -171,16 +220,39 @@ def capacity_promise(scenario: Scenario) -> str:
         )
     else:
         said = (
-            f"The chance that any shelter is too small is at most {chance(plan.alpha)} (the accepted risk α)"
+            f"The chance that any shelter is too small is at most {chance(plan.alpha)}{provided(scenario)}."
         )
-        if not plan.adaptive:
-            mean = plan.risk.people
-            people = "fewer than 0.01" if mean < 0.01 else figure(round(mean, 2))
-            said += (
-                f"; with these very margins it is {chance(plan.risk.chance)}, and on average {people} people "
-                "would find their shelter full"
-            )
-        said += f"{provided(scenario)}."
     if len(plan.unreached):
         said += " That leaves out the locations that reach no site, which have no place at all."
     return said
+
+
+def risk_details(scenario: Scenario) -> list[str]:
+    """Paragraphs to follow `capacity_promise`, for those who want more."""
+    plan = scenario.plan
+    if plan.alpha is None or not plan.risk.stated:
+        return []
+    picking = (
+        "A tight site fits more often when its noisy counts are too low. So give a full site more room, and "
+        "do not try other noise or move homes about until it fits."
+    )
+    if plan.adaptive:
+        return [picking]
+    people = "fewer than 0.01" if plan.risk.people < 0.01 else figure(round(plan.risk.people, 2))
+    exact = (
+        f"With these very margins, and on the same conditions, the chance is {chance(plan.risk.chance)}, and "
+        f"on average {people} people would find their shelter full."
+    )
+    return [exact, picking]
+
+
+def after_tries(scenario: Scenario, tries: int) -> str:
+    """For the planner: the risk that holds whichever of so many draws is kept. Empty after a single one."""
+    plan = scenario.plan
+    if tries < 2 or plan.alpha is None or not plan.risk.stated:
+        return ""
+    risk = f"can be {chance(tries * plan.alpha)}" if tries * plan.alpha < 1 else "has no bound"
+    return (
+        f"{tries:,} draws of noise have been made over these people. If you kept this one because its plan "
+        f"fits or costs less, the chance that a shelter is too small {risk}."
+    )

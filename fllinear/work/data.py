@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
 from numpy.typing import ArrayLike
@@ -139,6 +139,18 @@ class TownData:
         """What exporting a scenario would spend, or None where no real reports are given out."""
         release = self._release(scenario)
         return None if release is None else release.charge()
+
+    def accounted(self, scenario: Scenario) -> Scenario:
+        """The scenario, knowing all that exports will have spent on its people once it is exported."""
+        charge = self.charge(scenario)
+        return scenario if charge is None else replace(scenario, spent=charge.total)
+
+    def draws_tried(self, scenario: Scenario) -> int:
+        """How many draws over the present counts the planner could choose from, this scenario's included."""
+        if self.counts is None or scenario.reports is None or scenario.reports.simulated:
+            return 1
+        made = self.ledger.tries(self.roster(), self.counts.people)
+        return max(1, made - (scenario.reports.earlier is not None))
 
     def spend(self, scenario: Scenario, agree: Agree = unasked) -> None:
         """Enter an export in the ledger, or raise `BudgetError`."""

@@ -52,7 +52,10 @@ def refuse_more(charge: Charge, shown: Charge) -> None:
 
 def caution(charge: Charge) -> str:
     """What the user should hear of a charge, or ""."""
-    return charge.warning if charge.repeats else charge.doubt
+    if not charge.repeats:
+        return charge.doubt
+    weak = f" In all, ε = {charge.after:g} is weak privacy." if charge.after >= WEAK_EPSILON else ""
+    return charge.warning + weak
 
 
 def share_unchanged(epsilon: float, figures: str) -> str:

@@ -64,7 +64,7 @@ def test_the_same_ids_three_metres_away_get_a_warning_and_no_new_noise(run):
 
 
 def test_every_command_that_adds_noise_warns_of_weak_privacy(run):
-    assert "weak privacy" in run("kit homes.csv --epsilon 10 --out kit --no-slips").err
+    assert "Weak privacy" in run("kit homes.csv --epsilon 10 --out kit --no-slips").err
     invitation = rows_in(Path("kit/links.csv").read_bytes())[0]["code"]
     for line in (
         f"plan homes.csv {PLAN} --epsilon 10",
@@ -73,10 +73,10 @@ def test_every_command_that_adds_noise_warns_of_weak_privacy(run):
         "report homes.csv --epsilon 10 --out reports.csv",
     ):
         printed = run(line)
-        assert "weak privacy" in printed.err
+        assert "Weak privacy" in printed.err
         assert "holds no true count" not in printed.out
     assert "about 100% of the counts equal the true figure" in printed.out
-    assert "weak privacy" not in run("report homes.csv --epsilon 1 --out reports.csv").err
+    assert "Weak privacy" not in run("report homes.csv --epsilon 1 --out reports.csv").err
 
 
 def test_a_ledger_of_version_1_keeps_its_draws_codes_and_budget(run):
@@ -155,3 +155,22 @@ def test_the_same_homes_a_step_to_the_east_with_other_ids_stay_within_the_budget
     moved = [{**row, "id": f"x{at}", "lon": row["lon"] + 0.000011} for at, row in enumerate(homes()[::-1])]
     Path("moved.csv").write_bytes(table(moved))
     assert "past the budget of 0.1" in run(f"plan moved.csv {PLAN} --epsilon 0.2", 2).err
+
+
+def test_another_register_with_the_same_ids_is_charged_until_it_is_said_to_be_other_people(run):
+    line = "report register.csv --epsilon 0.01 --out reports.csv"
+    register("register.csv", numbered(30, lambda at: at % 3))
+    run(f"{line} --budget 0.01")
+    register("register.csv", numbered(30, lambda at: at % 4))
+    assert "unless you say that they are other people" in run(line, 2).err
+    assert "Warning" not in run(f"{line} --other-people").err
+    first = column("reports.csv", "report")
+    assert "Warning" not in run(line).err
+    assert column("reports.csv", "report") == first
+
+
+def test_the_holder_hears_of_weak_privacy_by_the_whole_epsilon_and_of_uncounted_people(run):
+    assert "privacy" not in run("report homes.csv --epsilon 2 --out reports.csv").err
+    printed = run("report homes.csv --epsilon 1.5 --round nearest --out reports.csv").err
+    assert "ε = 3.5 is weak privacy" in printed
+    assert "can leave people uncounted" in printed
