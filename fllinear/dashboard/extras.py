@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from fllinear.dashboard.intake import Intake, intakes
+from fllinear.dashboard.intake import waiting_files as waiting_files
 from fllinear.dashboard.questions import (
     WIDTH,
     attend,
@@ -49,15 +50,6 @@ def extra_upload(work: Workspace, extra: str) -> None:
     elif extra in intakes() or (held is not None and not from_locations):
         counted = f" ({len(held):,})" if held is not None and extra in ("sites", "streets", "hazard") else ""
         st.button(f"Remove the {NAMES[extra]}{counted}", on_click=partial(_remove, work, extra))
-
-
-def waiting_files() -> list[str]:
-    """A line for each further file that is not in use, since its tab may be hidden."""
-    return [
-        f"The file of {name} is not in use as it stands. Its tab on the Data page says why."
-        for extra, name in NAMES.items()
-        if extra in intakes() and intakes()[extra].pending
-    ]
 
 
 def _remove(work: Workspace, extra: str) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.intake.given import layer_of
+from fllinear.intake.layers import EXTRAS, FILE_ROLES
 from fllinear.intake.roles import Columns
 from fllinear.intake.values import Cells
 from fllinear.io.reading import Layer, ReadOptions, Upload
@@ -92,3 +93,12 @@ def receive(role: str, files: Iterable[Any]) -> None:
         endings - {suffix(name)} <= companions(name) for name in joined
     )
     intakes()[role] = Intake(role, tuple((joined if one_set else uploads).values()))
+
+
+def waiting_files() -> list[str]:
+    """A line for each further file that is not in use."""
+    return [
+        f"The file of {FILE_ROLES[extra].option.label} is not in use as it stands. The Data page says why."
+        for extra in EXTRAS
+        if extra in intakes() and intakes()[extra].pending
+    ]

@@ -4,16 +4,17 @@ import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.intake.layers import KINDS, LABELS
 from fllinear.io.reading import Kind, Layer, ReadOptions, Upload, open_path, read, read_frame, read_table
+from fllinear.options import declared
 from fllinear.town.geography import Geography
 
-READING = tuple(each.name for each in fields(ReadOptions))
+READING = tuple(declared(ReadOptions))
 FOR_ALL_FILES = (
     "people",
     "cost",

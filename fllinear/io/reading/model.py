@@ -59,6 +59,10 @@ class ReadOptions:
         "Use only the rows that pass, such as 'ward = 3, 4' or 'depth > 0'.",
         metavar="TEST",
     )
+    around: Box | None = None
+    """The part of the map that matters. A large raster is read only there."""
+    unknown_passes: bool = False
+    """Whether a row with no figure passes a test of size, as an unknown depth is wet."""
 
     def __post_init__(self) -> None:
         check_options(self)
