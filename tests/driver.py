@@ -11,6 +11,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import TimeoutError as Timeout
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).resolve().parents[1]
 PATIENCE = 60_000  # Milliseconds: a limit for hung tests, not a speed target.
@@ -23,15 +25,55 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
 ]
 
-# A busy server can take a while to begin a run, and until then the page looks idle.
-_AWAITING_AN_ANSWER = """
+# Follows Streamlit's protocol: a run is awaited from the request for it until one that began later has ended.
+_PROTOCOL = [
+    BackMsg.RERUN_SCRIPT_FIELD_NUMBER,
+    ForwardMsg.NEW_SESSION_FIELD_NUMBER,
+    ForwardMsg.SCRIPT_FINISHED_FIELD_NUMBER,
+    ForwardMsg.FINISHED_EARLY_FOR_RERUN,
+]
+_FOLLOWING_RUNS = """(RERUN, NEW_RUN, FINISHED, EARLY_FOR_RERUN) => {
+const runs = (window.runs = { asked: 0, begun: 0, ended: 0 }), followed = new WeakSet();
+
+// The fields of a protobuf message by number, each with its value or its length.
+function fieldsOf(data) {
+  const bytes = new Uint8Array(data), fields = {};
+  let at = 0;
+  const number = (byte = bytes[at++]) => (byte < 128 ? byte : byte - 128 + 128 * number());
+  while (at < bytes.length) {
+    const tag = number(), value = (fields[tag >> 3] = number());
+    if ((tag & 7) === 2) at += value;
+  }
+  return fields;
+}
+
+function heard({ data }) {
+  const fields = fieldsOf(data);
+  if (NEW_RUN in fields) runs.begun = runs.asked;
+  if (FINISHED in fields && fields[FINISHED] !== EARLY_FOR_RERUN) runs.ended = runs.begun;
+}
+
 const send = WebSocket.prototype.send;
 WebSocket.prototype.send = function (data) {
-  window.unansweredSince ??= performance.now();
-  this.addEventListener("message", () => { window.unansweredSince = undefined; }, { once: true });
+  if (!followed.has(this)) this.addEventListener("message", heard);
+  followed.add(this);
+  if (RERUN in fieldsOf(data)) runs.asked++;
   return send.call(this, data);
 };
-"""
+}"""
+# A widget sends its value, and a map takes its marks, within a frame or two.
+_SETTLED = """async ([least, patience]) => {
+    const loading = '[data-stale=true], [data-testid=stSkeleton], [data-testid=stFileChip]';
+    const painted = (map) => !map.offsetWidth || map.contentWindow.fllinear?.state?.paints;
+    const done = () => runs.ended >= Math.max(least, runs.asked) && !document.querySelector(loading)
+        && document.querySelector('[data-test-script-state=notRunning]')
+        && [...document.querySelectorAll('iframe')].every(painted);
+    const deadline = performance.now() + patience;
+    for (let frames = 0; frames < 4; frames = done() ? frames + 1 : 0) {
+        if (performance.now() > deadline) throw new Error(`The page did not settle: ${JSON.stringify(runs)}`);
+        await new Promise((next) => requestAnimationFrame(() => setTimeout(next, frames ? 0 : 20)));
+    }
+}"""
 
 
 def leaves_loopback(url):
@@ -92,30 +134,25 @@ class Planner:
         self.page, self.errors = page, []
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.add_init_script(_AWAITING_AN_ANSWER)
+        page.add_init_script(f"({_FOLLOWING_RUNS})(...{_PROTOCOL})")
         page.goto(address)
-        page.locator("h1").wait_for()
         self.settle()
 
-    def settle(self):
-        """Waits until the page has stopped running, and fails on a traceback."""
-        self.page.evaluate("window.quietSince = performance.now()")
-        self.page.wait_for_function(
-            """() => {
-                const loading = '[data-stale=true], [data-testid=stSkeleton], [data-testid=stFileChip]';
-                const busy = !document.querySelector('[data-test-script-state=notRunning]')
-                    || document.querySelector(loading) || performance.now() - window.unansweredSince < 5000;
-                if (busy) window.quietSince = performance.now();
-                return performance.now() - window.quietSince > 450;
-            }""",
-            polling=30,
-        )
+    @contextmanager
+    def running(self):
+        """For an action that leads to a run, however late. Waits for its end."""
+        asked = self.page.evaluate("runs.asked")
+        yield
+        self.settle(asked + 1)
+
+    def settle(self, runs=1):
+        """Waits until every run that was asked for has ended and the maps are painted. A traceback fails."""
+        self.page.evaluate(_SETTLED, [runs, PATIENCE])
         assert not self.page.get_by_test_id("stException").count(), self.text
         assert not self.errors
 
     def refresh(self):
         self.page.reload()
-        self.page.locator("h1").wait_for()
         self.settle()
 
     @property
@@ -140,11 +177,8 @@ class Planner:
         link = self.link(name)
         if not link.count():
             self.page.get_by_test_id("stTopNavSection").locator("visible=true").last.click()
-        link.first.click()
-        self.page.get_by_role(
-            "heading", name="Plan evacuation" if name == "Start" else name, level=1, exact=name != "Start"
-        ).wait_for()
-        self.settle()
+        with self.running():
+            link.first.click()
 
     def click(self, text, role="button"):
         (self.page.get_by_role(role, name=text) if role else self.page.get_by_text(text)).locator(
@@ -184,13 +218,14 @@ class Planner:
         return self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input")
 
     def upload(self, label, *files):
-        self.uploader(label).set_input_files(files)
-        self.settle()
+        with self.running():
+            self.uploader(label).set_input_files(files)
 
     def download(self, text):
         """The file's name and bytes."""
         with self.page.expect_download() as waiting:
             self.page.get_by_role("button", name=text).first.click()
+        self.settle()
         return waiting.value.suggested_filename, Path(waiting.value.path()).read_bytes()
 
     def figure(self, label):
@@ -207,9 +242,8 @@ class Planner:
         """Clicks one of the map's "sites" or "locations". With None, the map's corner."""
         frame = self.map()
         where = {"x": 70, "y": 15} if points is None else position(frame, points, row)
-        frame.locator(".leaflet-container").click(position=where)
-        self.page.wait_for_timeout(300)  # streamlit-folium holds a click back for 250 ms.
-        self.settle()
+        with self.running():
+            frame.locator(".leaflet-container").click(position=where)
 
 
 def position(frame, points, row):

@@ -16,6 +16,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from fllinear.dashboard.widgets import run_script
 from fllinear.intake.sources import sample
 from fllinear.io.ledger_store import StoredLedger
 from fllinear.work.defaults import karhula_settings
@@ -114,9 +115,7 @@ def claim_work() -> BrowserWork:
     token = st.session_state.browser_work.token if "browser_work" in st.session_state else sent
     own = _BROWSERS.claim(token, "" if context is None else context.session_id)
     st.session_state.update(browser_work=own, intakes=own.intakes, kept=own.kept)
-    # The script is the same in every run, so the browser runs it once.
-    script = f"document.cookie = '{cookie}={own.token}; path=/; SameSite=Strict'"
-    st.html(f"<script class='fl-cookie'>{script}</script>", unsafe_allow_javascript=True)
+    run_script(f"document.cookie = '{cookie}={own.token}; path=/; SameSite=Strict'")
     return own
 
 

@@ -1,6 +1,6 @@
 """Buttons whose files are made on a click, with progress. Every one for a plan goes through the ledger."""
 
-import time
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from fllinear.arrays import Progress
-from fllinear.dashboard.widgets import show_error, working
+from fllinear.dashboard.widgets import errors_here, run_script, show_error, working
 from fllinear.errors import BudgetError, InputError
 from fllinear.export.exports import FORMATS, Export, marked_name
 from fllinear.io.saving import zipped
@@ -20,8 +20,13 @@ from fllinear.work.workspace import Workspace
 
 EVERYTHING = "plan.zip"
 
-_POLL_SECONDS = 0.1
-_SECONDS_TO_START = 5.0
+_ICON = ":material/download:"
+_PRESS = """(function press(tries) {
+  const button = document.querySelector(".st-key-KEY button");
+  if (!button) return void (tries && setTimeout(press, 30, tries - 1));
+  button.focus();
+  button.click();
+})(2000)"""
 
 
 @dataclass(frozen=True)
@@ -33,61 +38,40 @@ class Offer:
     make: Callable[[Progress], bytes]
 
 
-@dataclass
-class _Making:
-    """What passes between the thread that makes a file and the part of the page that watches it."""
+@st.fragment
+def _buttons(offers: list[Offer], made: dict[str, bytes], options: dict[str, Any]) -> None:
+    row, below = st.container(horizontal=True), st.container()
+    places = [row.empty() for _ in offers]
+    asked = [
+        (place, offer)
+        for place, offer in zip(places, offers, strict=True)
+        if offer.label not in made and place.button(offer.label, icon=_ICON, **options)
+    ]
+    with below, errors_here():
+        for place, offer in zip(places, offers, strict=True):
+            if offer.label in made:
+                _ready(place, offer, made[offer.label])
+        for place, offer in () if options.get("disabled") else asked:
+            with working("Making the file") as progress:
+                made[offer.label] = offer.make(progress)
+            run_script(_PRESS.replace("KEY", _ready(place, offer, made[offer.label])))
 
-    clicked: int = 0
-    started: int = 0
-    ended: int = 0
-    share: float = 0.0
-    error: InputError | None = None
 
-    def run(self, offer: Offer) -> bytes:
-        self.started, self.share, self.error = self.started + 1, 0.0, None
-        try:
-            return offer.make(partial(setattr, self, "share"))
-        except InputError as error:
-            self.error = error
-            raise
-        finally:
-            self.ended += 1
-
-    def watch(self) -> None:
-        if not self.clicked:
-            return
-        patience = time.monotonic() + _SECONDS_TO_START
-        with working("Making the file") as progress:
-            while self.ended < self.started or (self.started < self.clicked and time.monotonic() < patience):
-                progress(self.share)
-                time.sleep(_POLL_SECONDS)
-        if self.error is not None:
-            show_error(self.error)
+def _ready(place: Any, offer: Offer, content: bytes) -> str:
+    """Gives the button's key."""
+    key = f"file-{zlib.crc32(offer.label.encode())}"
+    place.download_button(
+        offer.label, content, offer.name, key=key, icon=":material/check:", on_click="ignore"
+    )
+    return key
 
 
 def offer_files(offers: list[Offer], **options: Any) -> None:
-    """A row of buttons, with the progress of the file that is being made below it.
+    """A row of buttons. A click makes the file, and turns the button into its download, which starts at once.
 
-    Running a button's code again would withdraw its file, and starting a run of the whole page would
-    withdraw every file. So the buttons are a fragment, whose run a click hands over to that of the progress.
+    Streamlit's own way to make a file on a click loses it if any two runs end before the browser has it.
     """
-    making, key = _Making(), f"making {offers[0].label}"
-
-    def clicked() -> None:
-        making.clicked += 1
-        st.rerun(key)
-
-    @st.fragment
-    def buttons() -> None:
-        with st.container(horizontal=True):
-            for offer in offers:
-                content = partial(making.run, offer)
-                st.download_button(
-                    offer.label, content, offer.name, icon=":material/download:", on_click=clicked, **options
-                )
-
-    buttons()
-    st.fragment(making.watch, key=key)()
+    _buttons(offers, {}, options)
 
 
 def cleared(work: Workspace, scenario: Scenario) -> bool:

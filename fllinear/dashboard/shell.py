@@ -21,7 +21,7 @@ _STYLE = """<style>
 h1 { font-size: 1.9rem !important; padding: 0 0 .4rem !important; }
 h3 { font-size: 1.25rem !important; }
 [data-testid="stMetricValue"] { font-size: 1.4rem; }
-[data-testid="stElementContainer"]:has(.fl-cookie) { display: none; }
+[data-testid="stElementContainer"]:has(.fl-script) { display: none; }
 </style>"""
 
 

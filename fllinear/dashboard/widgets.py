@@ -30,6 +30,11 @@ def errors_here() -> Iterator[None]:
         show_error(error)
 
 
+def run_script(script: str) -> None:
+    """Our own JavaScript, never a user's text. The browser runs it when it appears or changes."""
+    st.html(f"<script class='fl-script'>{script}</script>", unsafe_allow_javascript=True)
+
+
 def show_notes(notes: Iterable[str]) -> None:
     """A short list. What does not fit it is folded, not left out."""
     lines = [f"- :small[{for_markdown(note)}]" for note in dict.fromkeys(notes)]
@@ -101,7 +106,7 @@ def choice(
     label: str, value: Any, names: Mapping[Any, str], store: Callable[[Any], object], **options: Any
 ) -> None:
     """A drop-down list, whose entries are shown as plain text."""
-    bound(st.selectbox, label, value, store, options=list(names), format_func=names.get, **options)
+    bound(st.selectbox, label, value, store, options=list(names), format_func=names.__getitem__, **options)
 
 
 def kept(name: str, default: Any) -> tuple[Any, Callable[[Any], None]]:

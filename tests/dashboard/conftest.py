@@ -1,5 +1,11 @@
+import sys
+from functools import partial
+
 import pytest
 from driver import Planner, serving
+from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
+from streamlit.testing.v1 import app_test
+from visitor import Visitor
 
 
 @pytest.fixture(scope="session")
@@ -41,3 +47,12 @@ def file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def visit(monkeypatch):
+    """Opens a page with no browser, as another user: `visit("plan")`, or `visit("plan", work)`."""
+    files = MemoryMediaFileStorage("/media")
+    monkeypatch.setattr(app_test, "MemoryMediaFileStorage", lambda _: files)
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # A run replaces it.
+    return partial(Visitor, files)
