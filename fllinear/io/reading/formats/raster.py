@@ -1,13 +1,15 @@
-"""GeoTIFF and ASCII grids: the cells over a threshold as a hazard, or each cell as a location.
+"""GeoTIFF and ASCII grids: the cells over a threshold as a hazard, each cell as a location, or all values.
 
 GDAL gets the bytes in memory, under a name of ours and with one driver allowed, so it can open nothing else.
 """
 
+import math
 import re
 import warnings
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -15,14 +17,20 @@ import shapely
 from fllinear.arrays import Bools, Floats, Objects
 from fllinear.errors import AmbiguousError, InputError
 from fllinear.io.reading.formats.layer_choice import ANYTHING, choose_layer
-from fllinear.io.reading.model import Kind, RawTable, ReadOptions
+from fllinear.io.reading.model import Kind, RawTable, ReadOptions, Upload
+from fllinear.io.reading.places import systems, world
 from fllinear.io.reading.text import cells
 from fllinear.io.reading.text.filters import RowTest, parse_tests
+from fllinear.io.reading.uploads import SUFFIXES, stem, suffix, unpack
+from fllinear.routing.grid import Grid, Transform, outlines, placed
 
-MOST_CELLS = 100_000_000
+MOST_CELLS = 400_000_000
+"""Of the part that is read."""
 MOST_LOCATIONS = 2_000_000
-MOST_CORNERS = 1_000_000
-"""A hazard whose outline has more corners is drawn with larger cells."""
+MOST_VALUES = 16_000_000
+"""A grid of values with more cells over the town is kept with larger ones."""
+READ_WHOLE = 4_000_000
+"""A raster with more cells is read only over the town."""
 
 _COLUMN = "value"
 _TIFF = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
@@ -33,9 +41,56 @@ _SEALED = {
     "AAIGRID_DATATYPE": "Float64",
 }
 _CELLS_AT_ONCE = 4_000_000
-_TILE = 512  # Cells. Shapes are cut at this width, since one with many thousand holes is slow to check.
 _UNDECLARED_GAP = 1e30  # Many programs fill gaps with the largest number there is, and do not say so.
 _CURE = "Cut it down to the town, or make its cells larger."
+_NO_PICTURE = "Export the raw values, not the rendered map."
+
+
+class Values(NamedTuple):
+    """A raster as a grid of numbers."""
+
+    grid: Grid
+    unit: str
+    """What the file itself says of the numbers' unit, in any words."""
+    caveats: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Band:
+    """The part of one band that is to be read."""
+
+    file: Any
+    format: str
+    number: int
+    crs: str | None
+    rows: range
+    columns: range
+
+    @property
+    def transform(self) -> Transform:
+        a, b, _, d, e, _ = whole = self.file.transform[:6]
+        x, y = placed(np.array([[self.columns.start, self.rows.start]], dtype=float), whole)[0].tolist()
+        return a, b, x, d, e, y
+
+    @property
+    def is_whole(self) -> bool:
+        return (len(self.rows), len(self.columns)) == (self.file.height, self.file.width)
+
+    def strips(self, multiple: int = 1) -> Iterator[Floats]:
+        """The values, a `multiple` of rows at a time, with NaN where there is no data."""
+        if (count := len(self.rows) * len(self.columns)) > MOST_CELLS:
+            where = "" if self.is_whole else " over the town"
+            raise InputError(
+                f"The raster has {count:,} cells{where}, and the limit is {MOST_CELLS:,}. {_CURE}"
+            )
+        scale, offset = self.file.scales[self.number - 1], self.file.offsets[self.number - 1]
+        step = multiple * max(1, _CELLS_AT_ONCE // len(self.columns) // multiple)
+        for top in self.rows[::step]:
+            window = (top, min(top + step, self.rows.stop)), (self.columns.start, self.columns.stop)
+            stored = self.file.read(self.number, window=window, masked=True)
+            values = stored.astype(np.float64).filled(np.nan) * scale + offset
+            values[~(np.abs(values) < _UNDECLARED_GAP)] = np.nan
+            yield _as_written(values) if stored.dtype == np.float32 or scale != 1 else values
 
 
 def is_raster(data: bytes) -> bool:
@@ -45,62 +100,156 @@ def is_raster(data: bytes) -> bool:
 
 def read_raster(data: bytes, prj: bytes | None, options: ReadOptions, kind: Kind) -> RawTable:
     """A raster's cells, as polygons or as points. `prj` is the file beside it that names its system."""
+    if kind == "lines":
+        raise InputError("The file is a raster, which holds no lines. Give streets as lines.")
+    tests = _tests(options)
+    with _opened(data, prj, options) as band:
+        if kind == "polygons":
+            raw = _hazard(_over(band, options), tests, decided=bool(options.where))
+        else:
+            raw = _locations(band.strips(), band.transform, tests)
+        bands = _names(band.file)
+    return replace(
+        raw, format=band.format, crs=band.crs, layer=bands[band.number - 1], layers=bands, filtered=True
+    )
+
+
+def read_values(uploads: Sequence[Upload], options: ReadOptions, *, least: bool) -> Values | None:
+    """The raster in some files, as far as it lies around the town, or None if they hold none.
+
+    Where cells have to be joined, each takes the `least` of their values, or else the mean.
+    """
+    files = unpack(uploads, SUFFIXES)
+    rasters = [file for file in files if is_raster(file.data) and suffix(file.name) != ".ovr"]
+    if not rasters:
+        return None
+    if len(rasters) > 1:
+        raise InputError(f"There are {len(rasters)} rasters. Give one, or merge them first.")
+    prj = {file.name.lower(): file.data for file in files}.get(f"{stem(rasters[0].name).lower()}.prj")
+    tests = _tests(options)
+    with _opened(rasters[0].data, prj, options) as whole:
+        system, band = _system(whole, options), _over(whole, options)
+        side = math.ceil(math.sqrt(len(band.rows) * len(band.columns) / MOST_VALUES))
+        kept = (np.where(_passing(strip, tests), strip, np.nan) for strip in band.strips(side))
+        values = np.concatenate([_joined(strip, side, least=least) for strip in kept])
+        said = band.file.units[band.number - 1], band.file.descriptions[band.number - 1]
+        tags = band.file.tags() | band.file.tags(band.number)
+        unit = " ".join(filter(None, [*said, *(text for tag, text in tags.items() if "unit" in tag.lower())]))
+        left, top = -band.columns.start / side, -band.rows.start / side
+        extent = left, top, left + band.file.width / side, top + band.file.height / side
+        a, b, c, d, e, f = band.transform
+        transform = a * side, b * side, c, d * side, e * side, f
+        grid = Grid(values, transform, _crs(band, system, options), None if band.is_whole else extent)
+    caveats = system.caveats
+    if side > 1:
+        caveats += (
+            f"The raster has too many cells over the town, so each square of {side} by {side} counts as one, "
+            f"with the {'least' if least else 'mean'} of their values.",
+        )
+    return Values(grid, unit, caveats)
+
+
+def _tests(options: ReadOptions) -> list[RowTest]:
+    tests = parse_tests(options.where)
+    if wrong := [test.column for test in tests if test.column.casefold() != _COLUMN]:
+        raise InputError(f"A raster has no column '{wrong[0]}'. Its one column is '{_COLUMN}'.")
+    return tests
+
+
+@contextmanager
+def _opened(data: bytes, prj: bytes | None, options: ReadOptions) -> Iterator[_Band]:
     import rasterio
     from rasterio.errors import CRSError, RasterioError
 
     format, driver = ("GeoTIFF", "GTiff") if data.startswith(_TIFF) else ("ASCII grid", "AAIGrid")
-    if kind == "lines":
-        raise InputError(f"The file is a raster ({format}), which holds no lines. Give streets as lines.")
-    tests = parse_tests(options.where)
-    if wrong := [test.column for test in tests if test.column.casefold() != _COLUMN]:
-        raise InputError(f"A raster has no column '{wrong[0]}'. Its one column is '{_COLUMN}'.")
     try:
         with (
             warnings.catch_warnings(action="ignore"),
             rasterio.Env(**_SEALED),
-            rasterio.MemoryFile(data) as file,
-            file.open(driver=driver) as grid,
+            rasterio.MemoryFile(data) as memory,
+            memory.open(driver=driver) as file,
         ):
-            _check(grid)
-            bands = tuple(f"band {band}" for band in grid.indexes)
-            layer, _ = choose_layer(dict.fromkeys(bands, ANYTHING), options, kind)
-            strips = _strips(grid, bands.index(layer) + 1)
-            if kind == "polygons":
-                raw = _hazard(strips, grid.transform, tests, decided=bool(options.where))
-            else:
-                raw = _locations(strips, grid.transform, tests)
-            crs = grid.crs.to_wkt() if grid.crs else None
+            _check(file, options)
+            layer, _ = choose_layer(dict.fromkeys(_names(file), ANYTHING), options, "polygons")
+            # The older form of WKT spells Web Mercator with a PROJ string, which the reader does not accept.
+            crs = file.crs.to_wkt(version="WKT2_2019") if file.crs else None
+            if crs is None and prj:
+                crs = prj.decode("utf-8-sig", "replace")
+            yield _Band(
+                file, format, _names(file).index(layer) + 1, crs, range(file.height), range(file.width)
+            )
     except (RasterioError, CRSError):
         raise InputError(f"The {format} file is damaged or cut short. Export or download it again.") from None
-    if crs is None and prj:
-        crs = prj.decode("utf-8-sig", "replace")
-    return replace(raw, format=format, crs=crs, layer=layer, layers=bands, filtered=True)
 
 
-def _check(grid: Any) -> None:
-    if grid.width * grid.height > MOST_CELLS:
-        raise InputError(
-            f"The raster has {grid.width * grid.height:,} cells, and the limit is {MOST_CELLS:,}. {_CURE}"
-        )
-    if grid.transform.is_identity or grid.transform.is_degenerate:
+def _names(file: Any) -> tuple[str, ...]:
+    return tuple(f"band {band}" for band in file.indexes)
+
+
+def _check(file: Any, options: ReadOptions) -> None:
+    if file.transform.is_identity or file.transform.is_degenerate:
         raise InputError("The file is a picture that does not say where it lies. Export it as a GeoTIFF.")
-    if "red" in [colour.name for colour in grid.colorinterp] or "complex" in grid.dtypes[0]:
+    if "complex" in file.dtypes[0] or file.profile.get("photometric") == "ycbcr":
         raise InputError(
-            "The file is a coloured picture, and its cells hold no depth or count. Export the raw values, "
-            "not the rendered map."
+            f"The file is a coloured picture, and its cells hold no depth or count. {_NO_PICTURE}"
+        )
+    # GDAL marks any three bands of bytes as red, green and blue, unless it is told otherwise.
+    if "red" in [colour.name for colour in file.colorinterp] and not options.layer:
+        raise AmbiguousError(
+            "The file's bands are marked as colours. If they hold values, such as a depth for each return "
+            f"period, choose one. A coloured picture cannot be used. {_NO_PICTURE}",
+            "layer",
+            _names(file),
         )
 
 
-def _strips(grid: Any, band: int) -> Iterator[Floats]:
-    """The values, some rows at a time, with NaN where there is no data."""
-    step = max(1, _CELLS_AT_ONCE // grid.width)
-    for top in range(0, grid.height, step):
-        stored = grid.read(band, window=((top, min(top + step, grid.height)), (0, grid.width)), masked=True)
-        values = stored.astype(np.float64).filled(np.nan) * grid.scales[band - 1] + grid.offsets[band - 1]
-        values[~(np.abs(values) < _UNDECLARED_GAP)] = np.nan
-        if stored.dtype == np.float32 or grid.scales[band - 1] != 1:
-            values = _as_written(values)
-        yield values
+def _system(band: _Band, options: ReadOptions) -> systems.System:
+    shares = np.indices((3, 3)).reshape(2, -1).T * 0.37 + 0.13
+    xy = placed(shares * [len(band.columns), len(band.rows)], band.transform)
+    system = systems.settle(xy, band.crs, "certain", options, mapped=True)
+    if system.swapped:
+        raise InputError("A raster's axes cannot be swapped. Leave that option out, or export it again.")
+    return system
+
+
+def _crs(band: _Band, system: systems.System, options: ReadOptions) -> str | None:
+    """The file's own words where they count, as a code may stand for a system that only looks the same."""
+    return system.definition and ((not options.crs and band.crs) or system.definition)
+
+
+def _over(band: _Band, options: ReadOptions) -> _Band:
+    """The part of a large raster that lies in a box of the map."""
+    shape = len(band.rows), len(band.columns)
+    if getattr(options, "around", None) is None or math.prod(shape) <= READ_WHOLE:
+        return band
+    grid = Grid(np.broadcast_to(0.0, shape), band.transform, _crs(band, _system(band, options), options))
+    west, south, east, north = options.around
+    mesh = np.meshgrid(np.linspace(west, east, 17), np.linspace(south, north, 17))
+    met = grid.cells(np.reshape(mesh, (2, -1)).T)
+    left, top = np.floor(met.min(axis=0)).astype(int).clip(0).tolist()
+    right, bottom = np.ceil(met.max(axis=0)).astype(int).clip(0).tolist()
+    part = replace(band, rows=band.rows[top:bottom], columns=band.columns[left:right])
+    if not part.rows or not part.columns:
+        raise misses_town(grid)
+    return part
+
+
+def misses_town(grid: Grid) -> InputError:
+    """The error for a grid that covers no location."""
+    middle = grid.mapped(np.array([grid.values.shape[::-1]]) / 2)
+    where = f": it lies {world.place(middle)}" if grid.crs and world.in_range(middle).all() else ""
+    return InputError(
+        f"The file covers none of the locations{where}. Give the file for this town, or check its coordinate "
+        "system (CRS)."
+    )
+
+
+def _joined(values: Floats, side: int, *, least: bool) -> Floats:
+    if side == 1:
+        return values
+    even = np.pad(values, [(0, -length % side) for length in values.shape], constant_values=np.nan)
+    squares = even.reshape(len(even) // side, side, -1, side)
+    return np.asarray((np.nanmin if least else np.nanmean)(squares, axis=(1, 3)))
 
 
 def _as_written(values: Floats) -> Floats:
@@ -118,9 +267,9 @@ def _passing(values: Floats, tests: list[RowTest]) -> Bools:
     return passing
 
 
-def _hazard(strips: Iterator[Floats], transform: Any, tests: list[RowTest], *, decided: bool) -> RawTable:
+def _hazard(band: _Band, tests: list[RowTest], *, decided: bool) -> RawTable:
     rows = []
-    for values in strips:
+    for values in band.strips():
         if not decided and (values <= 0).any():
             raise AmbiguousError(
                 "Some cells of the raster have a value of 0 or less, and may be dry. Say which cells are the "
@@ -131,56 +280,29 @@ def _hazard(strips: Iterator[Floats], transform: Any, tests: list[RowTest], *, d
         rows.append(_passing(values, tests))
     inside = np.concatenate(rows)
     if not inside.any():
-        raise InputError("No cell of the raster has a value that passes the test. Lower the threshold.")
+        where = "" if band.is_whole else " over the town"
+        raise InputError(
+            f"No cell of the raster{where} has a value that passes the test. Lower the threshold."
+        )
     notes = (f"{inside.sum():,} of {inside.size:,} cells are the hazard. Cells with no data are not.",)
-    height, width = inside.shape
-    side, caveats = 1, []
-    while _corners(inside) > MOST_CORNERS:
-        even = np.pad(inside, [(0, length % 2) for length in inside.shape])
-        inside, side = even[::2, ::2] | even[1::2, ::2] | even[::2, 1::2] | even[1::2, 1::2], 2 * side
+    shapes, side = outlines(inside)
+    caveats = []
+    if not band.is_whole:
+        caveats.append(
+            "The hazard raster is large, so it was read only over the town and its surroundings. Give it "
+            "again if you add sites or streets farther out."
+        )
     if side > 1:
         caveats.append(
             f"The hazard raster is too ragged to draw cell by cell. A square of {side} by {side} cells "
             "counts as hazard if any cell in it does, so the zone is larger than in the file. Cut the raster "
             "down to the town to keep every cell."
         )
-    shapes = shapely.transform(
-        _outlines(inside), lambda xy: _placed(np.minimum(xy * side, [width, height]), transform)
-    )
+    shapes = shapely.transform(shapes, lambda xy: placed(xy, band.transform))
     return replace(_rows({"id": np.arange(1, len(shapes) + 1)}, shapes), notes=notes, caveats=tuple(caveats))
 
 
-def _corners(inside: Bools) -> int:
-    """How many corners the outline has. Cells that touch only diagonally make two."""
-    steps = inside[1:] ^ inside[:-1]
-    left, right = steps[:, :-1], steps[:, 1:]
-    diagonal = left & right & (inside[1:, :-1] ^ inside[1:, 1:])
-    return int(np.count_nonzero(left ^ right) + 2 * np.count_nonzero(diagonal))
-
-
-def _outlines(inside: Bools) -> Objects:
-    """Polygons around the marked cells, in columns and rows."""
-    from rasterio.features import shapes
-
-    polygon_of: list[int] = []
-    corners, ring_of, count = [], [], 0
-    for top in range(0, inside.shape[0], _TILE):
-        for left in range(0, inside.shape[1], _TILE):
-            # Tiles overlap by a cell, or a dry crack would open between them when they are projected.
-            tile = np.ascontiguousarray(inside[top : top + _TILE + 1, left : left + _TILE + 1])
-            points = []
-            for polygon, _ in shapes(tile.view(np.uint8), mask=tile) if tile.any() else ():
-                for ring in polygon["coordinates"]:
-                    points += ring
-                    ring_of += [len(polygon_of)] * len(ring)
-                    polygon_of.append(count)
-                count += 1
-            corners.append(np.array(points).reshape(-1, 2) + np.array([left, top]))
-    rings = shapely.linearrings(np.concatenate(corners), indices=ring_of)
-    return np.asarray(shapely.polygons(rings, indices=polygon_of))
-
-
-def _locations(strips: Iterator[Floats], transform: Any, tests: list[RowTest]) -> RawTable:
+def _locations(strips: Iterator[Floats], transform: Transform, tests: list[RowTest]) -> RawTable:
     """Every cell with data is a location, also one with a count of 0."""
     found, top, count, gaps = [], 0, 0, False
     for values in strips:
@@ -207,16 +329,10 @@ def _locations(strips: Iterator[Floats], transform: Any, tests: list[RowTest]) -
             "way, the list of locations tells which cells are empty, and the noise does not hide this."
         )
     ids = [f"r{down + 1}c{across + 1}" for down, across in zip(row.tolist(), column.tolist(), strict=True)]
-    centres = shapely.points(_placed(np.column_stack([column, row]).astype(np.float64) + 0.5, transform))
+    centres = shapely.points(placed(np.column_stack([column, row]).astype(np.float64) + 0.5, transform))
     return replace(
         _rows({"id": np.array(ids, dtype=object), _COLUMN: value}, centres), caveats=tuple(caveats)
     )
-
-
-def _placed(cell: Floats, transform: Any) -> Floats:
-    """From columns and rows to the raster's coordinates."""
-    a, b, c, d, e, f = transform[:6]
-    return np.column_stack([a * cell[:, 0] + b * cell[:, 1] + c, d * cell[:, 0] + e * cell[:, 1] + f])
 
 
 def _rows(columns: dict[str, Any], shapes: Objects) -> RawTable:
