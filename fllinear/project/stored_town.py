@@ -3,14 +3,20 @@
 A key that is read with `get` may be missing from an older project.
 """
 
+import math
+import re
 from typing import Any
 
 import shapely
 
 from fllinear.arrays import Objects
+from fllinear.routing.grid import Grid
 from fllinear.town.geography import Backdrop, Geography, Places
 
 Tree = dict[str, Any]
+
+_PLAIN_SYSTEM = re.compile(r"(?is)\w+:\w+|(?!.*(PARAMETERFILE|grids\b|\+init|\+file))\s*\w+\s*\[.*")
+"""A code, or WKT that names no file."""
 
 
 def geography_tree(geography: Geography) -> Tree:
@@ -34,6 +40,8 @@ def geography_tree(geography: Geography) -> Tree:
         "backdrop": None if backdrop is None else [_wkb(backdrop.shapes), backdrop.kinds, backdrop.names],
         "distances_in_minutes": geography.distances_in_minutes,
         "provisos": list(geography.provisos),
+        "arrival": _grid_tree(geography.arrival),
+        "terrain": _grid_tree(geography.terrain),
     }
 
 
@@ -59,6 +67,8 @@ def geography_from(tree: Tree) -> Geography:
         backdrop=None if backdrop is None else Backdrop(_shapes(backdrop[0]), backdrop[1], backdrop[2]),
         distances_in_minutes=tree.get("distances_in_minutes", False),
         provisos=tuple(tree.get("provisos", ())),
+        arrival=_grid(tree.get("arrival")),
+        terrain=_grid(tree.get("terrain")),
     )
     pairs = len(geography.locations), len(geography.candidates)
     if geography.distances is not None and geography.distances.shape != pairs:
@@ -120,6 +130,24 @@ def _places(tree: Tree) -> Places:
     if places.xy.shape != (len(places), 2) or any(len(column) != len(places) for column in columns):
         raise ValueError("columns of different lengths")
     return places
+
+
+def _grid_tree(grid: Grid | None) -> Tree | None:
+    if grid is None:
+        return None
+    return {"values": grid.values, "transform": grid.transform, "crs": grid.crs, "whole": grid.whole}
+
+
+def _grid(tree: Tree | None) -> Grid | None:
+    if tree is None:
+        return None
+    a, b, c, d, e, f = map(float, tree["transform"])
+    if tree["values"].ndim != 2 or not tree["values"].size or not 0 < abs(a * e - b * d) < math.inf:
+        raise ValueError("a grid that does not hold together")
+    if tree["crs"] is not None and not _PLAIN_SYSTEM.fullmatch(tree["crs"]):
+        raise ValueError("a coordinate system that may name other files")
+    whole = tree["whole"] and tuple(map(float, tree["whole"]))
+    return Grid(tree["values"], (a, b, c, d, e, f), tree["crs"], whole)
 
 
 def _wkb(shapes: Objects | None) -> Any:

@@ -11,9 +11,6 @@ from numba import njit
 
 from fllinear.arrays import Bools, Floats, Ints
 
-HORIZON = 1e6
-"""The minute by which a walk must end anyway. With it, the safest of several dry routes is the shortest."""
-
 _ROUNDING = 1e-7  # Minutes.
 _STEEPEST = 1.0  # A steeper slope is a wall or a fault in the heights, and streets go round or have stairs.
 
@@ -148,34 +145,32 @@ def _drop_first(keys: Floats, nodes: Ints, size: int) -> None:
 
 @njit(cache=True, nogil=True)
 def spread(
-    first: Ints,
-    origin: Ints,
-    junction: Bools,
-    minutes: Floats,
-    deadline: Floats,
-    goals: Ints,
+    graph: tuple[Ints, Ints, Bools],
+    steps: tuple[Floats, Floats],
+    tree: tuple[Ints, Ints, Floats, Floats],
     safest: bool,
     limit: float,
-) -> tuple[Ints, Ints, Floats, Floats, Ints]:
-    """The quickest or the safest routes from every node to any of the `goals`, by Dijkstra's algorithm.
+) -> Ints:
+    """Grow a tree of routes into the quickest or the safest from every node, by Dijkstra's algorithm.
 
     The steps into node v are those from `first[v]` up to `first[v + 1]`. Each comes from its `origin`, takes
     `minutes` and must begin by its `deadline`. Only a `junction` waits on the heap: the nodes along a street
     are passed at once. No quickest route takes more minutes than `limit`.
 
-    Returns for each node the next one and the step to it (-1 at a goal and where there is no route), the
-    route's minutes and latest start, and then the junctions in the order in which they were settled.
+    The tree has for each node the next one, the step to it, and the route's minutes and latest start. Returns
+    the junctions whose routes changed, those nearest to the root first.
     """
-    count = len(junction)
-    onward, via = np.full(count, -1), np.full(count, -1)
-    taken, latest = np.full(count, np.inf), np.full(count, -np.inf)
-    keys, nodes = np.empty(len(origin) + len(goals) + 1), np.empty(len(origin) + len(goals) + 1, np.int64)
-    passing, settled = np.empty(count + len(goals), np.int64), np.empty(count, np.int64)
+    first, origin, junction = graph
+    minutes, deadline = steps
+    onward, via, taken, latest = tree
+    room = 2 * (len(origin) + len(junction))
+    keys, nodes = np.empty(room), np.empty(room, np.int64)
+    passing, settled = np.empty(room, np.int64), np.empty(len(junction), np.int64)
     queued, waiting, done = 0, 0, 0
-    for goal in goals:
-        taken[goal], latest[goal] = 0.0, HORIZON
-        passing[waiting] = goal
-        waiting += 1
+    for node in range(len(junction)):
+        if taken[node] < math.inf:
+            passing[waiting] = node
+            waiting += 1
     while waiting or queued:
         if waiting:
             waiting -= 1
@@ -193,13 +188,14 @@ def spread(
             time, start = taken[node] + minutes[step], min(deadline[step], latest[node] - minutes[step])
             if start > latest[other] if safest else time < taken[other] and time <= limit:
                 onward[other], via[other], taken[other], latest[other] = node, step, time, start
+                assert queued + waiting < room
                 if junction[other]:
                     _push(keys, nodes, queued, start if safest else -time, other)
                     queued += 1
                 else:
                     passing[waiting] = other
                     waiting += 1
-    return onward, via, taken, latest, settled[:done]
+    return settled[:done]
 
 
 @njit(cache=True, nogil=True)

@@ -13,7 +13,7 @@ from fllinear.routing.base import NOWHERE, Metric
 from fllinear.routing.conditions import Routes
 from fllinear.routing.matrix import Matrix
 from fllinear.routing.streets import Streets
-from fllinear.routing.walking import AlongStreets, Walker
+from fllinear.routing.walking import Walker
 
 MOST_PAIRS = 60_000_000
 
@@ -81,13 +81,6 @@ class Timed(Matrix):
     def routes(self, locations: Ints, sites: Ints) -> Routes:
         """From each location to the site at the same position, in time or not."""
         return self.timetable.walker.routes(self.rows[locations], sites, any_distance(self, locations, sites))
-
-
-def metric_of(walker: Walker) -> Metric:
-    """Streets with no hazard on its way stay a graph, which holds a town of any size."""
-    if isinstance(walker, AlongStreets) and walker.conditions.arrival is None:
-        return walker.sloped()
-    return Timed.of(Timetable.of(walker))
 
 
 def ground_of(metric: Metric) -> Metric:

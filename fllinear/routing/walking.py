@@ -12,13 +12,14 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spsolve
 
-from fllinear.arrays import Bools, Floats, Ints, sums
+from fllinear.arrays import Bools, Floats, Ints
 from fllinear.routing.base import Metric, between
 from fllinear.routing.conditions import Conditions, Routes, Spots, cells_of
 from fllinear.routing.grid import Grid
 from fllinear.routing.streets import Streets, merged_routes
 
 _BANK = 1.5  # Cells from the end of a bridge.
+_HORIZON = 1e6  # The minute by which a walk must end anyway. With it, the safest dry route is the shortest.
 _SLACK = 1.001  # Of a search's limit, for rounding.
 
 
@@ -73,13 +74,12 @@ class Straight:
 
 
 class _Tree(NamedTuple):
-    """Routes from every node: what `kernels.spread` returns."""
+    """Routes from every node. The next node and the step are -1 at a goal, and where there is no route."""
 
     onward: Ints
     via: Ints
     minutes: Floats
     latest: Floats
-    junctions: Ints
 
 
 class _Choice(NamedTuple):
@@ -114,12 +114,10 @@ class AlongStreets:
 
     @cached_property
     def _junction(self) -> Bools:
-        """The nodes at which more than two steps meet, without those to a dead end."""
-        start, end = self._ends
-        size = len(self._first) - 1
-        through = np.maximum(np.bincount(start, minlength=size), np.bincount(end, minlength=size)) > 1
-        inner = through[start] & through[end]
-        return np.asarray(np.maximum(sums(start, inner, size), sums(end, inner, size)) > 2)
+        """The nodes with more than two neighbours, without those that are dead ends."""
+        links = self._weighted(np.ones(len(self._ends[0])))
+        links = (links + links.T) > 0
+        return np.asarray(links @ (links.sum(axis=1) > 1).astype(np.int64) > 2)
 
     @cached_property
     def raised(self) -> Bools:
@@ -194,9 +192,7 @@ class AlongStreets:
         return self.conditions.comes(self.ground.xy)
 
     def _from_home(self, latest: Floats, locations: Ints) -> Floats:
-        from fllinear.routing.kernels import HORIZON
-
-        return np.minimum(np.where(latest > HORIZON / 2, np.inf, latest), self._at_home[locations])
+        return np.minimum(np.where(latest > _HORIZON / 2, np.inf, latest), self._at_home[locations])
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:
@@ -207,30 +203,36 @@ class AlongStreets:
         toward = self._weighted(self._steps[0] / self.conditions.pace)
         return replace(self.ground, graph=replace(self.ground.graph, toward=toward))
 
-    def _tree(
-        self, goals: Ints, steps: tuple[Floats, Floats], *, safest: bool, limit: float = np.inf
-    ) -> _Tree:
+    def _rooted(self, goals: Ints) -> _Tree:
+        tree = _Tree(*(np.full(len(self._junction), none) for none in (-1, -1, np.inf, -np.inf)))
+        tree.minutes[goals], tree.latest[goals] = 0, _HORIZON
+        return tree
+
+    def _grow(
+        self, tree: _Tree, steps: tuple[Floats, Floats], *, safest: bool, limit: float = np.inf
+    ) -> Ints:
         from fllinear.routing.kernels import spread
 
-        goals = np.array(goals, dtype=np.int64)
-        return _Tree(*spread(self._first, self._ends[0], self._junction, *steps, goals, safest, float(limit)))
+        return spread((self._first, self._ends[0], self._junction), steps, tuple(tree), safest, float(limit))
 
     def _choice(self, site: int, locations: Ints, limit: float = np.inf) -> _Choice:
+        """`limit` is the minutes that the longest of these walks is known not to pass."""
         from fllinear.routing.kernels import cut_short
 
-        goal, start = self.ground.site_node[[site]], self.ground.node[locations].astype(np.int64)
-        quickest = safest = self._tree(goal, self._steps, safest=False, limit=limit)
+        start = self.ground.node[locations].astype(np.int64)
+        quickest = safest = self._rooted(self.ground.site_node[site])
+        self._grow(quickest, self._steps, safest=False, limit=limit)
         minutes, latest, turn = quickest.minutes[start], quickest.latest[start], start.copy()
         overtaken = np.isfinite(minutes) & (latest < self.conditions.delay)
         if overtaken.any():
-            safest, fleeing = self._tree(goal, self._steps, safest=True), start[overtaken]
+            if (
+                limit < np.inf
+            ):  # The safest routes grow from all the quickest, so that ties always fall alike.
+                return self._choice(site, locations)
+            safest, fleeing = _Tree(*map(np.copy, quickest)), start[overtaken]
+            starts = np.concatenate([self._grow(safest, self._steps, safest=True), fleeing])
             turns, before = cut_short(
-                np.concatenate([safest.junctions, fleeing]),
-                safest.onward,
-                safest.via,
-                self._steps[0],
-                safest.latest,
-                quickest.latest,
+                starts, safest.onward, safest.via, self._steps[0], safest.latest, quickest.latest
             )
             turn[overtaken], latest[overtaken] = turns[fleeing], safest.latest[fleeing]
             minutes[overtaken] = before[fleeing] + quickest.minutes[turns[fleeing]]
@@ -274,14 +276,16 @@ class AlongStreets:
 
     def latest_to_any(self, sites: Ints, locations: Ints, speed: float) -> Floats:
         """The latest starts at some speed, by the best of these sites and the safest routes."""
-        tree = self._tree(self.ground.site_node[sites], self._timed_steps(speed), safest=True)
-        return self._from_home(tree.latest[self.ground.node[locations]], locations)
+        return self._latest_to(self.ground.site_node[sites], locations, self._timed_steps(speed))
 
     def latest_to_home(self, home: int, locations: Ints) -> Floats:
         """The latest starts if there were a refuge at the location `home`."""
-        streets = self.ground
-        tree = self._tree(streets.graph.node_of[streets.point[[home]]], self._steps, safest=True)
-        return self._from_home(tree.latest[streets.node[locations]], locations)
+        return self._latest_to(self.ground.graph.node_of[self.ground.point[[home]]], locations, self._steps)
+
+    def _latest_to(self, goals: Ints, locations: Ints, steps: tuple[Floats, Floats]) -> Floats:
+        tree = self._rooted(goals)
+        self._grow(tree, steps, safest=True)
+        return self._from_home(tree.latest[self.ground.node[locations]], locations)
 
 
 Walker = Straight | AlongStreets

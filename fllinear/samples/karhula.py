@@ -6,5 +6,7 @@ BUILDINGS = DATA / "karhula" / "buildings.geojson"
 SITES = DATA / "karhula" / "sites.geojson"
 STREETS = DATA / "karhula" / "streets.geojson"
 BACKDROP = DATA / "karhula" / "backdrop.geojson"
+FLOOD = DATA / "karhula" / "flood_minutes.tif"
 
 CREDIT = "Buildings and streets © OpenStreetMap contributors, ODbL. People and costs are modelled."
+FLOOD_NOTE = "The flood is modelled: it is invented for this sample, and is no forecast for Karhula."

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
+from fllinear.routing.grid import Grid
 from fllinear.routing.ground import Ground
 from fllinear.routing.network import NEXT_DOOR, Network
 
@@ -125,6 +126,10 @@ class Geography:
     """Whether `distances` are minutes of walking, which no walking speed changes."""
     provisos: tuple[str, ...] = ()
     """What a stated risk rests on because of how the counts were read, each as a clause."""
+    arrival: Grid | None = None
+    """The minute at which the hazard reaches each spot. No data is never."""
+    terrain: Grid | None = None
+    """Heights in metres."""
 
     @property
     def candidates(self) -> Places:

@@ -9,11 +9,16 @@ import numpy as np
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.planning.city import City, check_most_shelters
+from fllinear.planning.lateness import best_chances
 from fllinear.routing.base import Metric
+from fllinear.routing.conditions import Conditions
 from fllinear.routing.neighbourhoods import neighbourhoods
+from fllinear.routing.timed import Timed, Timetable
+from fllinear.routing.walking import AlongStreets, Walker, walker_on
 from fllinear.samples.synthetic import random_costs
 from fllinear.town.edits import edited, sent_by_hand
 from fllinear.town.geography import CLOSED, MUST_OPEN, Geography, Places
+from fllinear.town.hazard import Reach, check_read, hazard_notes, reach_of
 from fllinear.town.settings import Settings
 from fllinear.town.start import Start
 from fllinear.town.street_notes import street_notes
@@ -24,6 +29,7 @@ _FEWEST_ZONES = 50
 _LARGEST_ZONE = 20  # Locations.
 _ZONES_A_SITE = 3  # With fewer, whole zones could not be packed into sites of limited size.
 _MOST_DISTORTION = 0.005
+_BESIDE_MARGINS = 0.8  # The share of a site that a private plan's people may be expected to fill.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +39,39 @@ class Ways:
     metric: Metric
     expected: Floats | None
     _zones: dict[int, Ints] = field(default_factory=dict, repr=False)
+    _timed: dict[tuple[object, ...], Timetable] = field(default_factory=dict, repr=False)
 
     def neighbourhoods(self, size: int) -> Ints:
         if size not in self._zones:
             self._zones[size] = neighbourhoods(self.metric, size, weights=self.expected)
         return self._zones[size]
 
+    def walked(self, used: Geography, settings: Settings) -> tuple[Walker | None, Metric]:
+        """The walks over the terrain and against the hazard's arrival. The latest table of them is kept."""
+        if used.arrival is None and used.terrain is None:
+            return None, self.metric
+        key = settings.walking_speed, settings.start_delay, used.arrival, used.terrain
+        if (timetable := self._timed.get(key)) is None:
+            mapped = np.asarray if used.planar else used.ground.degrees
+            walker = walker_on(self.metric, Conditions(*key, mapped))
+            # Streets with no hazard on its way stay a graph, which holds a town of any size.
+            if isinstance(walker, AlongStreets) and used.arrival is None:
+                return walker, walker.sloped()
+            self._timed.clear()
+            timetable = self._timed[key] = Timetable.of(walker)
+        return timetable.walker, Timed.of(timetable)
+
 
 _LATEST: WeakKeyDictionary[Geography, tuple[tuple[object, ...], Ways]] = WeakKeyDictionary()
 
 
-def ways_of(geography: Geography, used: Geography, *, closed_streets: bool) -> Ways:
+def ways_of(geography: Geography, used: Geography, settings: Settings) -> Ways:
     """Between the locations and the sites in `used`. The latest are kept as long as the geography is."""
     sites, on_streets = used.candidates, used.streets is not None
     own_sites = sites.xy is not geography.locations.xy
-    closed = closed_streets and on_streets and used.hazard is not None
-    key = (sites.xy.tobytes() if own_sites else None, on_streets, closed, used.distances is not None)
+    closed = settings.hazard_closes_streets and on_streets and used.hazard is not None
+    table_unit = None if used.distances is None else _table_unit(geography, settings)
+    key = (sites.xy.tobytes() if own_sites else None, on_streets, closed, table_unit)
     latest = _LATEST.get(geography)
     if latest is None or latest[0] != key:
         bare = City.from_arrays(
@@ -77,8 +100,21 @@ class Setup:
     """The money for one unit of the city's costs."""
     modelled_costs: bool
     notes: tuple[str, ...]
+    reach: Reach
+    walker: Walker | None
+    """What times the walks, where there are arrival times or a terrain."""
     zoned_by: str = ""
     """Where the city's zones come from: "given", "neighbours", or "" if it has none."""
+
+    @property
+    def timed(self) -> bool:
+        """Whether people have to arrive before the hazard."""
+        return self.used.arrival is not None
+
+    @property
+    def refuges(self) -> Bools:
+        """The sites that are safe though they stand in the hazard."""
+        return self.reach.refuges
 
 
 def build_setup(geography: Geography, settings: Settings) -> Setup:
@@ -87,19 +123,20 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
     sites = used.candidates
     assert sites.cost is not None
     assert sites.opening_cost is not None
-    flooded = np.zeros(len(sites), dtype=bool) if used.hazard is None else sites.touching(used.hazard)
-    _check_pinned(sites, flooded, settings)
-    exposed = None if used.hazard is None else geography.locations.touching(used.hazard)
-    evacuates = exposed if settings.only_hazard_evacuates else None
+    check_read(used)
+    reach = reach_of(used)
+    _check_pinned(sites, reach.unsafe, settings)
+    evacuates = reach.locations if settings.only_hazard_evacuates else None
     if evacuates is not None and not evacuates.any():
         raise InputError("No location lies in the hazard zone. Check the zone, or let everyone evacuate.")
-    ways = ways_of(geography, used, closed_streets=settings.hazard_closes_streets)
+    ways = ways_of(geography, used, settings)
+    walker, metric = ways.walked(used, settings)
     zoned_by, zones = _zones(geography, ways, settings, evacuates)
     city = City.on(
-        ways.metric,
+        metric,
         sites.cost / rate,
         must_open=sites.status == MUST_OPEN,
-        must_close=(sites.status == CLOSED) | flooded,
+        must_close=(sites.status == CLOSED) | reach.unsafe,
         limit=sites.limit,
         evacuates=evacuates,
         max_distance=settings.max_distance,
@@ -110,17 +147,22 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
         catchments=settings.catchments,
         sent_to=sent_by_hand(used, settings),
     )
-    notes = [*_about_ground(used, city), *_about_hazard(sites, flooded, exposed), *street_notes(used, city)]
-    if geography.hazard is not None and used.hazard is None:
-        wet = sites.labels[sites.touching(geography.hazard)]
-        inside = f", and these sites in it may open: {listed(wet)}" if len(wet) else ""
-        notes.append(f"The hazard zone is switched off{inside}.")
+    city = best_chances(city, geography.locations.expected, usable=_BESIDE_MARGINS)
+    notes = [
+        *_about_ground(used, city),
+        *hazard_notes(geography, used, reach, settings),
+        *street_notes(used, city),
+    ]
     if unknown:
         notes.append(f"Changes to these sites do not apply, as they are not in use: {listed(unknown)}.")
     if geography.distances is not None and used.distances is None:
         notes.append("The table of distances is not used, as it holds only the ways to the candidate sites.")
+    if geography.terrain is not None and settings.use_terrain and used.terrain is None:
+        notes.append("The terrain is not used, as the table of distances says how long each walk is.")
     notes += dict.fromkeys([*geography.locations.notes, *sites.notes, *_about_files(used)])
-    return Setup(geography, used, city, rate, settings.cost_rule == "random", tuple(notes), zoned_by)
+    return Setup(
+        geography, used, city, rate, settings.cost_rule == "random", tuple(notes), reach, walker, zoned_by
+    )
 
 
 def with_start(setup: Setup, start: Start | None) -> Setup:
@@ -148,14 +190,24 @@ def _used(geography: Geography, settings: Settings, rate: float) -> tuple[Geogra
             f"The table of distances has no ways to {listed(sites.labels[len(given) :])}. Put a new site in "
             "the file of sites and in the table, not on the map."
         )
+    if distances is not None and geography.distances_in_minutes:
+        distances = distances * _table_unit(geography, settings)
     used = replace(
         geography,
         sites=sites,
         distances=distances,
         streets=geography.streets if settings.use_streets and distances is None else None,
+        distances_in_minutes=False,
         hazard=geography.hazard if settings.use_hazard else None,
+        arrival=geography.arrival if settings.use_arrival else None,
+        terrain=geography.terrain if settings.use_terrain and distances is None else None,
     )
     return used, unknown
+
+
+def _table_unit(geography: Geography, settings: Settings) -> float:
+    """The metres for one unit of the table of distances."""
+    return settings.metres(1) if geography.distances_in_minutes else 1.0
 
 
 def _check_pinned(sites: Places, flooded: Bools, settings: Settings) -> None:
@@ -163,7 +215,8 @@ def _check_pinned(sites: Places, flooded: Bools, settings: Settings) -> None:
     if (stuck := pinned & (flooded | (np.asarray(sites.limit) < 1))).any():
         raise InputError(
             "These sites must open, but lie in the hazard zone or have no room: "
-            f"{listed(sites.labels[stuck])}. Unpin them, or undo the change."
+            f"{listed(sites.labels[stuck])}. Unpin them, or undo the change. Mark a tower or an upper floor "
+            "that is safe in the hazard as a refuge (in a command, --refuge)."
         )
     check_most_shelters(settings.most_shelters, int(pinned.sum()))
 
@@ -227,20 +280,9 @@ def _about_ground(used: Geography, city: City) -> Iterator[str]:
         )
 
 
-def _about_hazard(sites: Places, flooded: Bools, exposed: Bools | None) -> Iterator[str]:
-    if exposed is not None and not exposed.any():
-        yield "No location lies in the hazard zone. Check that the files show the same area."
-    if flooded.any():
-        said = f"{flooded.sum():,} of {len(sites):,} sites lie in the hazard zone and cannot open."
-        room = np.asarray(sites.limit)
-        if np.isfinite(room).all():
-            said += f" They hold {room[flooded].sum():,.0f} of all {room.sum():,.0f} places."
-        yield said
-
-
 def _about_files(used: Geography) -> Iterator[str]:
     """What was noted when the other files were read, for those that the settings use."""
-    switched = {"streets": used.streets, "hazard": used.hazard, "distances": used.distances}
+    switched = ("streets", "hazard", "distances", "arrival", "terrain")
     for role, notes in used.notes.items():
-        if role not in switched or switched[role] is not None:
+        if role not in switched or getattr(used, role) is not None:
             yield from notes

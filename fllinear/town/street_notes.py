@@ -10,6 +10,7 @@ from fllinear.planning.city import City
 from fllinear.planning.plan import Plan
 from fllinear.routing.base import NOWHERE
 from fllinear.routing.streets import Streets
+from fllinear.routing.timed import ground_of
 from fllinear.town.geography import Geography
 
 _LONG_LEG = 150.0  # Metres. A drive or a school's yard is shorter.
@@ -18,13 +19,14 @@ _WIDE_HOP = 25.0  # Metres. A shorter hop only leaves a stub of a path for the s
 
 def street_notes(used: Geography, city: City) -> Iterator[str]:
     """Notes that hold for every plan of this city: into how many pieces its streets fall."""
-    if used.streets is not None and isinstance(city.metric, Streets) and city.metric.network.breaks.summary:
-        yield city.metric.network.breaks.summary
+    ground = ground_of(city.metric)
+    if used.streets is not None and isinstance(ground, Streets) and ground.network.breaks.summary:
+        yield ground.network.breaks.summary
 
 
-def walk_notes(used: Geography, plan: Plan) -> Iterator[str]:
+def walk_notes(used: Geography, plan: Plan, metres: Floats | None = None) -> Iterator[str]:
     """Notes that name the shelters and locations whose walks in this plan cross ground with no street."""
-    metric = plan.city.metric
+    metric = ground_of(plan.city.metric)
     if not isinstance(metric, Streets):
         return
     location = np.flatnonzero(plan.shelter_of != NOWHERE)
@@ -32,7 +34,8 @@ def walk_notes(used: Geography, plan: Plan) -> Iterator[str]:
     graph, first_site = metric.graph, len(metric.graph.leg) - len(metric.site_xy)
     point, site_point = metric.point[location], first_site + site
     # A walk that is shorter than its two legs goes straight next door.
-    by_street = plan.distance[location] >= (graph.leg[point] + graph.leg[site_point]) * (1 - 1e-9)
+    metres = plan.distance if metres is None else metres
+    by_street = metres[location] >= (graph.leg[point] + graph.leg[site_point]) * (1 - 1e-6)
     sides = (
         ("shelters", used.candidates.labels, site[by_street], graph.leg[first_site:], graph.hop[first_site:]),
         (

@@ -13,7 +13,7 @@ from fllinear.routing.matrix import Matrix
 from fllinear.routing.network import Network
 from fllinear.routing.plane import Plane
 from fllinear.routing.streets import Streets
-from fllinear.routing.timed import Timed, Timetable, ground_of, metric_of, ways_to
+from fllinear.routing.timed import Timed, Timetable, ground_of, ways_to
 from fllinear.routing.walking import walker_on
 
 N = np.nan
@@ -38,9 +38,8 @@ ENDS = np.array([[100.0, 150], [1100, 150]])
 
 @pytest.mark.parametrize("ground", [Plane(ENDS, ENDS[::-1]), streets([ENDS], ENDS, ENDS[::-1])])
 def test_a_kilometre_at_ten_percent_takes_longer_up_than_down(ground):
-    metric = metric_of(walker_on(ground, Conditions(1.0, terrain=RAMP)))
-    minutes = metric.distance(np.arange(2), np.arange(2)) / 60
-    assert minutes.round(1).tolist() == [23.7, 16.7]
+    minutes = timetable(ground, terrain=RAMP).effort.diagonal() / 60
+    assert minutes == pytest.approx([23.7, 16.7], abs=0.05)
 
 
 @pytest.mark.parametrize("level", [1, -1])

@@ -1,7 +1,9 @@
 import json
 
 import networkx as nx
+import numpy as np
 import pytest
+import rasterio
 
 from data.karhula.derive import derive
 from fllinear.samples import karhula
@@ -48,3 +50,6 @@ def test_the_product_derives_the_bundled_files(tmp_path):
     derive(tmp_path)
     for path in FILES:
         assert features(tmp_path / path.name) == features(path)
+    with rasterio.open(tmp_path / karhula.FLOOD.name) as derived, rasterio.open(karhula.FLOOD) as bundled:
+        np.testing.assert_array_equal(derived.read(), bundled.read())
+        assert derived.transform == bundled.transform
