@@ -44,9 +44,9 @@ PUBLIC = ["school", "kindergarten", "public"]
 
 FLOOD_CORNER = (496_100, 6_711_600)  # The grid's north-west corner, in metres.
 FLOOD_CELL, FLOOD_CELLS = 20, 120
-FLOOD_SOURCE = (496_100, 6_709_300)
-FLOOD_REACH = 1_400  # m
-FLOOD_START = 22  # minutes
+FLOOD_SOURCE = (498_450, 6_709_250)
+FLOOD_REACH = 1_150  # m
+FLOOD_START = 20  # minutes
 FLOOD_SPEED = 80  # m a minute
 
 BACKDROP = {
@@ -145,7 +145,7 @@ def name_sites(sites: Table, streets: Table, places: Table) -> list[str]:
 
 
 def flood_minutes() -> Any:
-    """An invented flood that spreads from the south-west, farther in some directions. NaN is never."""
+    """An invented flood that spreads from the south-east, farther in some directions. NaN is never."""
     row, column = (np.indices((FLOOD_CELLS, FLOOD_CELLS)) + 0.5) * FLOOD_CELL
     east, north = FLOOD_CORNER[0] + column - FLOOD_SOURCE[0], FLOOD_CORNER[1] - row - FLOOD_SOURCE[1]
     angle = np.arctan2(north, east)

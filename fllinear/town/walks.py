@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import listed
 from fllinear.planning.plan import Plan
 from fllinear.routing.base import NOWHERE
@@ -74,6 +74,14 @@ class Walks:
         """The last minute on the hazard's clock at which to set out."""
         return None if self.to_spare is None else self.to_spare + self.settings.start_delay
 
+    @property
+    def safer_at_home(self) -> Bools:
+        """The locations that the hazard never reaches, though it reaches their route."""
+        reached = self.setup.reach.locations
+        if self.to_spare is None or reached is None:
+            return np.zeros(len(self.plan.shelter_of), dtype=bool)
+        return ~reached & np.isfinite(self.to_spare)
+
     def _widened(self, of_served: Floats) -> Floats:
         values = np.full(len(self.plan.shelter_of), np.nan)
         values[self.plan.shelter_of != NOWHERE] = of_served
@@ -94,9 +102,15 @@ class Walks:
         return Curves(delays, (speed, slow), np.minimum.accumulate(in_time.clip(0), axis=1))
 
     def notes(self) -> Iterator[str]:
-        """Who lives or walks where the streets, the arrival times or the terrain say nothing."""
+        """Who lives or walks where the files say nothing, and who had better stay."""
         used = self.setup.used
         yield from walk_notes(used, self.plan, self.metres)
+        if (dry := self.safer_at_home).any():
+            yield (
+                f"The hazard never reaches {dry.sum():,} locations, but does reach their routes: "
+                f"{listed(used.locations.labels[dry])}. Anyone there who cannot leave in time is safer at "
+                "home. Consider letting only the hazard zone evacuate."
+            )
         if who := self._beyond(used.arrival, gaps=False):
             yield (
                 f"Ground outside the file of arrival times counts as never reached, and {who}. Check that "

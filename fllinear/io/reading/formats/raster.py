@@ -220,7 +220,7 @@ def _crs(band: _Band, system: systems.System, options: ReadOptions) -> str | Non
 def _over(band: _Band, options: ReadOptions) -> _Band:
     """The part of a large raster that lies in a box of the map."""
     shape = len(band.rows), len(band.columns)
-    if getattr(options, "around", None) is None or math.prod(shape) <= READ_WHOLE:
+    if options.around is None or math.prod(shape) <= READ_WHOLE:
         return band
     grid = Grid(np.broadcast_to(0.0, shape), band.transform, _crs(band, _system(band, options), options))
     west, south, east, north = options.around
