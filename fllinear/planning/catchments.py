@@ -21,13 +21,13 @@ def links(first: Ints, second: Ints, shape: tuple[int, int]) -> csr_array:
     return csr_array((np.ones(len(first), dtype=bool), (first, second)), shape=shape)
 
 
-def nearest_locations(metric: Metric) -> Ints:
-    """For each site, the location nearest to it on the map, or by the table where there is no map."""
+def nearest_locations(metric: Metric, sites: Ints) -> Ints:
+    """For each of these sites, the location nearest to it on the map, or by the table if there is no map."""
     if isinstance(metric, Matrix) and not metric.placed:
-        return metric.nearest
+        return metric.nearest[sites]
     if metric.site_xy is metric.xy:
-        return np.arange(len(metric.xy))
-    return np.asarray(cKDTree(metric.xy, balanced_tree=False).query(metric.site_xy)[1])
+        return sites
+    return np.asarray(cKDTree(metric.xy, balanced_tree=False).query(metric.site_xy[sites])[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,8 @@ def adjacency(metric: Metric) -> Adjacency:
     if metric not in _KEPT:
         count, (first, second) = len(metric.xy), neighbours(metric)
         beside = links(np.append(first, second), np.append(second, first), (count, count))
-        nearest, inside = nearest_locations(metric), np.arange(len(metric.site_xy))
+        inside = np.arange(len(metric.site_xy))
+        nearest = nearest_locations(metric, inside)
         apart = np.hypot(*(metric.xy[first] - metric.xy[second]).T)
         if apart.any():
             away = np.hypot(*(metric.site_xy - metric.xy[nearest]).T)

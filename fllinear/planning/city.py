@@ -70,6 +70,8 @@ class City:
     """The site to which the planner sends each location by hand, or -1. Its zone goes with it."""
     start_follows: bool = False
     """Whether `start_from` followed the reports, so that only margins for every assignment hold."""
+    whole: "City | None" = None
+    """The city of which this is the `core`. Its cheapest sites and anchors need not be found again."""
 
     @classmethod
     def from_arrays(
@@ -318,6 +320,8 @@ class City:
     @cached_property
     def cheapest(self) -> Assignment:
         """Where everyone goes if places are not limited and need no margin (the paper's h)."""
+        if self.whole is not None:
+            return self.whole.cheapest.take(self.whole.served)
         site, distance = self.cheapest_of(np.flatnonzero(self.allowed))
         if self.sites_are_locations and self.max_distance == np.inf:
             # Rounding can break a tie one way for a shelter and the other way for its neighbour.
@@ -339,6 +343,9 @@ class City:
     @cached_property
     def anchors(self) -> Pairs:
         """The locations with no choice: those sent by hand, then a near one for each other pinned site."""
+        if self.whole is not None:
+            anchors = self.whole.anchors
+            return anchors._replace(location=np.searchsorted(self.whole.served, anchors.location))
         free = self.evacuates.copy()
         free[self.sent.location] = False
         found = list(zip(*self.sent, strict=True))
@@ -401,26 +408,23 @@ class City:
                 f"{raise_limit} a site, or check that the streets or distances join the locations to "
                 f"the sites. {breaks}".strip()
             )
-        return self.part(
-            self.served,
+        part = replace(
+            self,
             opening_cost=self.opening_cost / self.turnout,
             limit=np.floor(self.limit / self.turnout * (1 + 1e-12)),
             turnout=1.0,
+            whole=self,
         )
-
-    def part(self, locations: Ints, **changes: Any) -> "City":
-        """With these locations alone, in ascending order and with every anchor, and with other `changes`."""
-        if len(locations) < len(self):
-            zones = None if self.zones is None else labels(self.zones[locations], len(locations))
-            taken = {"metric": self.metric.take(locations), "evacuates": self.evacuates[locations]}
-            for name in ("start_from", "sent_to"):
-                if (sites := getattr(self, name)) is not None:
-                    taken[name] = sites[locations]
-            changes = {**taken, "zones": zones, **changes}
-        part = replace(self, **changes)
-        anchors = self.anchors._replace(location=np.searchsorted(locations, self.anchors.location))
-        vars(part).update(cheapest=self.cheapest.take(locations), anchors=anchors)
-        return part
+        if len(served := self.served) == len(self):
+            return part
+        return replace(
+            part,
+            metric=self.metric.take(served),
+            evacuates=self.evacuates[served],
+            zones=None if self.zones is None else labels(self.zones[served], len(served)),
+            start_from=None if self.start_from is None else self.start_from[served],
+            sent_to=None if self.sent_to is None else self.sent_to[served],
+        )
 
 
 def _sites_by_location(values: ArrayLike | None, name: str, metric: Metric) -> Ints | None:

@@ -14,8 +14,8 @@ from fllinear.planning.margins.risk import Exposure
 from fllinear.planning.margins.shortfall import silent_margins
 from fllinear.planning.margins.smooth import Margins, TightMargins, margin_curve
 from fllinear.planning.plan import coming, open_sites, totals
+from fllinear.planning.search.coarsening import Zoning
 from fllinear.planning.search.problem import Problem
-from fllinear.planning.search.zoning import Zoning
 from fllinear.privacy.noise import variance
 from fllinear.routing.base import NOWHERE, Assignment
 
@@ -93,21 +93,18 @@ class Demand:
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem(self.city, self.crowd, self._draws, self.margins)
-
-    def zoned(self, zoning: Zoning) -> Problem:
-        people, draws = zoning.total(self.crowd), zoning.total(self._draws)
-        return Problem(zoning.zoned, people, draws, self.margins, len(self.city))
+        return Problem.of(self.city, self.crowd, self._draws, self.margins)
 
     def in_whole_zones(self, shelters: Ints) -> Assignment:
         """Each zone to the cheapest of these shelters, or to another site if it reaches none."""
-        zoning = Zoning.of(replace(self.city, most_shelters=None), self.zones, self.crowd)
-        return zoning.spread(self.zoned(zoning).onto(shelters))
+        city = replace(self.city, most_shelters=None, catchments="any")
+        zoning = Zoning.of(replace(self.problem, city=city), self.zones)
+        return zoning.spread(zoning.zoned.onto(shelters))
 
     def penalised_cost(self, design: Design, excess: float) -> float:
         """The expected cost of those who are reached, with the search's penalty for this excess."""
-        left_out = self.problem.astray[design.assignment.site == NOWHERE].sum()
-        return float(self.expected_cost(design) - left_out + self.problem.fine * excess)
+        left_out = self.problem.unreached_cost[design.assignment.site == NOWHERE].sum()
+        return float(self.expected_cost(design) - left_out + self.problem.penalty * excess)
 
     def added(self, assignment: Assignment, values: Ints, shelters: Ints) -> Ints:
         """Add up a number for each report, by shelter. A zone that had to be split counts whole at each."""

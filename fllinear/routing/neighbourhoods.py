@@ -5,8 +5,8 @@ Locations that are next to each other are linked, and linked groups merge in the
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import Delaunay, cKDTree
 
 from fllinear.arrays import Floats, Ints, amounts, sums
@@ -16,6 +16,7 @@ from fllinear.routing.matrix import Matrix
 from fllinear.routing.network import distinct
 from fllinear.routing.plane import Plane
 from fllinear.routing.streets import Streets
+from fllinear.routing.timed import ground_of
 
 USUAL_SIZE = 16
 """The most locations in a zone, unless the caller says otherwise."""
@@ -26,6 +27,7 @@ _GAP = 3.0  # A link this many times longer than the spacing at both its ends cr
 _WIDEST = 2.0  # A zone's radius, over that of as many locations in a usual part of the town.
 _SCRAP = 0.25  # A zone under this share of the size joins a neighbour, even a full one.
 _LANDMARKS = 8
+_MOST_DOORS = 12  # Along the streets, between two locations that count as next to each other.
 _FLAT = -0.5  # The cosine of a triangle's widest angle, beyond which its longest side skirts the town.
 
 
@@ -46,7 +48,7 @@ def neighbourhoods(metric: Metric, size: int | None = None, *, weights: ArrayLik
     >>> neighbourhoods(Plane(xy, xy), size=3).tolist()
     [0, 0, 1, 0, 1, 1]
     """
-    count = len(metric.xy)
+    count, metric = len(metric.xy), ground_of(metric)
     if size is None:
         size = int(np.clip(count // _FEWEST_ZONES, 1, USUAL_SIZE))
     if not size >= 1:
@@ -74,31 +76,43 @@ def neighbourhoods(metric: Metric, size: int | None = None, *, weights: ArrayLik
 def neighbours(metric: Metric) -> tuple[Ints, Ints]:
     """The pairs of locations that are next to each other, each pair once and with the lower index first.
 
-    On streets they follow each other along a street, or have one door between them, so that the corners of
-    a junction and the two sides of a street are joined. Otherwise they share a side of a Delaunay triangle.
+    They share a side of a Delaunay triangle. On streets they are also only a few doors apart along them, so
+    that no pair reaches over a river or a railway.
 
     >>> xy = np.array([[0.0, 0], [2, 0], [1, 0]])
     >>> np.column_stack(neighbours(Plane(xy, xy))).tolist()
     [[0, 2], [1, 2]]
     """
-    count = len(metric.xy)
+    count, metric = len(metric.xy), ground_of(metric)
     unplaced = isinstance(metric, Matrix) and not metric.placed
     places, one, spot = np.unique(
         _positions(metric) if unplaced else metric.xy, axis=0, return_index=True, return_inverse=True
     )
-    if isinstance(metric, Streets):
-        first, second, _ = _along_streets(metric, over_bridges=True)
-        links = csr_array((np.ones(len(first)), (spot[first], spot[second])), (len(places),) * 2)
-        links += links.T
-        first, second = (links + links @ links).nonzero()
-    elif unplaced or len(places) < 3:
+    if unplaced or len(places) < 3:
         near = cKDTree(places).query(places, k=list(range(1, min(_NEIGHBOURS + 1, len(places)) + 1)))[1]
         first, second = np.repeat(np.arange(len(places)), near.shape[1]), near.ravel()
     else:
         first, second = _triangulated(places)
+    if isinstance(metric, Streets):
+        first, second = _joined_by_streets(metric, spot, first, second)
     first, second = np.append(one[first], one[spot]), np.append(one[second], np.arange(count))
     pairs = distinct((np.minimum(first, second) * count + np.maximum(first, second))[first != second])
     return pairs // count, pairs % count
+
+
+def _joined_by_streets(metric: Streets, spot: Ints, first: Ints, second: Ints) -> tuple[Ints, Ints]:
+    """The pairs of spots that are few doors apart, and the next doors that it takes to join up the rest."""
+    shape = (int(spot.max()) + 1,) * 2
+    door, next_door = (spot[each] for each in _along_streets(metric, over_bridges=True)[:2])
+    step = csr_array((np.ones(len(door), dtype=bool), (door, next_door)), shape)
+    around = step = step + step.T + eye_array(shape[0], dtype=bool)
+    for _ in range(_MOST_DOORS // 2 - 1):
+        around = around @ step
+    near = np.diff(around[first].multiply(around[second]).tocsr().indptr) > 0
+    first, second = first[near], second[near]
+    piece = connected_components(csr_array((np.ones(len(first)), (first, second)), shape), directed=False)[1]
+    joins = piece[door] != piece[next_door]
+    return np.append(first, door[joins]), np.append(second, next_door[joins])
 
 
 def _triangulated(places: Floats) -> tuple[Ints, Ints]:
@@ -114,6 +128,7 @@ def _triangulated(places: Floats) -> tuple[Ints, Ints]:
     flat = (left * right).sum(axis=1) < _FLAT * np.hypot(*left.T) * np.hypot(*right.T)
     side = np.minimum(first, second) * len(xy) + np.maximum(first, second)
     side = side[(np.maximum(first, second) < len(places)) & ~np.isin(side, side[flat])]
+    side = distinct(side)
     lost, _, beside = triangles.coplanar.T  # Points too near another to be told apart.
     return np.append(side // len(xy), lost), np.append(side % len(xy), beside)
 

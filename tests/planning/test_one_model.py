@@ -120,13 +120,14 @@ def test_published_optima(shared, family, name):
 
 def test_an_excess_that_is_not_proven_is_said_to_be_so():
     rng = np.random.default_rng(0)
-    people = rng.integers(1, 9, 300)
-    city = fl.City.from_arrays(rng.random((300, 2)), 0, sites=rng.random((12, 2)), limit=people.sum() // 11)
+    people = rng.integers(20, 60, 60)
+    limit = people.reshape(12, 5).sum(axis=1) + 1
+    city = fl.City.from_arrays(rng.random((60, 2)), 0, sites=rng.random((12, 2)), limit=limit)
     hurried, seen = fl.optimal_plan(city, people, time_limit=1e-6), []
     assert hurried.excess.any()
     assert not hurried.excess_proven
     assert any("not proven" in note for note in hurried.notes)
-    assert not fl.optimal_plan(city, people, time_limit=3, progress=seen.append).excess.any()
+    assert not fl.optimal_plan(city, people, time_limit=0.6, progress=seen.append).excess.any()
     assert seen == sorted(seen)
     assert (len(seen) > 2, seen[-1]) == (True, 1)
 
@@ -135,7 +136,7 @@ def test_too_few_shelters_reach_the_most_people_and_name_the_rest():
     city = fl.City.from_arrays([[0, 0], [1, 0], [9, 0], [20, 0]], 1, most_shelters=2, max_distance=2)
     plan = fl.optimal_plan(city, [3, 3, 5, 7])
     assert (plan.unreached.tolist(), plan.people_without_shelter, plan.verdict.workable) == ([2], 5, False)
-    assert "Allow more shelters, or raise the walking limit" in plan.notes[0]
+    assert "allow more shelters or raise the walking limit" in plan.notes[0]
     assert "walking limit" not in fl.optimal_plan(fl.City.from_matrix([[1], [np.inf]], 1), [1, 1]).notes[0]
 
 
@@ -189,7 +190,7 @@ def test_the_papers_methods_stay_pay_for_opening_and_say_what_they_cannot_honour
     assert fl.evaluate(ruled, people).cost == pytest.approx(
         fl.evaluate(plain, people).cost + 7 * len(plain.shelters)
     )
-    assert "cannot honour a greatest number of shelters or zones" in ruled.notes[0]
+    assert "where you allow 2: choose the tuned method" in ruled.notes[0]
 
 
 @pytest.mark.parametrize("method", ["tuned", "reconnection", "straightforward"])

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import dijkstra
 
 from fllinear.arrays import Floats, Ints, Progress, counts, labels, no_progress
 from fllinear.errors import InputError
+from fllinear.planning.catchments import Adjacency
 from fllinear.planning.city import City
 from fllinear.planning.notes import with_notes
 from fllinear.planning.plan import Plan, coming, open_sites, totals, widened
+from fllinear.planning.search.coarsening import Zoning
 from fllinear.planning.search.problem import Clock, Problem
-from fllinear.planning.search.solving import solve
-from fllinear.planning.search.zoning import Zoning
+from fllinear.planning.search.solving import search, simple_bound, solve
 from fllinear.routing.base import NOWHERE, Assignment
 from fllinear.routing.plane import Plane
 
@@ -85,49 +87,70 @@ def optimal_plan(
 def best_assignment(city: City, people: Floats, clock: Clock) -> Found:
     """For these `people` at each location, with what is proven about it."""
     core, people = city.core, people[city.served]
-    if not (core.chooses_sites or core.has_limits or core.zones is not None or city.turnout < 1):
+    shaped = core.zones is not None or core.catchments != "any" or core.start_from is not None
+    if not (core.chooses_sites or core.has_limits or shaped or city.turnout < 1):
         return Found(core.cheapest, None, True, True)
+    whole = replace(Problem.of(core, people), turnout=city.turnout, room=city.limit / city.turnout)
     zones = None if city.kept_zones is None else labels(city.kept_zones[city.served], len(core))
-    zoning = Zoning.of(core, zones, people)
-    zoned, crowd = zoning.zoned, zoning.total(people)
+    zoning = Zoning.of(whole, zones)
+    zoned = zoning.zoned
 
-    # Empty locations shape nothing. They join a shelter afterwards.
-    occupied = np.union1d(np.flatnonzero(crowd), zoned.anchors.location)
-    occupied = occupied if len(occupied) else np.zeros(1, dtype=np.int64)
-    problem = Problem(zoned, crowd, np.zeros(len(zoned)), members=len(core)).take(occupied)
+    # Empty units shape nothing. They join a shelter afterwards.
+    occupied = np.flatnonzero((zoned.people > 0) | (zoned.anchor != NOWHERE))
+    if not len(occupied):
+        return Found(zoning.spread(_joined(zoned, Assignment.empty(len(zoned)), None)), 0.0, True, True)
+    problem, beside = zoned if len(occupied) == len(zoned) else zoned.take(occupied), None
+    if zoned.adjacency is not None:
+        beside = _nearest_among(zoned.adjacency, occupied)
+        problem = replace(problem, adjacency=zoned.adjacency.merged(np.searchsorted(occupied, beside)))
     best = solve(problem, clock)
-    joined = zoned.cheapest
-    if zoned.chooses_sites:
-        joined = _joined(zoned, best.shelters)
-    assignment = zoning.spread(joined.put(occupied, best.assignment))
+    found = Assignment.empty(len(zoned)).put(occupied, best.assignment)
+    assignment = zoning.spread(found if len(occupied) == len(zoned) else _joined(zoned, found, beside))
 
-    bound = best.bound
+    left_out = float(people[assignment.site == NOWHERE].sum())
+    excess = float(whole.excess(assignment).sum())
     # A zone's centre on the plane is no farther from a site than its members are on average.
-    if not zoning.exact and not (isinstance(core.metric, Plane) and core.max_distance == np.inf):
-        bound = -np.inf
-    source, figure = (zoned, crowd) if zoning.exact else (core, people)
-    each = source.cost[source.cheapest.site] + source.cheapest.distance
-    if not zoning.exact:
-        each[source.anchors.location] = 0
-    left_out = people[assignment.site == NOWHERE].sum()
-    opening = max(core.opening_cost[core.pinned].sum(), core.opening_cost[core.allowed].min() * crowd.any())
-    floor = figure @ each - left_out * each.max() + opening
-    proven = not best.linear.measure(best.assignment).excess or (best.least_excess and zoning.exact)
+    if zoning.exact or (isinstance(core.metric, Plane) and core.max_distance == np.inf):
+        bound = max(best.bound, simple_bound(problem, left_out, excess))
+    else:
+        unbound = replace(core, pinned=np.zeros_like(core.pinned), sent_to=None, whole=None)
+        bound = simple_bound(replace(Problem.of(unbound, people), room=whole.room), left_out, excess)
+    proven = not excess or (best.least_excess and zoning.exact)
     reaches_most = not left_out or ((best.reaches_most or best.proven) and zoning.exact)
-    return Found(assignment, max(bound, float(floor), 0.0), proven, reaches_most)
+    return Found(assignment, max(bound, 0.0), proven, reaches_most)
 
 
-def _joined(city: City, shelters: Ints) -> Assignment:
-    """To the cheapest of these shelters. Where none is in reach, to a site that opens for free, if any."""
-    found = city.cheapest_of(shelters)
-    stranded, free = np.flatnonzero(found.site == NOWHERE), city.allowed & (city.opening_cost == 0)
-    if city.counts_shelters or not len(stranded):
-        return found
-    return found.put(stranded, city.cheapest_of(np.flatnonzero(free), stranded))
+def _nearest_among(adjacency: Adjacency, units: Ints) -> Ints:
+    """For each unit, the one of `units` that the fewest steps between neighbours lead to."""
+    origin = dijkstra(adjacency.neighbours, indices=units, min_only=True, return_predecessors=True)[2]
+    return np.where(origin < 0, units[0], origin)
+
+
+def _joined(problem: Problem, found: Assignment, beside: Ints | None) -> Assignment:
+    """Empty units stay where they were, or go with the unit `beside` them, or to the cheapest shelter.
+
+    Where none is in reach, they go to a site that opens for free, if any.
+    """
+    city, waiting = problem.city, np.flatnonzero((found.site == NOWHERE) & (problem.people == 0))
+    empty, usable = problem.take(waiting), problem.shelters(found)
+    free = np.flatnonzero(city.allowed & (city.opening_cost == 0) & (not city.counts_shelters))
+    if not city.chooses_sites and beside is None:
+        usable = free
+    wanted = np.where(np.isin(empty.earlier, usable), empty.earlier, NOWHERE)
+    if beside is not None:
+        has_moved = found.site[beside[waiting]] != problem.earlier[beside[waiting]]
+        wanted = np.where(has_moved | (wanted == NOWHERE), found.site[beside[waiting]], wanted)
+    joined = empty.walked(wanted)
+    for sites in (usable, free):
+        if len(rest := np.flatnonzero(joined.site == NOWHERE)) and len(sites):
+            joined = joined.put(rest, empty.cheapest_of(sites).take(rest))
+    return found.put(waiting, joined)
 
 
 def compile_search() -> None:
     """Compile the search's inner loops, or load them from their cache, so that no plan has to wait."""
-    xy = np.random.default_rng(0).random((90, 2))
-    city = City.from_arrays(xy, 0, sites=xy[:9], limit=20, opening_cost=1, catchments="connected")
-    optimal_plan(city, np.ones(len(xy)), time_limit=0.05)
+    from fllinear.planning.search.relaxation import relax
+
+    city = City.from_matrix([[1, 2], [2, 1], [1, 3]], 0, limit=2, opening_cost=1)
+    best = search(Problem.of(city, np.ones(len(city))), Clock())
+    relax(best.problem, best.assignment, 1, 1, Clock())

@@ -1,77 +1,114 @@
 """The tuned method: exact margins, on an assignment chosen for its expected cost."""
 
-import math
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from fllinear.arrays import Progress, no_progress
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.methods.paper import best_reconnections, paper_margin_cost, reconnect
-from fllinear.planning.search.fitting import Fit
-from fllinear.planning.search.polish import polish
-from fllinear.planning.search.problem import Clock, Problem
-from fllinear.planning.search.rounds import search
-from fllinear.planning.search.solving import unlimited_best
-from fllinear.planning.search.zoning import Zoning
+from fllinear.planning.methods.polish import polish
+from fllinear.planning.search.coarsening import Zoning
+from fllinear.planning.search.problem import Clock, Headroom, Problem
+from fllinear.planning.search.solving import search
 from fllinear.privacy.noise import variance
 from fllinear.routing.base import Assignment
 
-_FINALISTS = 5
-_NEARLY_BEST = 0.05
+OVERFLOW = 0.001
+"""The chance of passing some limit that a plan aims to stay below, where there is room for it."""
+
+_HEADROOMS = (1.0, 0.75, 0.5, 0.25, 0.0)  # Of the full one.
+_KEPT_HEADROOM = 0.95  # An earlier plan is not changed for the last bit of its headroom.
+_SPARE_ROOM = 1.03  # To fill sites more tightly takes long walks.
+_NEARLY_AS_FULL = 1.3  # A slightly smaller excess is not worth any price.
 
 
-def _exact_cost(demand: Demand, zoning: Zoning, assignment: Assignment) -> float:
-    return demand.expected_cost(demand.with_exact_margins(zoning.spread(assignment)))
+def _with_full_headroom(demand: Demand) -> Problem:
+    """A capacity is a sum of reports, which differs from the figure by the noise and the figure's error."""
+    problem, limit = demand.problem, demand.city.limit
+    if demand.follows or not demand.city.has_limits:  # Following the reports, the capacities are known.
+        return replace(problem, headroom=Headroom())
+    # The sites that may be full share the chance. Closed ones count too, so that closing one changes nothing.
+    limits = limit[np.isfinite(limit) & (limit > 0)]
+    full = min(len(limits), 1 + 1.5 * problem.people.sum() / np.median(limits))
+    noise = variance(demand.epsilon)
+    spread = demand.crowd if demand.silent is None else demand.crowd - demand.silent
+    headroom = Headroom(float(-special.ndtri(OVERFLOW / full)), demand.allowance, noise * demand.pooled)
+    problem = replace(
+        problem, headroom=headroom, variance=spread if demand.pooled else spread + noise * problem.draws
+    )
+    return replace(problem, room=np.where(problem.holds > problem.size.sum(), np.inf, limit))
 
 
-def _best_of(demand: Demand, zoning: Zoning, problem: Problem, met: list[Assignment]) -> Assignment:
-    """By exact margins, among those that the smooth ones favour."""
-    distinct = list({assignment.site.tobytes(): assignment for assignment in met}.values())
-    costs = np.array([problem.cost(each) for each in distinct])
-    close: list[Assignment] = [
-        distinct[i]
-        for i in np.argsort(costs, kind="stable")
-        if costs[i] <= costs.min() + _NEARLY_BEST * abs(costs.min())
-    ]
-    if zoning.zone is not None:  # Walks are then measured for each member, which is too slow to repeat.
-        return close[0]
-    exact_cost = partial(_exact_cost, demand, zoning)
-    return polish(problem, sorted(close[:_FINALISTS], key=exact_cost), exact_cost)
+def _with_share(problem: Problem, share: float) -> Problem:
+    """With this share of its headroom."""
+    assert problem.headroom is not None
+    deviations, allowance = problem.headroom.deviations, problem.headroom.allowance
+    less = replace(problem.headroom, deviations=share * deviations, allowance=1 + share * (allowance - 1))
+    return replace(problem, headroom=less)
 
 
-def _in_papers_model(demand: Demand, delta: float | None, progress: Progress) -> Assignment:
+def _fitted(problem: Problem, progress: Progress) -> Assignment:
+    """The cheapest assignment found with the full headroom, or with less where room is short."""
+    city, bare, tried = problem.city, _with_share(problem, 0), []
+
+    def has_room(share: float) -> bool:
+        held = city.most_room(_with_share(problem, share).holds)
+        return bool(held * 1.001 >= problem.size.sum() * (_SPARE_ROOM if share else 1))
+
+    if (first := next(filter(has_room, _HEADROOMS), None)) is not None:
+        # A second try is for a part of the town that lacks room, though the whole has enough.
+        for share in dict.fromkeys((first * (1 if city.start_from is None else _KEPT_HEADROOM), 0.0)):
+            tried.append(
+                search(_with_share(problem, share), Clock(), no_progress if tried else progress).assignment
+            )
+            if bare.excess(tried[-1]).max() < 1:
+                return tried[-1]
+    # Only people take room now, or they would be sent across town to where a margin is slightly smaller.
+    # Margins give up as little of their room as lets all people in, or all of it, which keeps walks short.
+    people = problem.people.sum()
+    beside = bare.holds * people / (problem.size.sum() or 1.0)
+    held, most = city.most_room(beside), city.most_room(problem.room)
+    least = 0.0 if held >= people else min((people - held) / max(most - held, 1), 1.0)
+    for share in dict.fromkeys((max(least, 1e-9), 1.0)):
+        room = (1 - share) * np.where(np.isinf(beside), 0, beside) + share * problem.room
+        tried.append(
+            search(
+                replace(problem, headroom=None, room=room), Clock(), no_progress if tried else progress
+            ).assignment
+        )
+    excess = [bare.excess(each).sum() for each in tried]
+    close = [each for each, over in zip(tried, excess, strict=True) if over <= _NEARLY_AS_FULL * min(excess)]
+    return min(close, key=lambda each: problem.measure(each).cost)
+
+
+def _polished(demand: Demand, problem: Problem, starts: list[Assignment]) -> Assignment:
+    return polish(problem, starts, lambda each: demand.expected_cost(demand.with_exact_margins(each)))
+
+
+def _in_papers_model(demand: Demand, problem: Problem, delta: float | None, progress: Progress) -> Design:
     """Never dearer, in expected cost, than the paper's methods with `delta` or with the δ they would pick."""
-    city, problem = demand.city, demand.problem
     (_, start), (_, papers_best) = best_reconnections(
         demand,
         [lambda assignment: problem.margin_cost(assignment)[0], paper_margin_cost(demand)],
         lambda done: progress(0.25 * done),
     )
-    met = search(problem, start, Clock(), lambda done: progress(0.25 + 0.7 * done))
-    best = demand.with_exact_margins(_best_of(demand, Zoning(city, city), problem, met))
-    for rival in [papers_best] if delta is None else [papers_best, reconnect(city, delta)]:
+    found = search(problem, Clock(), lambda done: progress(0.25 + 0.7 * done), start).assignment
+    best = demand.with_exact_margins(_polished(demand, problem, [found, start]))
+    for rival in [papers_best] if delta is None else [papers_best, reconnect(demand.city, delta)]:
         if demand.expected_cost(demand.with_paper_margins(rival)) < demand.expected_cost(best):
             best = min(best, demand.with_exact_margins(rival), key=demand.expected_cost)
-    return best.assignment
+    return best
 
 
 def tuned(demand: Demand, delta: float | None, progress: Progress = no_progress) -> Design:
-    zoning = Zoning.of(demand.city, demand.zones, demand.crowd)
-    problem = demand.zoned(zoning)
-    if demand.city.chooses_sites or zoning.zone is not None or demand.pooled or demand.follows:
-        met, _ = unlimited_best(problem, Clock(), lambda done: progress(0.9 * done))
-        if not demand.city.counts_shelters:
-            met.append(zoning.zoned.cheapest)
-        best = _best_of(demand, zoning, problem, met)
-    else:
-        best = _in_papers_model(demand, delta, progress)
-    if demand.city.has_limits:
-        if demand.follows:  # The capacities are then known, and need no headroom.
-            fit = Fit(problem, np.zeros(len(problem.city)), 0.0)
-        else:
-            reported = demand.crowd if demand.silent is None else demand.crowd - demand.silent
-            noise, most_draws = variance(demand.epsilon), 1 if demand.pooled else math.inf
-            fit = Fit(problem, zoning.total(reported), noise, most_draws, demand.allowance)
-        best = fit.fitted(best)
-    return demand.with_exact_margins(zoning.spread(best))
+    city, zoning = demand.city, Zoning.of(_with_full_headroom(demand), demand.zones)
+    problem = zoning.zoned
+    if problem.limited:
+        return demand.with_exact_margins(zoning.spread(_fitted(problem, lambda done: progress(0.9 * done))))
+    plain = zoning.zone is None and city.catchments == "any" and city.start_from is None
+    if plain and not (city.chooses_sites or demand.pooled or demand.follows):
+        return _in_papers_model(demand, problem, delta, progress)
+    found = search(problem, Clock(), lambda done: progress(0.9 * done)).assignment
+    return demand.with_exact_margins(_polished(demand, problem, [found]) if plain else zoning.spread(found))

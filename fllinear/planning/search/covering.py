@@ -4,21 +4,19 @@ import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints, sums
 from fllinear.planning.city import City
-from fllinear.planning.search.highs import Highs
 from fllinear.planning.search.problem import Clock, Problem
-from fllinear.planning.search.rounds import sampled
+from fllinear.planning.search.program import Highs
 from fllinear.routing.hilbert import curve_order
 from fllinear.routing.zones import can_tabulate
 
 _EXACT_CELLS = 300_000
 _NODES = 500
-_SAMPLED_LOCATIONS, _SAMPLED_SITES = 3_000, 1_500
+_SAMPLED_UNITS, _SAMPLED_SITES = 3_000, 1_500
 _RESTARTS, _MOST_SWAPS = 30, 3_000
 
 
-def _reach(city: City, sites: Ints) -> Bools:
-    walks = city.metric.table(sites)
-    return np.asarray((walks <= city.max_distance) & np.isfinite(walks))
+def _reach(problem: Problem, sites: Ints) -> Bools:
+    return problem.may_use(np.arange(len(problem))[:, None], sites, problem.metric.table(sites))
 
 
 def _exactly(reach: Bools, worth: Floats, pinned: Bools, most: int, clock: Clock) -> tuple[Ints, bool]:
@@ -67,17 +65,19 @@ def reaching_most(problem: Problem, clock: Clock) -> tuple[Ints, bool]:
 
     A large town is judged by a sample of its locations and sites.
     """
-    city, sites = problem.city, np.flatnonzero(problem.city.allowed)
-    most = city.most_shelters or len(sites)
-    if len(city) * len(sites) <= _EXACT_CELLS and can_tabulate(city.metric, sites):
-        chosen, proven = _exactly(_reach(city, sites), problem.worth, city.pinned[sites], most, clock)
+    sites, pinned, most = np.flatnonzero(problem.city.allowed), problem.stays_open, problem.most
+    if len(problem) * len(sites) <= _EXACT_CELLS and can_tabulate(problem.metric, sites):
+        chosen, proven = _exactly(_reach(problem, sites), problem.worth, pinned[sites], most, clock)
         return sites[chosen], proven
-    sample = sampled(problem, 1 + len(city) // _SAMPLED_LOCATIONS)[0]
-    sites = sites[curve_order(city.site_xy[sites])][:: 1 + len(sites) // _SAMPLED_SITES]
-    sites = np.union1d(sites, np.flatnonzero(city.pinned))
-    return sites[_by_swaps(_reach(sample.city, sites), sample.worth, city.pinned[sites], most, clock)], False
+    order, stride = curve_order(problem.metric.xy), 1 + len(problem) // _SAMPLED_UNITS
+    starts = np.arange(0, len(problem), stride)
+    sample = problem.take(order[(starts + np.minimum(starts + stride, len(problem))) // 2])
+    worth = np.add.reduceat(problem.worth[order], starts)
+    sites = sites[curve_order(problem.metric.site_xy[sites])][:: 1 + len(sites) // _SAMPLED_SITES]
+    sites = np.union1d(sites, np.flatnonzero(pinned))
+    return sites[_by_swaps(_reach(sample, sites), worth, pinned[sites], most, clock)], False
 
 
 def sites_that_reach_most(city: City, people: Floats) -> Ints:
     """At most `most_shelters` sites, for these people at each location. Every location can reach a site."""
-    return reaching_most(Problem(city, people, np.zeros(len(people))), Clock())[0]
+    return reaching_most(Problem.of(city, people), Clock())[0]

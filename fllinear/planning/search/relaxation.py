@@ -1,244 +1,266 @@
-"""A lower bound on every plan's cost, and which sites the best plans are likely to open.
+"""A lower bound on every plan's cost by Lagrangian relaxation, and the sites that good plans may open.
 
-Each location offers a payment for being served, in place of the rule that it goes to exactly one site. Each
-site then decides alone whom to serve and whether to open. Whatever the payments, their sum less the sites'
-profits is a lower bound. Averaged subgradient steps (the volume algorithm) raise it.
+Each unit has a multiplier in place of the rule that it goes to exactly one site. Each site then decides alone
+whom to serve, for the multiplier less the pair's cost, and whether to open. Whatever the multipliers, their
+sum less the sites' profits is a lower bound. Averaged subgradient steps (the volume algorithm) raise it.
 
-The steps run on the pairs below a ceiling that no payment may pass, and on a working set of sites. A bound
-counts only once all sites have been priced.
+The steps run on the pairs below a ceiling that no multiplier may pass, and on a working set of sites. A bound
+counts only once all sites have been priced. Importing this loads numba, so import it late.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fllinear.arrays import Floats, Ints, sums
-from fllinear.planning.plan import open_sites
-from fllinear.planning.search.linear import Linear
-from fllinear.planning.search.problem import Clock
+from fllinear.arrays import Floats, Ints
+from fllinear.planning.catchments import nearest_locations
+from fllinear.planning.search.moves import compiled
+from fllinear.planning.search.pairs import pairs_below
+from fllinear.planning.search.problem import Clock, Problem
 from fllinear.routing.base import NOWHERE, Assignment, Pairs
 
-_WORKING_PAIRS = 350_000
-_PAIRS_A_LOCATION = 40
-_HEADROOM = 0.3  # Of a payment's surplus: how far it may rise before the pairs are gathered anew.
-_STRIDE = 0.1  # Of the start's cost: the most gain that a step aims for, since a start's fines can be vast.
+_WORKING_PAIRS = 600_000
+_PAIRS_A_UNIT = 40
+_HEADROOM = 0.3  # Of a multiplier's surplus: how far it may rise before the pairs are gathered anew.
+_STRIDE = 0.1  # Of the start's cost: the most gain that a step aims for, since penalties can be vast.
 _MOST_BLEND = 0.1
 _MISSES_TO_SLOW = 12
 _CLOSED_ENOUGH = 1e-7
 
 
-class _Answer(NamedTuple):
-    """What the sites make of some payments."""
-
-    profit: Floats
-    price: Floats
-    """Of a unit of room."""
-    taken: Ints
-    part: Floats | None
-    """Of each taken pair, where room is short."""
-
-
 @dataclass(frozen=True, eq=False)
 class Relaxed:
     bound: float
-    """On `Linear.fined`, over all sites."""
-    payment: Floats
+    """On the cost with the problem's penalties for excess and for those left out."""
+    multipliers: Floats
     profit: Floats
-    """By site, net of its fixed cost, at these payments."""
+    """By site, net of its opening cost."""
     price: Floats
+    """Of one person's room at each site."""
     opened: Floats
     """By site: how much of the time it was open of late."""
+
+
+@compiled
+def _knapsacks(
+    starts: Any,
+    unit: Any,
+    cost: Any,
+    people: Any,
+    multipliers: Any,
+    room: Any,
+    most_price: float,
+    scratch: Any,
+    out: Any,
+) -> None:
+    """Each site takes the units that gain most for a person, and a part of the last, until it is full.
+
+    The rows of `out` get its profit, the price of its room, and the part that it takes at that very price.
+    """
+    for at in range(len(room)):
+        count, load, profit = 0, 0.0, 0.0
+        for pair in range(starts[at], starts[at + 1]):
+            gain = multipliers[unit[pair]] - cost[pair]
+            scratch[count, 0], scratch[count, 1] = gain, people[unit[pair]]
+            count += gain > 0
+        for row in range(count):
+            profit, load = profit + scratch[row, 0], load + scratch[row, 1]
+        price, part, left = 0.0, 0.0, room[at]
+        if load > left:
+            for row in range(count):
+                scratch[row, 2], scratch[row, 3] = scratch[row, 0] / scratch[row, 1], scratch[row, 1]
+            open_rows = count
+            while open_rows:  # Quickselect, by load.
+                price, above, equal, kept = scratch[open_rows // 2, 2], 0.0, 0.0, 0
+                for row in range(open_rows):
+                    above += scratch[row, 3] * (scratch[row, 2] > price)
+                    equal += scratch[row, 3] * (scratch[row, 2] == price)
+                if above <= left <= above + equal:
+                    part = (left - above) / equal
+                    break
+                side = 1.0 if above > left else -1.0
+                left -= 0.0 if above > left else above + equal
+                for row in range(open_rows):
+                    scratch[kept, 2], scratch[kept, 3] = scratch[row, 2], scratch[row, 3]
+                    kept += side * (scratch[row, 2] - price) > 0
+                open_rows = kept
+            # This bounds the profit at any price up to the penalty, so rounding above cannot void it.
+            price = min(price, most_price)
+            profit = price * room[at]
+            for row in range(count):
+                profit += max(scratch[row, 0] - price * scratch[row, 1], 0.0)
+        out[0, at], out[1, at], out[2, at] = profit, price, part
+
+
+@compiled
+def _serve(
+    starts: Any, unit: Any, cost: Any, people: Any, multipliers: Any, chosen: Any, out: Any, lack: Any
+) -> None:
+    """Take off `lack` how much of each unit the chosen sites serve."""
+    for at in chosen:
+        for pair in range(starts[at], starts[at + 1]):
+            gain = (multipliers[unit[pair]] - cost[pair]) / people[unit[pair]]
+            lack[unit[pair]] -= (gain > out[1, at]) + out[2, at] * (gain == out[1, at])
 
 
 class _Offers:
     """Pairs, site by site."""
 
-    def __init__(self, linear: Linear, pairs: Pairs, cost: Floats) -> None:
-        self.linear, self.location, self.site, self.cost = linear, pairs.location, pairs.site, cost
-        self.load = linear.load(pairs.location, pairs.site) + 1e-12 if linear.limited else None
-        self.starts = np.flatnonzero(np.diff(pairs.site, prepend=NOWHERE))
+    def __init__(self, problem: Problem, pairs: Pairs, cost: Floats) -> None:
+        self.problem, self.people = problem, problem.people + 1e-12
+        starts = np.flatnonzero(np.diff(pairs.site, prepend=NOWHERE))
+        self.sites, self.starts = pairs.site[starts], np.append(starts, len(cost))
+        self.unit, self.cost = pairs.location.astype(np.int32), cost
+        self.scratch = np.zeros((int(np.diff(self.starts).max(initial=0)) + 1, 4))
+        self.out = np.zeros((3, len(starts)))
 
-    def answer(self, payment: Floats) -> _Answer:
-        linear, count = self.linear, len(self.linear.room)
-        gain = payment.take(self.location)
-        gain -= self.cost
-        taken = np.flatnonzero(gain > 0)
-        price = np.zeros(count)
-        if self.load is None:
-            profit = np.zeros(count)
-            if len(gain):
-                profit[self.site[self.starts]] = np.add.reduceat(np.maximum(gain, 0, out=gain), self.starts)
-            return _Answer(profit, price, taken, None)
-        site, gain, load, part = self.site[taken], gain[taken], self.load[taken], np.ones(len(taken))
-        full = sums(site, load, count) > linear.room
-        if len(crowded := np.flatnonzero(full[site])):
-            ratio = gain[crowded] / load[crowded]
-            order = np.argsort(site[crowded] - ratio / (2 * ratio.max()))
-            crowded, ratio = crowded[order], ratio[order]
-            at, size = site[crowded], load[crowded]
-            before = np.cumsum(size) - size
-            share = (linear.room[at] - before + before[np.searchsorted(at, at)]) / size
-            last = np.flatnonzero((share >= 0) & (share < 1))
-            price[at[last]] = np.minimum(ratio[last], linear.problem.fine)
-            part[crowded] = np.where(ratio > linear.problem.fine, 1, share.clip(0, 1))
-        # This bounds a site's profit at any price up to the fine, so rounding above cannot void it.
-        profit = sums(site, np.maximum(gain - price[site] * load, 0), count)
-        return _Answer(profit + price * np.where(full, linear.room, 0), price, taken, part)
+    def priced(self, multipliers: Floats, profit: Floats, price: Floats) -> None:
+        """Add each site's profit and price."""
+        room, penalty = self.problem.room[self.sites], self.problem.penalty
+        _knapsacks(
+            self.starts, self.unit, self.cost, self.people, multipliers, room, penalty, self.scratch, self.out
+        )
+        profit[self.sites] += self.out[0]
+        price[self.sites] += self.out[1]
 
-    def served(self, answer: _Answer, chosen: Ints) -> Floats:
-        """How many times each location is served by the chosen sites."""
-        is_chosen = np.zeros(len(self.linear.room), dtype=bool)
+    def subgradient(self, multipliers: Floats, chosen: Ints) -> Floats:
+        """After `priced`."""
+        lack, is_chosen = np.ones(len(multipliers)), np.zeros(len(self.problem.room), dtype=bool)
         is_chosen[chosen] = True
-        kept = is_chosen[self.site[answer.taken]]
-        part = None if answer.part is None else answer.part[kept]
-        return np.bincount(self.location[answer.taken[kept]], part, len(self.linear.city)).astype(np.float64)
+        at = np.flatnonzero(is_chosen[self.sites])
+        _serve(self.starts, self.unit, self.cost, self.people, multipliers, at, self.out, lack)
+        return lack
 
 
-def _choose(linear: Linear, net: Floats) -> Ints:
-    """The pinned sites, and the most profitable others."""
-    city = linear.city
-    pinned, others = np.flatnonzero(city.pinned), np.flatnonzero((net > 0) & ~city.pinned)
-    room = len(others) if city.most_shelters is None else city.most_shelters - len(pinned)
-    if len(others) > room:
-        others = others[np.argpartition(-net[others], room)[:room]]
-    return np.concatenate([pinned, others])
+def _priced(problem: Problem, offers: Any, multipliers: Floats) -> tuple[Floats, Floats]:
+    """Every site's net profit and price, from these batches of offers."""
+    profit = np.where(problem.city.allowed, -problem.city.opening_cost, -np.inf)
+    price = np.zeros(len(profit))
+    for each in offers:
+        each.priced(multipliers, profit, price)
+    return profit, price
+
+
+def _chosen(problem: Problem, profit: Floats) -> Ints:
+    """The sites that stay open, and the most profitable others."""
+    staying, others = np.flatnonzero(problem.stays_open), np.flatnonzero((profit > 0) & ~problem.stays_open)
+    if len(others) > (spare := problem.most - len(staying)):
+        others = others[np.argpartition(-profit[others], spare)[:spare]]
+    return np.concatenate([staying, others])
 
 
 class _Volume:
     """The state of the volume algorithm, which outlasts each set of pairs."""
 
-    def __init__(self, linear: Linear, payment: Floats, start: Assignment, target: float) -> None:
-        self.linear, self.payment, self.target = linear, payment, target
-        self.stride = _STRIDE * (linear.measure(start).cost or target)
-        self.lack, self.pace = np.zeros(len(payment)), 0.1
-        self.opened = np.zeros(len(linear.room))
-        self.opened[open_sites(linear.city, start.site)] = 1
+    def __init__(self, problem: Problem, multipliers: Floats, start: Assignment) -> None:
+        self.problem, self.multipliers, found = problem, multipliers, problem.measure(start)
+        left_out = problem.unreached_cost[start.site == NOWHERE].sum()
+        self.target = float(found.cost + problem.penalty * found.excess + left_out)
+        self.stride = _STRIDE * (found.cost or self.target)
+        self.lack, self.pace = np.zeros(len(multipliers)), 0.1
+        self.opened = np.zeros(len(problem.room))
+        self.opened[problem.shelters(start)] = 1
 
-    def _try(self, offers: _Offers, payment: Floats) -> tuple[float, Floats, Ints]:
-        answer = offers.answer(payment)
-        net = answer.profit - self.linear.fixed
-        chosen = _choose(self.linear, net)
-        return float(payment.sum() - net[chosen].sum()), 1 - offers.served(answer, chosen), chosen
+    def _try(self, offers: _Offers, multipliers: Floats) -> tuple[float, Floats, Ints]:
+        profit = _priced(self.problem, [offers], multipliers)[0]
+        chosen = _chosen(self.problem, profit)
+        return (
+            float(multipliers.sum() - profit[chosen].sum()),
+            offers.subgradient(multipliers, chosen),
+            chosen,
+        )
 
     def climb(self, offers: _Offers, ceiling: Floats, scale: Floats, steps: int, clock: Clock) -> None:
-        best, lack, _ = self._try(offers, self.payment)
+        best, lack, _ = self._try(offers, self.multipliers)
         if not self.lack.any():
             self.lack = lack
         misses, self.pace = 0, max(self.pace, 0.02)
         for _ in range(steps):
-            free = (self.payment < ceiling) | (self.lack < 0)
-            direction = self.lack * scale * free
+            free = scale * ((self.multipliers < ceiling) | (self.lack < 0))
+            direction = self.lack * free
             norm = float(direction @ self.lack)
             if norm <= 0 or best >= self.target * (1 - _CLOSED_ENOUGH) or not clock.left:
                 return
-            trial = np.clip(
-                self.payment + self.pace * min(self.target - best, self.stride) / norm * direction, 0, ceiling
-            )
+            step = self.pace * min(self.target - best, self.stride) / norm
+            trial = np.minimum(np.maximum(self.multipliers + step * direction, 0), ceiling)
             value, lack, chosen = self._try(offers, trial)
             change = lack - self.lack
-            blend = -float(direction @ change) / (float((change * scale * free) @ change) or 1.0)
+            blend = -float(direction @ change) / (float((change * free) @ change) or 1.0)
             blend = min(max(blend, _MOST_BLEND / 10), _MOST_BLEND)
             self.lack = self.lack + blend * change
             self.opened *= 1 - blend
             self.opened[chosen] += blend
             if value > best:
-                best, self.payment, misses = value, trial, 0
+                best, self.multipliers, misses = value, trial, 0
                 self.pace = min(2.0, self.pace * 1.1) if direction @ lack >= 0 else self.pace
             elif (misses := misses + 1) == _MISSES_TO_SLOW:
                 misses, self.pace = 0, self.pace * 0.66
 
 
-def _first_payments(linear: Linear, start: Assignment, price: Floats) -> Floats:
-    """What each location costs where it is, with its share of the shelter's own cost."""
-    problem, rows = linear.problem, np.arange(len(linear.city))
-    own = linear.costs(start) + np.where(
-        start.site == NOWHERE, 0, price[start.site] * linear.load(rows, start.site)
-    )
+def _first_multipliers(problem: Problem, start: Assignment) -> Floats:
+    """What each unit costs where it is, with its share of the shelter's own cost."""
+    reached = start.site != NOWHERE
     people = problem.by_site(start, problem.worth)[start.site] + 1e-300
-    travel = np.where(start.site == NOWHERE, 0, problem.worth * start.distance)
-    fixed = linear.fixed[start.site]
-    if linear.city.counts_shelters:  # A shelter is then worth about half of the travel to it.
-        fixed = np.maximum(fixed, travel.sum() / (2 * (linear.city.most_shelters or 1)))
+    travel = problem.worth * np.where(reached, start.distance, 0)
+    fixed = problem.city.opening_cost[start.site]
+    if problem.city.counts_shelters:  # A shelter is then worth about half of the travel to it.
+        fixed = np.maximum(fixed, travel.sum() / (2 * problem.most))
     # Those nearest to a shelter gain most from it, and so pay most toward it.
     mean = problem.by_site(start, travel)[start.site] / people
     gain = np.maximum(1.5 * mean * problem.worth - travel, 0) + 1e-9 * problem.worth
     share = gain / (problem.by_site(start, gain)[start.site] + 1e-300)
-    return np.minimum(own + np.where(start.site == NOWHERE, 0, fixed * share), problem.astray)
+    return np.minimum(problem.serving(start) + np.where(reached, fixed * share, 0), problem.unreached_cost)
 
 
-def _priced(linear: Linear, sites: Ints, payment: Floats, clock: Clock) -> tuple[Floats, Floats, int] | None:
-    """Every site's net profit and price, and the number of pairs that pay. None if time runs out."""
-    profit, price, paying = (
-        np.where(linear.city.allowed, -linear.fixed, -np.inf),
-        np.zeros(len(linear.room)),
-        0,
-    )
-    for pairs, cost in linear.below(sites, payment):
-        if not clock.left:
-            return None
-        if linear.limited:
-            answer = _Offers(linear, pairs, cost).answer(payment)
-            profit, price = profit + answer.profit, price + answer.price
-        else:
-            np.add.at(profit, pairs.site, payment[pairs.location] - cost)
-        paying += len(cost)
-    return profit, price, paying
-
-
-def _working_sites(
-    linear: Linear, volume: _Volume, profit: Floats, home: Ints, count: int, turn: int
-) -> Ints:
+def _working_sites(volume: _Volume, sites: Ints, profit: Floats, home: Ints, count: int, turn: int) -> Ints:
     """Those that were open of late, then by turns the most profitable around each shelter, then others."""
-    sites = np.flatnonzero(linear.city.allowed)
-    order = sites[np.lexsort((-profit[sites], home[sites]))]
+    order = np.lexsort((-profit[sites], home))
     place = np.arange(len(order)) - np.searchsorted(home[order], home[order])
-    luck = np.random.default_rng(turn).random(len(order))
-    key = np.where(volume.opened[order] > 0.003, -volume.opened[order], place * luck**2)
-    return linear.in_order(order[np.argsort(key, kind="stable")[:count]])
+    luck, opened = np.random.default_rng(turn).random(len(order)), volume.opened[sites[order]]
+    return sites[order[np.argsort(np.where(opened > 0.003, -opened, place * luck**2), kind="stable")[:count]]]
 
 
-def relax(
-    linear: Linear, start: Assignment, price: Floats, home: Ints, *, rounds: int, steps: int, clock: Clock
-) -> Relaxed | None:
-    """The best bound of `rounds` times `steps` steps, or None if there was no time to price all sites.
-
-    `price` is of room at the shelters of `start`, and `home` gives each site the shelter around it.
-    """
-    problem, city = linear.problem, linear.city
-    everywhere = linear.in_order(np.flatnonzero(city.allowed))
-    volume = _Volume(linear, _first_payments(linear, start, price), start, linear.fined(start))
-    least = linear.costs(city.cheapest)
-    budget = max(_WORKING_PAIRS, _PAIRS_A_LOCATION * len(city))
+def relax(problem: Problem, start: Assignment, rounds: int, steps: int, clock: Clock) -> Relaxed | None:
+    """The best bound of `rounds` times `steps` steps, or None if there was no time to price all sites."""
+    everywhere = np.flatnonzero(problem.city.allowed)
+    volume = _Volume(problem, _first_multipliers(problem, start), start)
+    least, budget = problem.serving(problem.fallback), max(_WORKING_PAIRS, _PAIRS_A_UNIT * len(problem))
+    home = start.site[nearest_locations(problem.metric, everywhere)]
     best: Relaxed | None = None
     offers: _Offers | None = None
     for turn in range(rounds + 1):
-        if offers is not None:
-            answer = offers.answer(volume.payment)
-            profit = np.where(city.allowed, answer.profit - linear.fixed, -np.inf)
-            price, paying = answer.price, len(answer.taken)
-        elif priced := _priced(linear, everywhere, volume.payment, clock):
-            profit, price, paying = priced
-        else:
-            break
-        bound = float(volume.payment.sum() - profit[_choose(linear, profit)].sum())
+        profit, price = _priced(problem, [] if offers is None else [offers], volume.multipliers)
+        if offers is None:
+            paying = 0
+            for pairs, cost in pairs_below(problem, everywhere, volume.multipliers):
+                if not clock.left:
+                    return best
+                _Offers(problem, pairs, cost).priced(volume.multipliers, profit, price)
+                paying += len(cost)
+        bound = float(volume.multipliers.sum() - profit[_chosen(problem, profit)].sum())
         if best is None or bound > best.bound:
-            best = Relaxed(bound, volume.payment, profit, price, volume.opened)
+            best = Relaxed(bound, volume.multipliers, profit, price, volume.opened)
         if turn == rounds or bound >= volume.target * (1 - _CLOSED_ENOUGH) or not clock.left:
             break
-        surplus = np.maximum(volume.payment - least, 0)
-        usual = float(np.median(surplus / problem.worth)) or float(surplus.mean()) or 1e-3 * problem.fine
+        surplus = np.maximum(volume.multipliers - least, 0)
+        usual = float(np.median(surplus / problem.worth)) or float(surplus.mean()) or 1e-3 * problem.penalty
         scale = surplus + 0.5 * usual * problem.worth
-        ceiling = np.minimum(volume.payment + _HEADROOM * scale, problem.astray)
+        ceiling = np.minimum(volume.multipliers + _HEADROOM * scale, problem.unreached_cost)
         count = int(len(everywhere) * budget / ((1 + 1.5 * _HEADROOM) ** 2 * paying + 1))
-        count = max(count, 3 * len(open_sites(city, start.site)), 100)
+        count = max(count, 3 * len(problem.shelters(start)), 100)
         sites = (
             everywhere
             if count >= len(everywhere)
-            else _working_sites(linear, volume, profit, home, count, turn)
+            else _working_sites(volume, everywhere, profit, home, count, turn)
         )
-        offers = _Offers(linear, *linear.all_below(sites, ceiling))
+        if not (found := list(pairs_below(problem, sites, ceiling))):
+            break
+        columns = zip(*(pairs for pairs, _ in found), strict=True)
+        offers = _Offers(
+            problem, Pairs(*map(np.concatenate, columns)), np.concatenate([cost for _, cost in found])
+        )
         # A sixth of the time is kept to price all sites.
         volume.climb(offers, ceiling, scale, steps, clock.share(5 / 6))
         offers = offers if sites is everywhere else None
-    return None if best is None else Relaxed(best.bound, best.payment, best.profit, best.price, volume.opened)
+    return best

@@ -1,66 +1,189 @@
-"""The one search, from a start to the best plan found."""
+"""The one search, from a first plan to the best one found, and what is proven about that."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fllinear.arrays import Progress, no_progress
-from fllinear.planning.search.best import Best
-from fllinear.planning.search.covering import reaching_most
-from fllinear.planning.search.improving import RELAXED_UP_TO, improve
-from fllinear.planning.search.linear import Linear
-from fllinear.planning.search.problem import Clock, Problem
-from fllinear.planning.search.rounds import search, seeded
-from fllinear.routing.base import NOWHERE, Assignment
-from fllinear.routing.matrix import Matrix
-from fllinear.routing.plane import Plane
+from fllinear.arrays import Ints, Progress, no_progress
+from fllinear.planning.search.annealing import Annealing, P
+from fllinear.planning.search.packing import first_plan, packed, repacked
+from fllinear.planning.search.pairs import pairs_below
+from fllinear.planning.search.problem import Clock, Problem, Rank
+from fllinear.planning.search.program import Program
+from fllinear.planning.search.steps import RECORDED, Step
+from fllinear.routing.base import NOWHERE, Assignment, Pairs
 
-_RELAXED_PAIRS = 2_000_000
-_OUTGROWN = 0.05  # With this share of the people past limits, it is the limits that decide the sites.
-_ROUNDS, _STEPS, _TRIALS = 14, 100, 40
+if TYPE_CHECKING:
+    from fllinear.planning.search.relaxation import Relaxed
+
+_WORTH_MOVING = 0.01  # Of the overhead: the least gain for which a sound earlier plan is changed.
+_TINY_PAIRS, _SMALL_PAIRS, _MOST_PAIRS = 400, 7_000, 40_000
+_SETTLED_IF_SMALL, _SETTLED = 1e-7, 5e-5  # The gap at which the search ends.
+_NEARLY_SETTLED = 1e-3
+_ROUNDS, _STEPS = 14, 100
 
 
-def unlimited_best(
-    problem: Problem, clock: Clock, progress: Progress = no_progress
-) -> tuple[list[Assignment], bool]:
-    """Good plans if sites had no size limits, the best last, and whether no plan can reach more people."""
-    city = problem.city
-    start = seeded(problem)
-    past_limit = np.maximum(problem.by_site(start, problem.people) - city.limit, 0).sum()
-    outgrown = past_limit > _OUTGROWN * problem.people.sum() and len(city) <= RELAXED_UP_TO
-    if outgrown and not city.counts_shelters and isinstance(city.metric, Matrix | Plane):
-        return [start], True
-    met = search(problem, start, clock, progress)
-    met = sorted(met, key=problem.cost, reverse=True) if len(met) < 4 else met
-    if (met[-1].site != NOWHERE).all():
-        return met, True
+@dataclass
+class Best:
+    annealing: Annealing
+    assignment: Assignment
+    reaches_most: bool = True
+    """Whether it is proven that no plan has more people within reach."""
+    proven: bool = False
+    """Whether the integer program proved that no plan is better in the aims that come before cost."""
+    relaxed: "Relaxed | None" = None
+    solved: Rank | None = None
+    """From the integer program: no plan that is as good in the first two aims costs less."""
+    since: float = field(default_factory=time.monotonic)
 
-    def left_out(assignment: Assignment) -> float:
-        return round(float(problem.worth[assignment.site == NOWHERE].sum()), 6)
+    @property
+    def problem(self) -> Problem:
+        return self.annealing.problem
 
-    covering, proven = reaching_most(problem, clock)
-    if len(covering) and left_out(start := problem.onto(covering)) < left_out(met[-1]):
-        met = search(problem, start, clock)
-    fewest = min(map(left_out, met))
-    return [each for each in met if left_out(each) == fewest], proven
+    def offer(self, step: str, other: Assignment | None = None, least_gain: float = 0.0) -> bool:
+        """Take it if it is better, and record the step."""
+        problem, better = self.problem, False
+        if other is not None and len(problem.shelters(other)) <= problem.most:
+            unreached, excess, cost = problem.standing(self.assignment)
+            better = problem.standing(other) < (unreached, excess, cost * (1 - 1e-12) - least_gain)
+            self.assignment = other if better else self.assignment
+        if (steps := RECORDED.get()) is not None:
+            bound = None if self.relaxed is None and self.solved is None else self.bound
+            steps.append(Step(step, time.monotonic() - self.since, *problem.measure(self.assignment), bound))
+            self.since = time.monotonic()
+        return better
+
+    @property
+    def bound(self) -> float:
+        """On the cost of any plan that leaves no more people out, and has no more excess."""
+        found, bound, problem = self.problem.measure(self.assignment), -math.inf, self.problem
+        if (relaxed := self.relaxed) is not None:
+            dearest_person = float((relaxed.multipliers / problem.worth).max())
+            bound = relaxed.bound - dearest_person * found.unreached - relaxed.price.max() * found.excess
+        solved = self.solved
+        if solved is not None and found.unreached <= solved.unreached and found.excess <= solved.excess:
+            bound = max(bound, solved.cost)
+        return float(bound)
+
+    @property
+    def least_excess(self) -> bool:
+        """Proven by the solver, or as the sites hold too few, or a unit is larger than any."""
+        problem, found = self.problem, self.problem.measure(self.assignment)
+        too_many = problem.people.sum() - problem.city.most_room(problem.room)
+        too_large = np.maximum(problem.people - problem.room[problem.city.allowed].max(), 0).sum()
+        unavoidable = found.unreached == 0 and bool(found.excess <= max(too_many, too_large) + 1e-6)
+        return found.excess == 0 or self.proven or unavoidable
+
+    def is_within(self, gap: float) -> bool:
+        found = self.problem.measure(self.assignment)
+        return self.bound >= found.cost * (1 - gap) and self.least_excess and found.cut_off == 0
+
+
+def search(
+    problem: Problem, clock: Clock, progress: Progress = no_progress, start: Assignment | None = None
+) -> Best:
+    """A first plan, or else `start`, and one cycle of annealing."""
+    since, reaches_most = time.monotonic(), True
+    if start is None:
+        start, reaches_most = first_plan(problem, clock.share(0.4))
+    restarts, usual = bool((problem.earlier != NOWHERE).any()), 0.0
+    if restarts or problem.adjacency is not None:
+        usual = problem.overhead(problem.onto(problem.shelters(start))) or problem.penalty
+        each = usual / problem.members.sum()
+        problem = replace(problem, cut_penalty=P["cut"] * each, move_penalty=P["move"] * each * restarts)
+    best = Best(Annealing(problem), start, reaches_most, since=since)
+    best.offer("first plan")
+    sound = np.array_equal(start.site, problem.earlier) and not problem.excess(start).any()
+    found = best.annealing.improved(start, clock, progress=progress)
+    best.offer("annealing", found, _WORTH_MOVING * usual if sound else 0.0)
+    may_fit = not best.least_excess and clock.left
+    if may_fit and best.offer("packing", repacked(problem, best.assignment)):
+        best.offer("annealing", best.annealing.improved(best.assignment, clock))
+    return best
+
+
+def _solve_exactly(best: Best, most_pairs: int, clock: Clock) -> bool:
+    """By an integer program on the pairs that a better plan could use, unless there are too many."""
+    problem, now, relaxed = best.problem, best.assignment, best.relaxed
+    sites, ceiling = np.flatnonzero(problem.city.allowed), np.full(len(problem), np.inf)
+    found, stays = problem.measure(now), problem.stays_open
+    if relaxed is not None and found.unreached == 0 and found.excess == 0:
+        slack = (found.cost - relaxed.bound) * (1 + 1e-9)
+        chosen = np.sort(relaxed.profit[~stays])[::-1][: problem.most - stays.sum()]
+        displaced = max(chosen[-1], 0) if problem.city.counts_shelters and len(chosen) else 0
+        worth_opening = (displaced - relaxed.profit[sites] <= slack) | stays[sites]
+        sites, ceiling = np.union1d(sites[worth_opening], problem.shelters(now)), relaxed.multipliers + slack
+        ceiling = ceiling if problem.turnout == 1 else np.full(len(problem), np.inf)
+    reached = np.flatnonzero(now.site != NOWHERE)
+    parts = [[reached, *now.take(reached)]]
+    for pairs, _ in pairs_below(problem, sites, ceiling):
+        parts.append([column[pairs.site != now.site[pairs.location]] for column in pairs])
+        if (most_pairs := most_pairs - len(pairs.site)) < 0:
+            return False
+    plan, bound, proven = Program(problem, now, Pairs(*map(np.concatenate, zip(*parts, strict=True)))).best(
+        clock
+    )
+    best.solved, best.proven = problem.measure(plan)._replace(cost=bound), best.proven or proven
+    best.offer("integer program", plan)
+    return True
+
+
+def simple_bound(problem: Problem, left_out: float, excess: float) -> float:
+    """Everyone at their cheapest site, and the least that opening room for them all can cost."""
+    city, each = problem.city, problem.serving(problem.fallback) / np.maximum(problem.people, 1e-300)
+    sites, housed = np.flatnonzero(city.allowed), problem.people.sum() - left_out
+    opening, room = city.opening_cost[sites], np.minimum(problem.room[sites], problem.people.sum())
+    order = np.argsort(opening / room)
+    by_room = np.interp(
+        housed - excess, np.append(0, np.cumsum(room[order])), np.append(0, np.cumsum(opening[order]))
+    )
+    fixed = max(by_room, city.opening_cost[problem.stays_open].sum(), opening.min() * (housed > 0))
+    return float(problem.people @ each - left_out * each.max() + fixed)
+
+
+def _rounded(problem: Problem, relaxed: "Relaxed") -> Ints:
+    """The relaxation's favourite sites, about as many as it opened."""
+    opened = np.where(problem.stays_open, 2.0, relaxed.opened)
+    count = max(1, round(np.minimum(opened, 1).sum()))
+    return np.argsort(-opened, kind="stable")[: min(count, problem.most)]
 
 
 def solve(problem: Problem, clock: Clock) -> Best:
-    """The best plan with no margins that is found by the deadline."""
-    city = problem.city
-    linear = Linear(problem, city.opening_cost, city.limit)
-    large = len(city) > RELAXED_UP_TO
-    start, reaches_most = city.cheapest, True
-    if city.chooses_sites:
-        met, reaches_most = unlimited_best(problem, clock.share(0.85 if large else 0.3))
-        start = met[-1]
-    best = Best(linear, start, reaches_most=reaches_most)
-    if city.chooses_sites or linear.measure(start).excess:
-        best.proven = reaches_most and not linear.limited
-        pairs = len(city) * city.allowed.sum() / len(best.shelters)
-        improve(
-            best,
-            clock,
-            rounds=0 if large and pairs > _RELAXED_PAIRS else _ROUNDS,
-            steps=_STEPS,
-            trials=_TRIALS,
+    """The best plan with no margins that is found by the deadline, with a bound."""
+    from fllinear.planning.search.relaxation import relax
+
+    best = search(problem, clock.share(0.45))
+    problem, pairs = best.problem, len(problem) * int(problem.city.allowed.sum())
+    exact = problem.adjacency is None and not problem.move_penalty
+    if pairs <= _TINY_PAIRS and _solve_exactly(best, _SMALL_PAIRS, clock):
+        return best
+    best.relaxed = relaxed = relax(problem, best.assignment, _ROUNDS, _STEPS, clock.share(0.5))
+    best.offer("relaxation")
+    if problem.move_penalty:
+        return best
+    settled, idle, effort = _SETTLED_IF_SMALL if pairs <= _MOST_PAIRS else _SETTLED, 0, 0.5
+    while idle < 3 and clock.left and not best.is_within(settled):
+        start, sites = best.assignment, None
+        if relaxed is not None:
+            likely = np.flatnonzero(relaxed.opened > 0.003)
+            profitable = np.argsort(-relaxed.profit)[: len(likely) + len(problem.shelters(start))]
+            sites = np.intersect1d(np.union1d(likely, profitable), np.flatnonzero(problem.city.allowed))
+            if effort < 1:
+                start = packed(problem, _rounded(problem, relaxed))
+        found = best.annealing.improved(
+            start, clock.share(0.95), effort=effort, sites=sites, heat=P.get("re")
         )
+        idle, effort = 0 if best.offer("annealing on likely sites", found) else idle + 1, 2 * effort
+        if (
+            exact
+            and effort == 2
+            and not best.is_within(settled)
+            and _solve_exactly(best, _SMALL_PAIRS, clock.share(0.6))
+        ):
+            exact = False
+    if exact and clock.left and not best.is_within(_NEARLY_SETTLED):
+        _solve_exactly(best, _MOST_PAIRS, clock)
     return best

@@ -6,6 +6,7 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints
 from fllinear.planning.plan import open_sites
+from fllinear.planning.search.pairs import pair_costs
 from fllinear.planning.search.problem import Problem
 from fllinear.routing.base import NOWHERE, Assignment
 
@@ -31,15 +32,11 @@ def polish(
 ) -> Assignment:
     """The best that exact trials make of the first few starts, which come cheapest first."""
     city = problem.city
-    if len(city) > _MOST_LOCATIONS or len(city.cost) > _MOST_SITES or NOWHERE in starts[0].site:
+    if len(problem) > _MOST_LOCATIONS or len(city.cost) > _MOST_SITES or NOWHERE in starts[0].site:
         return starts[0]
-    rows, count = np.arange(len(city)), len(city.cost)
-    distance = city.metric.distance(np.repeat(rows, count), np.tile(np.arange(count), len(rows))).reshape(
-        -1, count
-    )
-    usable = city.allowed & (distance <= city.max_distance) & np.isfinite(distance)
-    usable[city.anchors.location] = np.arange(count) == city.anchors.site[:, None]
-    serving = np.where(usable, problem.people[:, None] * (city.cost + np.where(usable, distance, 0)), np.inf)
+    rows, sites, count = np.arange(len(problem)), np.arange(len(city.cost)), len(city.cost)
+    distance = problem.metric.table(sites)
+    serving = pair_costs(problem, rows[:, None], sites, distance)
     tried: dict[bytes, float] = {}
 
     def exact(site: Ints) -> float:

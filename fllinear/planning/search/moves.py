@@ -1,0 +1,498 @@
+"""The moves of the simulated annealing, compiled. Importing this loads numba, so import it late.
+
+A move is made, and then kept or undone. It shifts one unit to another shelter, perhaps ejecting a unit from
+there, or it closes a site, opens one, or does both. Excess is allowed at a penalty, whose weight at each
+site rises while the site is overfull and falls while it is not.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Records = Any
+
+NONE = -1
+_TINY = 1e-7
+_CONTENDERS = 6  # Far shelters, of which the least missed is closed.
+
+
+def compiled(function: Function) -> Function:
+    """Numba caches beside the source, or else in the user's folder. With neither, it compiles each time.
+
+    No function here makes an array, so counting references is left out, which would double the time.
+    """
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(**options)(function))
+
+
+def _inner(function: Function) -> Function:
+    """For a function that only compiled ones call. It is cached as a part of them."""
+    return cast(Function, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function))
+
+
+def _record(floats: str, integers: str) -> np.dtype[Any]:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+PAIR = _record("cost", "unit site")
+UNIT = _record("people draws variance members worth cost", "site first last next previous seen")
+"""Its pairs run from `first` to `last`. The units of one site form a ring by `next` and `previous`."""
+SITE = _record(
+    "people draws variance members cost excess cut_off next_cut_off weight slope room opening price loss",
+    "count head first last stays touched",
+)
+"""Its offers run from `first` to `last`. `slope` is the margin's cost for one more draw, and `loss` what
+closing the site cost when that was last tried. The last site stands for being left out."""
+RUN = _record(
+    "allowance deviations base_variance spare_place turnout knot_step"
+    " temperature shift_temperature site_moves rise fall least_weight penalty stiffness"
+    " cut_weight cut_penalty strict credit unreached serving best_unreached best_excess best_cost",
+    "most shelters connected logged touched stamp",
+)
+
+
+class State(NamedTuple):
+    run: Records
+    """One record, of the rules and the running totals."""
+    units: Records
+    sites: Records
+    pairs: Records
+    """Unit by unit, the cheapest first."""
+    offers: Records
+    """The same pairs site by site, the nearest first."""
+    margins: Any
+    """By site and knot, the margin's cost and its places. The knots are even in the root of the draws."""
+    link_start: Any
+    links: Any
+    """Each unit's neighbours, and then each site's doorstep."""
+    log: Records
+    """The pairs that the present move has left."""
+    scratch: Any
+    """Rows for the touched sites, for a flood fill, and for each unit's site in the best plan so far."""
+    seed: Any
+
+
+_TOUCHED, _STACK, BEST = range(3)
+
+
+@_inner
+def _random(state: State) -> float:
+    state.seed[0] = state.seed[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(np.int64(state.seed[0] >> np.uint64(11)) * 2.0**-53)
+
+
+@_inner
+def _threshold(state: State, temperature: float) -> float:
+    """Metropolis's rule: a move is kept if it costs less than this."""
+    return -temperature * math.log(_random(state) + 1e-300) - _TINY * state.run[0].least_weight
+
+
+@_inner
+def _knot(state: State, draws: float) -> tuple[int, float]:
+    """The knot below so many draws, and the share of the way to the next."""
+    root = math.sqrt(max(draws, 0.0))
+    position = root if root < 1 else 1 + (root - 1) / state.run[0].knot_step
+    knot = min(int(position), state.margins.shape[1] - 2)
+    return knot, position - knot
+
+
+@_inner
+def _slope(state: State, at: int, draws: float) -> float:
+    if not state.run[0].knot_step:
+        return 0.0
+    knot, _ = _knot(state, max(draws, 1.0))
+    rise = state.margins[at, knot + 1, 0] - state.margins[at, knot, 0]
+    return float(rise / (2 * state.run[0].knot_step * math.sqrt(max(draws, 1.0))))
+
+
+@_inner
+def _shelter(state: State, at: int, people: float, draws: float, variance: float) -> tuple[float, float]:
+    """The cost of an open site with these totals, beside its units' own, and its excess."""
+    run, site = state.run[0], state.sites[at]
+    cost, need = site.opening, people
+    if run.knot_step:
+        knot, part = _knot(state, draws)
+        margins = state.margins
+        cost += margins[at, knot, 0] * (1 - part) + margins[at, knot + 1, 0] * part
+        need = people * run.allowance + margins[at, knot, 1] * (1 - part) + margins[at, knot + 1, 1] * part
+    elif run.turnout < 1:
+        need = np.ceil(people * run.turnout - _TINY) / run.turnout
+        cost += site.price * (need - people)
+    if site.room == np.inf:
+        return cost, 0.0
+    need += run.deviations * math.sqrt(max(variance, 0.0) + run.base_variance) + run.spare_place
+    return cost, need - site.room if need > site.room + _TINY else 0.0
+
+
+@_inner
+def _penalty(state: State, at: int, excess: float) -> float:
+    """The farther a catchment has to shrink, the dearer each further person is to send elsewhere."""
+    if not excess:
+        return 0.0
+    run, site = state.run[0], state.sites[at]
+    return float(excess * min(site.weight + run.stiffness * excess / (site.room + 1), run.penalty))
+
+
+@_inner
+def _change(state: State, at: int, joining: int, leaving: int) -> float:
+    """In a site's cost and penalty, if one unit joins it and one leaves. Either may be NONE."""
+    site = state.sites[at]
+    people, draws, variance, count = site.people, site.draws, site.variance, site.count
+    for which, sign in ((joining, 1), (leaving, -1)):
+        if which != NONE:
+            unit = state.units[which]
+            people, draws = people + sign * unit.people, draws + sign * unit.draws
+            variance, count = variance + sign * unit.variance, count + sign
+    cost, excess = _shelter(state, at, people, draws, variance) if count or site.stays else (0.0, 0.0)
+    return float(cost + _penalty(state, at, excess) - site.cost - _penalty(state, at, site.excess))
+
+
+@_inner
+def _pressure(state: State, at: int, which: int, sign: int) -> float:
+    """About what a unit's joining (1) or leaving (-1) adds to a site, in the middle of a larger move."""
+    site, unit = state.sites[at], state.units[which]
+    added = sign * unit.draws * site.slope
+    if site.room == np.inf:
+        return float(added)
+    people, draws, variance = site.people, site.draws, site.variance
+    for side in range(2):
+        excess = _shelter(state, at, people, draws, variance)[1]
+        added += (2 * side - 1) * _penalty(state, at, excess)
+        people, draws = people + sign * unit.people, draws + sign * unit.draws
+        variance += sign * unit.variance
+    return float(added)
+
+
+@_inner
+def _count_in(state: State, which: int, sign: int) -> None:
+    """Add a unit to the totals and the ring of its site (1), or take it out (-1)."""
+    run, units, unit = state.run[0], state.units, state.units[which]
+    site = state.sites[unit.site]
+    site.people += sign * unit.people
+    site.draws += sign * unit.draws
+    site.variance += sign * unit.variance
+    site.members += sign * unit.members
+    site.count += sign
+    if unit.site == len(state.sites) - 1:
+        run.unreached += sign * unit.worth
+    if sign < 0:
+        units[unit.previous].next, units[unit.next].previous = unit.next, unit.previous
+        site.head = unit.next if site.head == which else site.head
+    elif site.count == 1:
+        site.head = unit.next = unit.previous = which
+    else:
+        unit.next, unit.previous = site.head, units[site.head].previous
+        units[unit.previous].next = units[unit.next].previous = which
+    if not site.stays and site.count == (1 if sign > 0 else 0):
+        run.shelters += sign
+
+
+@_inner
+def _relink(state: State, pair: Records) -> None:
+    unit = state.units[pair.unit]
+    _count_in(state, pair.unit, -1)
+    unit.site, unit.cost = pair.site, pair.cost
+    _count_in(state, pair.unit, 1)
+
+
+@_inner
+def _send(state: State, pair: Records) -> float:
+    """Make a part of a move, and return the change in the unit's own cost."""
+    run, unit = state.run[0], state.units[pair.unit]
+    left = state.log[run.logged]
+    left.unit, left.site, left.cost = pair.unit, unit.site, unit.cost
+    run.logged += 1
+    for at in (unit.site, pair.site):
+        if not state.sites[at].touched:
+            state.sites[at].touched = 1
+            state.scratch[_TOUCHED, run.touched] = at
+            run.touched += 1
+    _relink(state, pair)
+    return float(pair.cost - left.cost)
+
+
+@_inner
+def _flood(state: State, start: int) -> float:
+    """The members of the piece of a catchment around a unit, or 0 if that piece has been seen."""
+    units, stamp = state.units, state.run[0].stamp
+    if units[start].seen == stamp:
+        return 0.0
+    units[start].seen, state.scratch[_STACK, 0] = stamp, start
+    waiting, members = 1, 0.0
+    while waiting:
+        waiting -= 1
+        which = state.scratch[_STACK, waiting]
+        members += units[which].members
+        for link in range(state.link_start[which], state.link_start[which + 1]):
+            other = units[state.links[link]]
+            if other.site == units[start].site and other.seen != stamp:
+                other.seen, state.scratch[_STACK, waiting] = stamp, state.links[link]
+                waiting += 1
+    return members
+
+
+@_inner
+def _cut_off(state: State, at: int) -> float:
+    """The members not joined to the site's doorstep, or to the largest piece if it has none."""
+    site, joined = state.sites[at], 0.0
+    if not state.run[0].connected or not site.count or at == len(state.sites) - 1:
+        return 0.0
+    state.run[0].stamp += 1
+    first, last = state.link_start[len(state.units) + at], state.link_start[len(state.units) + at + 1]
+    for link in range(first, last):
+        if state.units[state.links[link]].site == at:
+            joined += _flood(state, state.links[link])
+    if first == last:
+        which = site.head
+        for _ in range(site.count):
+            joined, which = max(joined, _flood(state, which)), state.units[which].next
+    return float(site.members - joined)
+
+
+@_inner
+def _refresh(state: State, at: int) -> None:
+    site = state.sites[at]
+    site.cost = site.excess = 0.0
+    if site.count or site.stays:
+        site.cost, site.excess = _shelter(state, at, site.people, site.draws, site.variance)
+        site.slope = _slope(state, at, site.draws)
+
+
+@_inner
+def _decide(state: State, serving: float, unreached: float, threshold: float) -> float:
+    """Keep the move or undo it, and return about what it costs. No move may leave more people out.
+
+    `serving` is the change in the units' own costs, and `unreached` the people left out before the move.
+    """
+    run, change = state.run[0], serving
+    for position in range(run.touched):
+        at = state.scratch[_TOUCHED, position]
+        change += _change(state, at, NONE, NONE) - run.cut_weight * state.sites[at].cut_off
+    if run.shelters > run.most or run.unreached > unreached + _TINY:
+        threshold = -np.inf
+    elif run.unreached < unreached - _TINY:
+        threshold = np.inf
+    for position in range(run.touched):  # This is the slow part, so it ends as soon as the move has lost.
+        if change < threshold:
+            site = state.sites[state.scratch[_TOUCHED, position]]
+            site.next_cut_off = _cut_off(state, state.scratch[_TOUCHED, position])
+            change += run.cut_weight * site.next_cut_off
+    if change < threshold:
+        run.serving += serving
+    else:
+        for position in range(run.logged - 1, -1, -1):
+            _relink(state, state.log[position])
+    for position in range(run.touched):
+        site = state.sites[state.scratch[_TOUCHED, position]]
+        site.touched = 0
+        if change < threshold:
+            site.cut_off = site.next_cut_off
+            _refresh(state, state.scratch[_TOUCHED, position])
+    run.logged = run.touched = 0
+    return change
+
+
+@_inner
+def _pair_to(state: State, which: int, at: int) -> int:
+    for pair in range(state.units[which].first, state.units[which].last):
+        if state.pairs[pair].site == at:
+            return pair
+    return NONE
+
+
+@_inner
+def _proposal(state: State, which: int) -> int:
+    """A pair that leads a unit to another shelter: a neighbour's, or a near one. NONE if there is none."""
+    unit = state.units[which]
+    if state.run[0].connected and _random(state) * max(state.sites[unit.site].count, 10) > 2:
+        first, last = state.link_start[which], state.link_start[which + 1]
+        if first == last:
+            return NONE
+        at = state.units[state.links[first + int(_random(state) * (last - first))]].site
+        return NONE if at == unit.site else _pair_to(state, which, at)
+    luck = _random(state)
+    for pair in range(unit.first, unit.last):
+        at = state.pairs[pair].site
+        if at != unit.site and (state.sites[at].count or state.sites[at].stays):
+            luck *= 1.7
+            if luck > 1:
+                return pair
+    return NONE
+
+
+@_inner
+def _shift(state: State, which: int) -> None:
+    run, unit, pair = state.run[0], state.units[which], _proposal(state, which)
+    if pair == NONE:
+        return
+    source, target = unit.site, state.pairs[pair].site
+    there, onward = state.sites[target], NONE
+    change = state.pairs[pair].cost - unit.cost
+    change -= run.cut_weight * (state.sites[source].cut_off + there.cut_off)
+    if there.room < np.inf and there.count and _random(state) < 0.5:
+        ejected = there.head = state.units[there.head].next
+        onward = _pair_to(state, ejected, source) if _random(state) < 0.6 else _proposal(state, ejected)
+        if onward == NONE:
+            return
+        third = state.pairs[onward].site
+        change += (
+            state.pairs[onward].cost - state.units[ejected].cost + _change(state, target, which, ejected)
+        )
+        change += _change(state, source, ejected if third == source else NONE, which)
+        if third != source:
+            change += _change(state, third, ejected, NONE) - run.cut_weight * state.sites[third].cut_off
+    else:
+        change += _change(state, target, which, NONE) + _change(state, source, NONE, which)
+    if change > 12 * run.shift_temperature:
+        return
+    threshold = _threshold(state, run.shift_temperature)
+    if change < threshold:
+        unreached, serving = run.unreached, _send(state, state.pairs[pair])
+        if onward != NONE:
+            serving += _send(state, state.pairs[onward])
+        _decide(state, serving, unreached, threshold)
+
+
+@_inner
+def _empty(state: State, closing: int, opening: int) -> float:
+    """Send each unit of a site to its best other shelter, of which `opening` is one."""
+    serving, site = 0.0, state.sites[closing]
+    for _ in range(site.count):
+        which, best, least = site.head, NONE, np.inf
+        for pair in range(state.units[which].first, state.units[which].last):
+            at, cost = state.pairs[pair].site, state.pairs[pair].cost
+            if cost >= least:
+                break
+            if at != closing and (at == opening or state.sites[at].count or state.sites[at].stays):
+                cost += _pressure(state, at, which, 1)
+                if cost < least:
+                    best, least = pair, cost
+        if best == NONE:
+            break
+        serving += _send(state, state.pairs[best])
+    return serving
+
+
+@_inner
+def _attract(state: State, opening: int) -> float:
+    """Send to a site each unit that gains by it, the nearest first."""
+    serving = 0.0
+    for position in range(state.sites[opening].first, state.sites[opening].last):
+        offer = state.offers[position]
+        unit = state.units[offer.unit]
+        source = state.sites[unit.site]
+        dearer = offer.cost - unit.cost
+        if unit.site == opening or (dearer >= unit.draws * source.slope and not source.excess):
+            continue
+        dearer += _pressure(state, unit.site, offer.unit, -1)
+        if dearer < 0 and dearer + _pressure(state, opening, offer.unit, 1) < 0:
+            serving += _send(state, offer)
+    return serving
+
+
+@_inner
+def _any_shelter(state: State) -> int:
+    return int(state.units[int(_random(state) * len(state.units))].site)
+
+
+@_inner
+def _change_sites(state: State) -> None:
+    """Close a shelter, open a site, or do both: mostly near each other, and far apart if shelters are few."""
+    run, sites, kind = state.run[0], state.sites, _random(state)
+    opening, closing = int(_random(state) * (len(sites) - 1)), NONE
+    site = sites[opening]
+    if kind < 0.12 and not site.count:
+        opening = _any_shelter(state)
+        site = sites[opening]
+    if site.count or site.stays:
+        opening, closing = NONE, opening
+    elif site.first == site.last:
+        return
+    else:
+        rank = int(_random(state) ** 4 * min(site.last - site.first, 3 * len(state.units) / run.shelters))
+        near = state.units[state.offers[site.first + rank].unit].site
+        site.slope = _slope(state, opening, sites[near].draws)
+        if kind < 0.7:
+            closing = near
+        elif run.shelters >= run.most or kind < 0.75:
+            closing = _any_shelter(state)
+            for _ in range(_CONTENDERS):
+                other = int(_random(state) * len(sites)) if kind < 0.8 else _any_shelter(state)
+                closing = other if sites[other].count and sites[other].loss < sites[closing].loss else closing
+    if closing != NONE and sites[closing].stays:
+        return
+    unreached, serving = run.unreached, 0.0
+    if closing != NONE:
+        serving += _empty(state, closing, opening)
+    if opening != NONE:
+        serving += _attract(state, opening)
+    change = _decide(state, serving, unreached, _threshold(state, run.temperature))
+    if opening == NONE:
+        sites[closing].loss = change
+
+
+@_inner
+def _review(state: State) -> None:
+    """Adapt the penalties' weights, and keep the plan if it is the best so far."""
+    run = state.run[0]
+    cost, excess = run.serving, 0.0
+    for at in range(len(state.sites)):
+        site = state.sites[at]
+        if site.count or site.stays:
+            cost += site.cost + run.cut_penalty * site.cut_off
+            excess += site.excess
+            weight = site.weight * (run.rise if site.excess else run.fall)
+            site.weight = min(max(weight, run.least_weight), run.penalty)
+    if not run.strict:
+        cost, excess = cost + run.penalty * excess, 0.0
+    better = cost < run.best_cost
+    if abs(run.unreached - run.best_unreached) > _TINY:
+        better = run.unreached < run.best_unreached
+    elif abs(excess - run.best_excess) > 10 * _TINY:
+        better = excess < run.best_excess
+    if better:
+        run.best_unreached, run.best_excess, run.best_cost = run.unreached, excess, cost
+        for which in range(len(state.units)):
+            state.scratch[BEST, which] = state.units[which].site
+
+
+@compiled
+def sweep(state: State, sweeps: int) -> None:
+    """In each sweep every unit is offered one shift, and then some sites change. The first call counts in."""
+    run = state.run[0]
+    if run.best_unreached == np.inf:
+        for which in range(len(state.units)):
+            _count_in(state, which, 1)
+        for at in range(len(state.sites)):
+            _refresh(state, at)
+            state.sites[at].cut_off = _cut_off(state, at)
+        _review(state)
+    for _ in range(sweeps):
+        for which in range(len(state.units)):
+            _shift(state, which)
+        run.credit += run.site_moves
+        while run.credit >= 1:
+            run.credit -= 1
+            _change_sites(state)
+        _review(state)
+
+
+@compiled
+def first_fit(order: Any, choices: Any, size: Any, left: Any, top_up: bool, taken: Any) -> None:
+    """Each unit in turn takes its first choice with room `left`. To `top_up`, any room will do."""
+    for unit in order:
+        for column in range(choices.shape[1]):
+            site = choices[unit, column]
+            if site != NONE and (left[site] >= size[unit] or (top_up and left[site] > 0)):
+                left[site] -= size[unit]
+                taken[unit] = column
+                break
