@@ -36,7 +36,7 @@ class ShelterPlan:
     def __init__(
         self, work: Workspace, export: Export, reading: Iterable[str] = (), index: Any = None
     ) -> None:
-        self._work, self._unrecorded, self._index = work, export, index
+        self._work, self._made, self._index = work, export, index
         self._recorded = False
         self.reading = tuple(reading)
         """What was found in the files and what was guessed, for the planner's eyes only."""
@@ -51,13 +51,14 @@ class ShelterPlan:
     def record_export(self) -> None:
         """Enter the plan in the privacy ledger, unless it is there already, or raise `BudgetError`."""
         if not self._recorded:
-            self._work.spend(self._unrecorded.scenario, _warn_of)
-            self._recorded = True
+            self._work.spend(self._made.scenario, _warn_of)
+            # Only now is it known what all exports have spent.
+            self._made, self._recorded = Export.of(self._work, self._made.scenario), True
 
     @property
     def _export(self) -> Export:
         self.record_export()
-        return self._unrecorded
+        return self._made
 
     @property
     def plan(self) -> Plan:
@@ -113,7 +114,7 @@ class ShelterPlan:
         return [Path(folder, name) for name in files]
 
     def __repr__(self) -> str:
-        about = self._unrecorded.summary
+        about = self._made.summary
         return f"<ShelterPlan: {about['method']}, shelters: {about['shelters']:,}. {about['verdict']}>"
 
     def _frame(self, name: str, xy: Floats) -> Any:

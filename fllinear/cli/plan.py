@@ -8,6 +8,7 @@ from fllinear.cli.terminal import YES_HELP, asking_first, progress_bar, say, war
 from fllinear.export.exports import FORMATS, Export, chosen_formats, folder_files, save_folder
 from fllinear.job import OPTIONS, ready_to_plan
 from fllinear.planning.search.steps import recorded_steps
+from fllinear.wording import promises
 
 _EXAMPLE = (
     "Example: fllinear plan homes.csv --sites schools.csv --streets town.osm --hazard flood.tif "
@@ -44,6 +45,8 @@ def run(options: argparse.Namespace) -> None:
     save_folder(options.out, files)
     _summarise(export)
     if export.scenario.plan.private and not export.scenario.plan.simulated:
+        if tries := promises.after_tries(export.scenario, work.draws_tried(export.scenario)):
+            say(f"Note: {tries}")
         say(f"Privacy spent on these people by all exports: ε = {work.spent():g}")
     say(f"Wrote {', '.join(files)} to {options.out}")
 

@@ -217,7 +217,7 @@ def test_every_file_says_that_a_plan_with_a_doubtful_total_is_not_ready(run):
     assert not json.loads(Path("out/summary.json").read_bytes())["workable"]
 
 
-def test_a_plan_whose_locations_are_persons_is_not_called_fit_to_publish(run):
+def test_a_plan_whose_locations_are_persons_is_not_called_safe_to_show(run):
     Path("persons.csv").write_bytes(table([{"lon": row["lon"], "lat": row["lat"]} for row in homes(5)]))
     run("plan persons.csv --people 1 --epsilon 1 --formats csv --out out")
     assert json.loads(Path("out/summary.json").read_bytes())["marking"].startswith(

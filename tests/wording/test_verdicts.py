@@ -72,12 +72,12 @@ def test_too_few_shelters_are_blamed_where_sites_are_in_reach():
         (HONEST.sum() + 1, "Not workable: the sites hold the people", True),
     ],
 )
-def test_a_plan_short_of_room_is_private_but_not_fit_to_publish(limit, first, priced):
+def test_a_plan_short_of_room_is_safe_to_show_but_red(limit, first, priced):
     work = reported(HONEST, site_columns={"limit": [limit]})
     summary = about(work)
     assert summary["verdict"].startswith(first)
     assert summary["marking"].startswith("Private plan")
-    assert "fit to publish" not in str(summary)
+    assert verdicts.colour(work.scenario()) == "red"
     assert re.search(
         r"1 in 100[^.]*(\.\d+[^.]*)?, provided that the sites that are over", summary["capacity_promise"]
     )
@@ -112,7 +112,8 @@ def test_no_figure_is_stated_where_the_reports_speak_against_the_assumption():
     unequal = np.random.default_rng(0).choice([1, 3, 400], 60)
     work = reported(unequal, np.arange(60) % 3 > 0, assumed_people=130)
     summary = about(work)
-    assert not re.search(r"1 in \d|fit to publish", str(summary))
+    assert not re.search(r"1 in \d", str(summary))
+    assert verdicts.colour(work.scenario()) == "amber"
     assert summary["risk"]["chance_some_shelter_short"] is None
     assert promises.short_chance(work.scenario()) == "Cannot be stated"
 
@@ -131,10 +132,10 @@ def test_a_doubtful_report_is_named_and_holds_the_plan_back_until_it_is_answered
     assert summary[listed] == ["h7"]
     assert summary["verdict"].startswith("Not ready")
     assert "location h7" in summary["verdict"]
-    assert not re.search("fit to publish|index", str(summary))
+    assert "index" not in str(summary)
     work.change(**{answer: ("h7",)})
     summary = about(work)
-    assert "fit to publish" in summary["marking"]
+    assert verdicts.colour(work.scenario()) == "green"
     assert (summary["capacity"] > 99999, summary["locations_answered"]) == (kept, 59 + kept)
     assert (by_method(work, "optimal").plan.capacity.sum() > 99999) == kept
 
