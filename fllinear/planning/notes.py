@@ -7,6 +7,7 @@ import numpy as np
 
 from fllinear.planning.plan import PAPERS_METHODS, Plan, split_zones
 from fllinear.planning.verdict import faults, proof
+from fllinear.routing.timed import Timed
 
 _GAP_WORTH_TELLING = 0.005
 _OVERFLOW_WORTH_TELLING = 0.02
@@ -45,10 +46,12 @@ def _unhonoured(plan: Plan) -> Iterator[str]:
             f"The paper's {plan.method} method chooses shelters with no regard to opening costs, and pays "
             "them."
         )
-    if plan.method == "reconnection" and city.max_distance < np.inf:
+    timed = isinstance(city.metric, Timed) and city.metric.timetable.walker.conditions.arrival is not None
+    if plan.method == "reconnection" and (timed or city.max_distance < np.inf):
+        limit = "the hazard's arrival times" if timed else "a walking limit"
         yield (
-            "Reconnection cannot keep its shelters 2δ apart under a walking limit: a location with no kept "
-            "shelter in reach stays with its own."
+            f"Reconnection cannot keep its shelters 2δ apart under {limit}: a location with no kept shelter "
+            "in reach stays with its own."
         )
 
 

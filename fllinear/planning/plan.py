@@ -1,6 +1,6 @@
 """A finished plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from fllinear.planning.catchments import cut_off
 from fllinear.planning.city import City
 from fllinear.planning.margins.risk import Exposure, Risk
 from fllinear.routing.base import NOWHERE, Assignment
+from fllinear.routing.timed import minutes_to_spare
 
 NOISE_KINDS = ("location", "zone", "shelter")
 PAPERS_METHODS = ("straightforward", "reconnection")
@@ -33,6 +34,9 @@ class Verdict:
     """How many more shelters it opens than the greatest number."""
     split_zones: int = 0
     """The zones that could stay together, and that a method of the paper's splits."""
+    late_locations: int = 0
+    late_people: int = 0
+    """Those whom the hazard overtakes on the way. They have places."""
 
     @property
     def people_without_shelter(self) -> int:
@@ -41,7 +45,7 @@ class Verdict:
     @property
     def workable(self) -> bool:
         broken = self.excess or self.extra_shelters or self.split_zones
-        return not (self.unreached_locations or self.past_limit or broken)
+        return not (self.unreached_locations or self.past_limit or self.late_locations or broken)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -77,6 +81,7 @@ class Plan:
     noise_per: str = "location"
     """One of `NOISE_KINDS`."""
     unreached_people: int = 0
+    late_people: int = 0
     exposure: Exposure | None = None
     """What the margins have to cover. Without it, that is the noise of `reporting` alone."""
     impossible: Ints = field(default_factory=_nobody)
@@ -126,6 +131,15 @@ class Plan:
         return np.flatnonzero(self.city.evacuates & (self.shelter_of == NOWHERE))
 
     @cached_property
+    def late(self) -> Ints:
+        """The locations whose people the hazard overtakes on the way to their shelter."""
+        return np.flatnonzero(minutes_to_spare(self.city.metric, self.shelter_of) < 0)
+
+    def counting_late(self, people: Floats | Ints) -> "Plan":
+        """With the late counted by these people at each location, who are reported ones in a private plan."""
+        return replace(self, late_people=max(0, int(coming(people[self.late].sum(), self.city.turnout))))
+
+    @cached_property
     def verdict(self) -> Verdict:
         city, served = self.city, self.served
         zones = city.kept_zones if self.method in PAPERS_METHODS else None
@@ -136,6 +150,8 @@ class Plan:
             excess=int(self.excess.sum()),
             extra_shelters=max(0, len(self.shelters) - (city.most_shelters or len(self.shelters))),
             split_zones=0 if zones is None else split_zones(zones[served], self.shelter_of[served]),
+            late_locations=len(self.late),
+            late_people=self.late_people,
         )
 
     @cached_property

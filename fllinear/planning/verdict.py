@@ -12,6 +12,7 @@ from fllinear.errors import counted, joined, listed
 from fllinear.planning.plan import PAPERS_METHODS, Plan
 from fllinear.routing.matrix import Matrix
 from fllinear.routing.plane import Plane
+from fllinear.routing.timed import ground_of
 
 _PROVEN = 1e-6  # A smaller gap is the solver's rounding.
 _MOST_NAMED = 50
@@ -71,8 +72,8 @@ def _about_reach(plan: Plan, about: str) -> Iterator[Fault]:
         cures.append(Cure.NEAR_SITE)
     if math.isfinite(city.max_distance):
         cures.append(Cure.LONGER_WALKS)
-    elif not isinstance(city.metric, Plane):
-        cures.append(Cure.MORE_DISTANCES if isinstance(city.metric, Matrix) else Cure.JOIN_STREETS)
+    elif not isinstance(ground := ground_of(city.metric), Plane):
+        cures.append(Cure.MORE_DISTANCES if isinstance(ground, Matrix) else Cure.JOIN_STREETS)
     people, nothing = "", "site" if len(plan.unreached) == len(city.unreached) else "shelter"
     if found.past_limit:
         people = f", with {about}{counted(found.unreached_people, 'person', 'people')},"
@@ -139,6 +140,8 @@ def _about_reports(plan: Plan, ids: Objects | None) -> Iterator[Fault]:
 def proof(plan: Plan) -> str:
     """How near the least cost an optimal plan is known to be."""
     rivals = "plan" if plan.verdict.workable else "plan that shelters as many people"
+    if len(plan.late):
+        rivals = "plan that leaves everyone as good a chance"
     if plan.gap is None:
         said = "This is the best plan found, with no bound on how much a better one could save."
     elif plan.gap <= _PROVEN:

@@ -14,11 +14,12 @@ from fllinear.planning.plan import Plan
 from fllinear.planning.verdict import Fault, faults
 from fllinear.privacy.reports import Reports
 from fllinear.routing.base import NOWHERE
+from fllinear.town.cures import LateCures
 from fllinear.town.geography import Geography
 from fllinear.town.settings import Settings
 from fllinear.town.setup import Setup
 from fllinear.town.start import Start
-from fllinear.town.street_notes import walk_notes
+from fllinear.town.walks import Walks
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,17 @@ class Scenario:
     def faults(self) -> list[Fault]:
         """What stands in the plan's way, with the locations by their ids."""
         used = self.setup.used
-        return faults(self.plan, used.locations.ids, about=self.about, hazard=used.hazard is not None)
+        late = [] if self.late_cures is None else [self.late_cures.fault]
+        hazard = self.setup.reach.locations is not None
+        return [*late, *faults(self.plan, used.locations.ids, about=self.about, hazard=hazard)]
+
+    @cached_property
+    def walks(self) -> Walks:
+        return Walks(self.setup, self.settings, self.plan)
+
+    @cached_property
+    def late_cures(self) -> LateCures | None:
+        return LateCures(self.setup, self.plan) if len(self.plan.late) else None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -95,7 +106,7 @@ class Scenario:
             own.append(
                 f"Against the earlier plan, {counted(moved, 'location changes', 'locations change')} shelter."
             )
-        return (*own, *self.setup.notes, *walk_notes(self.setup.used, plan))
+        return (*own, *self.setup.notes, *self.walks.notes())
 
     @cached_property
     def usable(self) -> Reports:

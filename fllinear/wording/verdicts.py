@@ -9,6 +9,7 @@ import numpy as np
 
 from fllinear.errors import counted
 from fllinear.planning.verdict import Cure, proof
+from fllinear.town.hazard import TIMES_ASSUME
 from fllinear.town.scenario import Scenario
 from fllinear.wording.words import chance, share, walk
 
@@ -70,9 +71,15 @@ def verdict_parts(scenario: Scenario) -> tuple[str, str]:
 def _first_sentence(scenario: Scenario) -> str:
     plan = scenario.plan
     found = plan.verdict
+    late = f"{scenario.about}{counted(found.late_people, 'person is', 'people are')} too late"
+    if not found.late_people:
+        late = f"{counted(found.late_locations, 'location is', 'locations are')} too late"
     if found.people_without_shelter:
         people = counted(found.people_without_shelter, "person has", "people have")
-        return f"Not workable: {scenario.about}{people} no shelter."
+        also = f", and {late}" if found.late_locations else ""
+        return f"Not workable: {scenario.about}{people} no shelter{also}."
+    if found.late_locations:
+        return f"Not workable: {late}."
     if found.unreached_locations:
         locations = counted(found.unreached_locations, "location has", "locations have")
         return f"Not workable: {locations} no shelter."
@@ -86,7 +93,9 @@ def _first_sentence(scenario: Scenario) -> str:
     if not is_ready(scenario):
         return f"Not ready: {who} has a shelter, but some reports look wrong."
     fits = ", and every shelter fits its site" if np.isfinite(plan.city.limit[plan.shelters]).all() else ""
-    return f"Workable: {who} has a shelter{fits}."
+    return (
+        f"Workable: {who} {'reaches a shelter in time' if scenario.setup.timed else 'has a shelter'}{fits}."
+    )
 
 
 def conditions(scenario: Scenario) -> list[str]:
@@ -132,6 +141,17 @@ def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
     plan, setup, settings = scenario.plan, scenario.setup, scenario.settings
     if setup.geography.hazard is not None and setup.used.hazard is None:
         yield _Condition("The hazard zone is switched off.", doubtful=True)
+    if setup.geography.arrival is not None and not setup.timed:
+        yield _Condition("The hazard's arrival times are switched off.", doubtful=True)
+    if (to_spare := scenario.walks.to_spare) is not None:
+        least = float(to_spare[plan.served].min(initial=np.inf))
+        if 0 <= least < np.inf:
+            yield _Condition(f"The closest walk has {math.floor(10 * least) / 10:g} min to spare.")
+        if not settings.start_delay:
+            yield _Condition("People are taken to set out at once.", doubtful=True)
+        if setup.used.streets is None:
+            yield _Condition("Walks are tested against the hazard along straight lines.", doubtful=True)
+        yield _Condition(TIMES_ASSUME)
     longest = float(plan.distance[plan.served].max(initial=0))
     if not setup.used.planar and settings.minutes(longest) > _LONG_WALK:
         yield _Condition(f"The longest walk is {walk(scenario, longest)}.", settings.max_distance is None)
@@ -143,7 +163,19 @@ def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
 def offers(scenario: Scenario) -> list[Offer]:
     """The cures that a button can try. No figure in them comes from true counts, as a setting is public."""
     found = [_offer(scenario, cure) for fault in scenario.faults for cure in fault.cures]
+    found += _timely_offers(scenario)
     return [] if scenario.yardstick else list({each.label: each for each in found if each}.values())
+
+
+def _timely_offers(scenario: Scenario) -> Iterator[Offer]:
+    cures, plan = scenario.late_cures, scenario.plan
+    # Under a greatest number of shelters, true counts decide who is late in the optimal plan.
+    if cures is None or plan.method == "today" or (plan.city.counts_shelters and not plan.private):
+        return
+    if cures.delay is not None:
+        yield Offer(f"Set out after {cures.delay:g} min", {"start_delay": cures.delay})
+    if cures.speed is not None:
+        yield Offer(f"Walk at {cures.speed:g} m/s", {"walking_speed": cures.speed})
 
 
 def _offer(scenario: Scenario, cure: str) -> Offer | None:

@@ -15,8 +15,10 @@ from fllinear.analysis.evaluate import estimated_optimum
 from fllinear.arrays import Floats, Ints, Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.intake.sources import SAMPLES, sample
+from fllinear.planning.lateness import best_chances
 from fllinear.planning.methods.optimal import optimal_plan
 from fllinear.planning.methods.private import Planner, catchments
+from fllinear.planning.plan import Plan
 from fllinear.privacy.noise import variance
 from fllinear.privacy.reports import Reports, randomize
 from fllinear.town.scenario import Scenario, planner_of, stated_people
@@ -38,20 +40,34 @@ def planned(work: TownData, settings: Settings, progress: Progress = no_progress
         return _optimal(work, settings, progress)
     reports = reports_for(work, settings, progress)
     plan = planner_for(work, settings, reports).plan(reports, progress)
-    return Scenario(setup, settings, plan, reports, work.modelled, counts_held=work.counts is not None)
+    return _counting_late(
+        Scenario(setup, settings, plan, reports, work.modelled, counts_held=work.counts is not None)
+    )
 
 
 def _optimal(work: TownData, settings: Settings, progress: Progress) -> Scenario:
     setup = work.setup(settings)
     if work.counts is not None:
-        search = partial(
-            optimal_plan, setup.city, work.counts.people, time_limit=settings.time_limit, progress=progress
-        )
+        people = work.counts.people
+
+        def search() -> Plan:
+            city = best_chances(setup.city, people)
+            return optimal_plan(
+                city, people, time_limit=settings.time_limit, progress=progress
+            ).counting_late(people)
+
         plan = once_for_all(work, ("optimal", settings.for_plan()), search)
         return Scenario(setup, settings, plan, modelled=work.modelled, counts_held=True)
     figures = planner_of(setup, replace(settings, method="tuned")).figures(work.reports(settings, progress))
     plan = estimated_optimum(setup.city, figures.reported, figure=figures.stated)
-    return Scenario(setup, settings, plan, figures.reports, work.modelled)
+    return _counting_late(Scenario(setup, settings, plan, figures.reports, work.modelled))
+
+
+def _counting_late(scenario: Scenario) -> Scenario:
+    """By the reports."""
+    if not len(scenario.plan.late):
+        return scenario
+    return replace(scenario, plan=scenario.plan.counting_late(scenario.reported))
 
 
 def reports_for(work: TownData, settings: Settings, progress: Progress = no_progress) -> Reports:

@@ -8,6 +8,7 @@ from fllinear.arrays import Bools, Floats, Progress, no_progress, sums
 from fllinear.errors import InputError, listed
 from fllinear.planning.plan import Plan, coming
 from fllinear.routing.base import NOWHERE
+from fllinear.routing.timed import any_distance
 from fllinear.town.scenario import Scenario
 from fllinear.town.setup import Setup
 from fllinear.work.workspace import Workspace
@@ -22,9 +23,10 @@ def has_todays_plan(work: Workspace) -> bool:
 def todays_scenario(work: Workspace, progress: Progress = no_progress) -> Scenario:
     """Each shelter gets a place for each person who is sent to it, by the true counts or else the reports.
 
-    Costs, limits and the hazard are those of the settings. The planner's changes to sites do not apply.
+    Costs, limits and the hazard are those of the settings. Of the changes to sites, only refuges apply.
     """
-    settings = replace(work.settings, method="optimal", edits=(), start=None)
+    refuges = tuple(edit for edit in work.settings.edits if edit.action in ("refuge", "expose"))
+    settings = replace(work.settings, method="optimal", edits=refuges, start=None)
     setup = work.setup(settings)
     if work.counts is not None:
         reports, people = None, work.counts.people.astype(np.float64)
@@ -42,7 +44,7 @@ def _plan(setup: Setup, people: Floats) -> Plan:
     named = [used.candidates.index.get(name, NOWHERE) for name in wanted]
     site = np.where(city.evacuates, named, NOWHERE)
     distance, sent = np.full(len(city), np.inf), np.flatnonzero(site != NOWHERE)
-    distance[sent] = city.metric.distance(sent, site[sent])
+    distance[sent] = any_distance(city.metric, sent, site[sent])
     faults: dict[str, Bools] = {
         "are given no shelter": wanted == "",
         "are sent to a shelter that is not among the sites ({}); add it to the file of sites": site
@@ -74,4 +76,4 @@ def _plan(setup: Setup, people: Floats) -> Plan:
         unreached_people=max(0, int(coming(float(people[city.evacuates & ~served].sum()), city.turnout))),
         notes=tuple(notes),
         remarks=tuple(notes),
-    )
+    ).counting_late(people)

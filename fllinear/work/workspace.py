@@ -154,7 +154,7 @@ class Workspace(TownData):
     def scenario(self, settings: Settings | None = None, progress: Progress = no_progress) -> Scenario:
         settings = settings or self.settings
         made = self.remember(self.plan_key(settings), lambda: planned(self, settings, progress))
-        return replace(made, settings=settings)
+        return made if made.settings == settings else replace(made, settings=settings)
 
     def made(self, settings: Settings) -> Scenario | None:
         """The scenario, if it takes no planning."""
