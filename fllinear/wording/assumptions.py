@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fllinear.arrays import Floats
 from fllinear.errors import counted, joined
+from fllinear.town.hazard import TIMES_ASSUME
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import Settings
 from fllinear.wording.words import figure, walk
@@ -131,7 +132,10 @@ def _about_walks(scenario: Scenario) -> Iterator[str]:
     if plan.delta is not None:
         yield f"Shelters are merged within the merging distance δ = {figure(plan.delta)} {used.unit}."
     if not used.planar:
-        yield f"People walk {settings.walking_speed:g} m a second."
+        slopes = "" if used.terrain is None else " on the flat, and slower on slopes"
+        yield f"People walk {settings.walking_speed:g} m a second{slopes}."
+    if scenario.setup.timed:
+        yield f"They set out {settings.start_delay:g} minutes after the hazard's clock starts. {TIMES_ASSUME}"
     if settings.max_distance is not None:
         yield f"The walking limit is {walk(scenario, settings.max_distance)}."
 
@@ -152,7 +156,7 @@ def _about_sites(scenario: Scenario) -> Iterator[str]:
     if settings.catchments == "connected" and scenario.plan.method in ("tuned", "optimal"):
         yield "Each catchment is one piece around its shelter, wherever that can be."
     if used.hazard is not None:
-        yield "No shelter opens in the hazard zone. A footprint or block is in it if any part of it is."
+        yield "Only a refuge opens in the hazard zone. A footprint or block is in it if any part of it is."
         if settings.hazard_closes_streets and used.streets is not None:
             yield "The streets in the hazard zone are closed, except to leave it."
     if settings.edits:

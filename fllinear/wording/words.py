@@ -46,6 +46,8 @@ def percent(part: float) -> str:
 
 
 def walk(scenario: Scenario, distance: float) -> str:
-    if scenario.setup.used.planar:
+    """A plan's distance. On slopes it is no length on the map, so only its time is given."""
+    used, minutes = scenario.setup.used, f"{scenario.settings.minutes(distance):,.0f} min"
+    if used.planar:
         return f"{figure(distance)} units"
-    return f"{distance:,.0f} m ({scenario.settings.minutes(distance):,.0f} min)"
+    return f"{distance:,.0f} m ({minutes})" if used.terrain is None else minutes

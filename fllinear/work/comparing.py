@@ -85,16 +85,17 @@ def all_methods(work: Workspace, progress: Progress = no_progress) -> dict[str, 
 
 def same_people(one: Plan, other: Plan) -> bool:
     """Whether two plans shelter the same people, so that their costs can be set against each other."""
-    roomy = not one.verdict.past_limit and not other.verdict.past_limit
-    return roomy and np.array_equal(one.served, other.served)
+    return not (one.verdict.past_limit or other.verdict.past_limit) and _reach_alike(one, other)
+
+
+def _reach_alike(one: Plan, other: Plan) -> bool:
+    return np.array_equal(one.served, other.served) and np.array_equal(one.late, other.late)
 
 
 def comparable(scenario: Scenario, optimal: Scenario) -> bool:
     """Like `same_people`. Where a plan has room for all, so has the optimum behind a yardstick."""
-    if not optimal.yardstick:
-        return same_people(scenario.plan, optimal.plan)
-    roomy = scenario.yardstick or not scenario.plan.verdict.past_limit
-    return roomy and np.array_equal(scenario.plan.served, optimal.plan.served)
+    crowded = any(each.plan.verdict.past_limit and not each.yardstick for each in (scenario, optimal))
+    return not crowded and _reach_alike(scenario.plan, optimal.plan)
 
 
 def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> str:
@@ -135,6 +136,8 @@ def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> s
 
 def _left_out(scenario: Scenario, name: str) -> str:
     found = scenario.plan.verdict
+    if found.late_locations and not found.people_without_shelter:
+        return f"{name} is too late for {counted(found.late_locations, 'location')}"
     if scenario.yardstick and not found.unreached_locations:
         return f"{name} is only an estimate"
     if found.people_without_shelter:
@@ -149,6 +152,8 @@ def _caveats(private: Scenario, ours: Bill) -> list[str]:
     plan, said = private.plan, []
     if len(plan.unreached):
         said.append(f"Both plans leave out the same {counted(len(plan.unreached), 'location')}.")
+    if len(plan.late):
+        said.append(f"Both are too late for the same {counted(len(plan.late), 'location')}.")
     if plan.excess.any():
         said.append(
             f"That includes {counted(plan.verdict.excess, 'place')} for which the sites have no room."
