@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fllinear.arrays import Bools, Floats, Ints, sums
+from fllinear.arrays import Bools, Floats, Ints
 from fllinear.privacy.nearness import ABSENT
 from fllinear.privacy.noise import overshoot
 from fllinear.privacy.reports import Reports
 from fllinear.privacy.roster import Roster, mixed
 
 _CLEAR = 4.0  # Standard deviations that chance does not explain.
+_DRIFT = 0.1  # Of a count: a change that still leaves it as good as unchanged.
 _TELLS_NOTHING = 0.01  # Below this ε, noise drowns any count.
 _LEAST_UNCHANGED = 0.7  # With fewer counts unchanged than this, numbered rows are taken for another town's.
 
@@ -94,25 +95,18 @@ class Draw:
     def may_be_of(self, roster: Roster, people: Ints | None) -> bool:
         """Whether these may be the people of a roster that has nothing but numbered ids in common with ours.
 
-        They may, unless the reports clearly speak against the counts and do not even rise with them.
+        They may, unless the reports clearly speak against the counts and do not even rise with them. Totals
+        of zones never do: they are few, and a small change in each building adds up in them.
         """
         rows = roster.namesakes(self.roster)
-        known = rows != ABSENT
-        if people is None or not known.any() or self.was_drawn_over(rows, people):
-            return bool(known.any())
-        report_of = np.arange(len(self.roster)) if self.zones is None else self.zones
-        shared, first, report = np.unique(report_of[rows[known]], return_index=True, return_inverse=True)
-        true = sums(report, people[known], len(shared))
-        reported, parts = self.values[rows[known][first]], self.parts[rows[known][first]]
-        if not (sent := parts > 0).any():
-            return False
-        noise = reported - true
-        # A total may be high for members that the roster lacks, and a building low for a silent household.
-        noise = np.where(np.bincount(report) < np.bincount(report_of)[shared], np.minimum(noise, 0), noise)
-        noise = np.maximum(noise, 0) if self.collection else noise
-        if not _contradicts(noise[sent], parts[sent], self.epsilon):
-            return True
-        return self.zones is None and _follows(reported[sent], true[sent])
+        shared = (rows != ABSENT) & (self.parts[rows] > 0)
+        if people is None or self.zones is not None or not shared.any() or self.was_drawn_over(rows, people):
+            return bool(shared.any())
+        reported, true = self.values[rows[shared]], people[shared]
+        # In a collection, a building's sum may lack its silent households.
+        off = np.maximum(reported - true, 0) if self.collection else np.abs(reported - true)
+        noise = off - np.floor(_DRIFT * true)
+        return _follows(reported, true) or not _contradicts(noise, self.parts[rows[shared]], self.epsilon)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -178,7 +172,7 @@ def zone_marks(zones: Ints | None, size: int, members: Ints | None = None) -> ND
     return marks[zones]
 
 
-def _follows(reported: Ints, true: Floats) -> bool:
+def _follows(reported: Ints, true: Ints) -> bool:
     """Whether the reports rise with the counts far more often than another town's would."""
     above, larger = (np.sign(each - np.median(each)) for each in (reported, true))
     if not (above.std() and larger.std()):
@@ -195,4 +189,4 @@ def _contradicts(noise: Floats, parts: Ints, epsilon: float) -> bool:
     beyond = [overshoot(int(draws), epsilon, int(most))[0] for draws, most in zip(kinds, radius, strict=True)]
     near = _LEAST_UNCHANGED * (1 - 2 * np.array(beyond)[kind])
     spread = math.sqrt(near @ (1 - near))
-    return bool((np.abs(noise) <= radius[kind]).sum() < near.sum() - _CLEAR / 2 * spread)
+    return bool((noise <= radius[kind]).sum() < near.sum() - _CLEAR / 2 * spread)

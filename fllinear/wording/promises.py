@@ -8,7 +8,7 @@ from fllinear.intake.leaks import lacks_noise
 from fllinear.kit.page import WEAK_EPSILON
 from fllinear.town.scenario import Scenario
 from fllinear.town.start import PRIVATE
-from fllinear.wording.verdicts import is_ready
+from fllinear.wording.verdicts import colour
 from fllinear.wording.words import chance, figure
 
 NOISE_PER = {"location": "Noise per location", "zone": "Noise per zone", "shelter": "Noise per shelter"}
@@ -108,8 +108,8 @@ def safe_to_show(scenario: Scenario) -> bool:
 
 
 def is_green(scenario: Scenario) -> bool:
-    """Whether the plan is safe to show, can be carried out, and states its risk."""
-    return safe_to_show(scenario) and is_ready(scenario) and scenario.plan.risk.stated
+    """Whether the plan is safe to show and has a green verdict, which takes a stated risk."""
+    return safe_to_show(scenario) and colour(scenario) == "green"
 
 
 fit_to_publish = is_green

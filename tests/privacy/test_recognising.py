@@ -81,12 +81,11 @@ def test_a_register_is_known_after_codes_for_blocks_of_twenty_households(epsilon
     assert export(ledger, Roster.of(ids()), people, 0.5).after == epsilon + 0.5
 
 
-@pytest.mark.parametrize(("more", "same"), [(0, True), (40, False)])
-def test_zones_totals_tell_a_changed_register_from_another_towns(more, same):
-    ledger = Ledger()
-    export(ledger, Roster.of(ids()), PEOPLE, 1.0, zones=np.arange(SIZE) // 8)
-    changed = PEOPLE[:-3] + (np.arange(SIZE - 3) == 0) + more
-    assert export(ledger, Roster.of(ids(SIZE - 3)), changed, 0.5).repeats == same
+@pytest.mark.parametrize("zones", [None, np.arange(30) // 6])
+def test_a_register_of_like_blocks_is_known_after_every_count_has_drifted(zones):
+    ledger, rng = Ledger(), np.random.default_rng(3)
+    export(ledger, Roster.of(ids(30)), np.full(30, 300), 1.0, zones=zones)
+    assert export(ledger, Roster.of(ids(29)), 300 + rng.integers(5, 25, 29), 0.5).after == 1.5
 
 
 @pytest.mark.parametrize(
