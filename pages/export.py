@@ -5,15 +5,21 @@ import streamlit as st
 from fllinear.dashboard.downloads import EVERYTHING, cleared, download_buttons
 from fllinear.dashboard.headlines import show_figures
 from fllinear.dashboard.presentation import presentation_settings
-from fllinear.dashboard.shell import link, need_people, open_page
+from fllinear.dashboard.shell import need_people, open_page
 from fllinear.dashboard.verdict import show_verdict
-from fllinear.dashboard.widgets import choice, kept, working
+from fllinear.dashboard.widgets import choice, kept, plain, show_notes, working
+from fllinear.export.exports import FILES, Export
 from fllinear.town.settings import METHODS
+from fllinear.wording import promises
 from fllinear.work.comparing import by_method
 
 GROUPS = {
     "For a council": {"report.html": "Printable report", "map.html": "Interactive map"},
-    "For residents": {"residents.html": "Where is my shelter?"},
+    "For residents": {
+        "residents.html": "Where is my shelter?",
+        "notices.html": "Notices to pin up",
+        "streets.html": "List of streets",
+    },
     "For a spreadsheet": {
         "plan.xlsx": "Excel workbook",
         "shelters.csv": "Shelters, CSV",
@@ -30,9 +36,13 @@ GROUPS = {
 
 work = open_page("Export")
 need_people(work)
-saved = {f"Saved: {name}": scenario for name, scenario in work.saved.items()}
-names = {"": f"The plan on the Plan page ({work.settings.method})"}
-names |= {method: method.capitalize() for method in METHODS if method != "optimal" or work.counts is not None}
+saved = {f"Kept: {name}": scenario for name, scenario in work.saved.items()}
+names = {"": "Your plan"}
+names |= {
+    method: f"{method.capitalize()} method"
+    for method in METHODS
+    if method != "optimal" or work.counts is not None
+}
 names |= {name: name for name in saved}
 name, store = kept("exported", "")
 name = name if name in names else ""
@@ -48,12 +58,18 @@ with head:
     show_verdict(work, scenario)
 with files:
     show_figures(work, scenario)
-    allowed = cleared(work, scenario)
+    export, allowed = Export.of(work, scenario), cleared(work, scenario)
+    for warning in filter(
+        None, [*getattr(export, "warnings", ()), promises.after_tries(scenario, work.draws_tried(scenario))]
+    ):
+        st.warning(plain(warning))
     for heading, labels in GROUPS.items():
         st.markdown(f"**{heading}**")
-        download_buttons(work, scenario, labels, allowed)
-    st.caption(
-        "Every file opens with no network, and has your own ids and names. To get a PDF, print the report "
-        "from your browser. The Privacy page shows how much privacy the exports have spent."
-    )
-    link("project", "Next: save the project")
+        download_buttons(
+            work,
+            export,
+            {file: label for file, label in labels.items() if file in (*FILES, EVERYTHING)},
+            allowed,
+        )
+    st.caption("Every file opens with no network. For a PDF, print it from your browser.")
+    show_notes(scenario.remarks)

@@ -1,84 +1,83 @@
-"""Set a plan up, look at it, and change its sites."""
+"""Set a plan up and change it, with its verdict and its map always in view."""
+
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.curve import show_curve
-from fllinear.dashboard.downloads import cleared, download_buttons
-from fllinear.dashboard.headlines import show_figures, show_price_of_zones
-from fllinear.dashboard.settings import (
-    cost_settings,
-    limit_settings,
-    method_settings,
-    people_settings,
-    seed_setting,
-    shelter_settings,
-)
-from fllinear.dashboard.shell import link, need_people, open_page
-from fllinear.dashboard.sites import cost_of_last_change, map_and_choice, undo_button
+from fllinear.dashboard.changes import offer_afresh, show_last_edit, undo_and_keep
+from fllinear.dashboard.curve import show_clock, show_curve
+from fllinear.dashboard.headlines import show_figures, show_price_of_zones, show_risk
+from fllinear.dashboard.lookup import Choice
+from fllinear.dashboard.maps import show_map
+from fllinear.dashboard.settings import all_settings
+from fllinear.dashboard.shell import need_people, open_page, stage
+from fllinear.dashboard.sites import clicked_on, show_choice, site_list
 from fllinear.dashboard.tables import show_table
 from fllinear.dashboard.verdict import show_verdict
-from fllinear.dashboard.widgets import errors_here, fold, show_notes, working
+from fllinear.dashboard.widgets import errors_here, kept, show_notes, working
+from fllinear.export.mapping import scenario_marks
 from fllinear.export.tables import assignment_table, shelter_table
-from fllinear.wording import promises, verdicts, words
 
-DOWNLOADS = {
-    "shelters.csv": "Shelters, CSV",
-    "shelters.geojson": "Shelters, GeoJSON",
-    "assignments.csv": "Who goes where, CSV",
-    "assignments.geojson": "Who goes where, GeoJSON",
-}
+TAB = "tab of the plan"
 
 work = open_page("Plan")
 need_people(work)
-settings, result = st.columns([1, 3], gap="medium")
-with settings:
-    method_settings(work)
-    shelter_settings(work)
-    with (people := fold("Turnout and neighbours", work.geography.title)):
-        people_settings(work)
-    with st.expander("Costs"):
-        cost_settings(work)
-    with st.expander("Sites, streets and limits"):
-        limit_settings(work)
-    if work.counts is not None:
-        with st.expander("Advanced"):
-            seed_setting(work)
-    undo_button(work)
-    link("compare", "Next: compare plans")
-
-with result, errors_here():
-    with working("Planning") as progress:
-        scenario = work.scenario(progress=progress)
-    plan, unit = scenario.plan, work.geography.unit
-    show_verdict(work, scenario, notes=False)
-    show_figures(work, scenario)
-    with st.container():
-        cost_of_last_change(work, scenario)
-    map_and_choice(work, scenario)
-    show_notes(scenario.remarks)
-    st.markdown(f"{promises.capacity_promise(scenario)} {verdicts.quality(scenario)}")
-    if plan.delta is not None and work.settings.delta is None:
-        st.caption(f"The best merging distance δ is {words.figure(plan.delta)} {unit}.")
-    curve = fold("How many shelters? Spending and walks for each number", work.geography.title)
-
-    if len(plan.unreached):
-        st.subheader("Locations that reach no site", anchor=False)
-        unreached = {name: column[plan.unreached] for name, column in assignment_table(scenario).items()}
-        show_table(unreached, unit, "id name x y")
-    st.subheader("Shelters", anchor=False)
-    show_table(
-        shelter_table(scenario),
-        unit,
-        "id name address locations estimate margin capacity limit excess floor_area_m2 cost opening_cost "
-        "spent",
+chosen, choose = kept(f"chosen in {work.geography.title}", Choice())
+left, right = st.columns([1, 3])
+with left, st.container(key="panel"):
+    undo_and_keep(work)
+    settings, shelters, curve, notes = st.tabs(
+        ["Settings", "Shelters", "How many?", "Notes"], key=TAB, on_change="rerun"
     )
-    st.caption("A shelter's capacity is its estimate of people, plus a margin of places against the noise.")
-    download_buttons(work, scenario, DOWNLOADS, cleared(work, scenario))
+with settings:
+    clock = all_settings(work)
 
-    # These make further plans, so they come last, and only when they are open.
+
+def clicked(click: dict[str, Any]) -> None:
+    choose(clicked_on(work.setup().used, click))
+    st.session_state[TAB] = "Shelters"
+
+
+with right, stage(), errors_here():
+    with st.container(), working("Planning") as progress:
+        scenario = work.scenario(progress=progress)
+    used, unreached = scenario.setup.used, scenario.plan.unreached
+    show_verdict(work, scenario)
+    show_figures(work, scenario)
+    with clock:
+        minute = show_clock(work, scenario)
+    rows = {"site": chosen.site(used), "location": chosen.location(used)}
+    show_map(
+        partial(scenario_marks, scenario, work.presentation, minute=minute, **rows), "plan", clicked=clicked
+    )
+
+    with shelters:
+        show_choice(work, scenario, chosen, choose)
+        with st.container():
+            show_last_edit(work, scenario)
+        afresh = st.container()
+        site_list(scenario, chosen, choose)
+        show_table(
+            shelter_table(scenario),
+            used.unit,
+            "number name capacity limit excess estimate margin locations floor_area_m2 spent address id",
+        )
+        if len(unreached):
+            st.markdown("**Locations that reach no site**")
+            left_out = {name: column[unreached] for name, column in assignment_table(scenario).items()}
+            show_table(left_out, used.unit, "id name address x y")
+    with notes:
+        show_risk(work, scenario)
+        show_notes(scenario.remarks, most=len(scenario.remarks))
+
+    # These make further plans, so they come last, and only when they are in view.
+    if shelters.open:
+        with afresh:
+            offer_afresh(work, scenario)
     if curve.open:
         with curve:
             show_curve(work)
-    if people.open:
-        with people:
+    if notes.open:
+        with notes:
             show_price_of_zones(work)

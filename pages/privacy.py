@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from fllinear.dashboard.headlines import show_risk
 from fllinear.dashboard.privacy import prices, show_ledger, stress
-from fllinear.dashboard.settings import crowd_setting, epsilon_setting, noise_setting
-from fllinear.dashboard.shell import link, open_page
+from fllinear.dashboard.settings import crowd_setting, noise_settings
+from fllinear.dashboard.shell import open_page
 from fllinear.dashboard.verdict import show_verdict
 from fllinear.dashboard.widgets import errors_here, working
-from fllinear.wording import promises, verdicts
 from fllinear.work.comparing import by_method
 
 work = open_page("Privacy")
@@ -16,20 +16,16 @@ with st.container(), errors_here():
     if work.counts is not None or work.held:
         with working("Planning") as progress:
             scenario = by_method(work, work.private_method, progress)
-        show_verdict(work, scenario, notes=False)
+        show_verdict(work, scenario)
 
 left, right = st.columns([3, 7], gap="medium")
 with left:
-    st.markdown(
-        "More noise hides people better, and needs larger margins. The privacy level ε sets how much."
-    )
-    epsilon_setting(work)
-    noise_setting(work)
+    st.subheader("The noise", anchor=False)
+    noise_settings(work)
     if work.counts is None:
         crowd_setting(work)
     st.subheader("Privacy spent", anchor=False)
     show_ledger(work)
-    link("export", "Next: export a plan")
 
 with right:
     st.subheader("What each level costs", anchor=False)
@@ -37,6 +33,6 @@ with right:
         prices(work)
     st.subheader("Will the shelters be large enough?", anchor=False)
     if scenario is not None:
-        st.markdown(f"{promises.capacity_promise(scenario)} {verdicts.quality(scenario)}")
+        show_risk(work, scenario)
     with errors_here():
         stress(work)

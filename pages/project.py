@@ -1,53 +1,47 @@
-"""Name scenarios, save the work, and open it again."""
+"""Name the kept variants, save the work, and open it again."""
 
 from functools import partial
 
 import streamlit as st
 
-from fllinear.dashboard.intake import intakes
 from fllinear.dashboard.project import open_step, save_step
 from fllinear.dashboard.shell import link, open_page
-from fllinear.dashboard.widgets import errors_here, guarded, working
+from fllinear.dashboard.verdict import verdict_badge
+from fllinear.dashboard.widgets import bound, errors_here, guarded, plain
 from fllinear.errors import InputError
-from fllinear.plot.text import for_markdown
-from fllinear.town.scenario import Scenario
+from fllinear.export.differences import settings_apart
 from fllinear.wording import promises
 
 work = open_page("Project")
 
 
-def restore(scenario: Scenario) -> None:
-    if scenario.setup.geography is not work.geography:
-        intakes().clear()  # They are no longer what is loaded.
-    work.restore(scenario)
+def rename(old: str, new: str) -> None:
+    if not (new := new.strip()) or new in work.saved:
+        raise InputError("Give the variant a name that no other one has.")
+    work.saved = {new if name == old else name: variant for name, variant in work.saved.items()}
 
 
-scenarios, files = st.columns(2, gap="large")
-with scenarios:
-    st.subheader("Scenarios", anchor=False)
-    st.markdown(
-        "Give the plan on the Plan page a name. You can then compare and export it, whatever you change "
-        "later."
-    )
-    with st.form("scenario", clear_on_submit=True, border=False):
-        name = st.text_input("Name of the scenario", max_chars=60, placeholder="Schools only").strip()
-        asked = st.form_submit_button("Keep this scenario")
-    with errors_here():
-        if asked and (not name or name in work.saved):
-            raise InputError("Give the scenario a name that no other one has.")
-        if asked:
-            with working("Planning") as progress:
-                work.saved[name] = work.scenario(progress=progress)
-    for name, scenario in work.saved.items():
-        plan = scenario.plan
-        level = f", privacy level ε = {plan.epsilon:g}" if plan.private else ""
-        with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            about = f"{scenario.title}{level}, {len(plan.shelters):,} shelters {promises.marking(scenario)}"
-            st.markdown(f"**{for_markdown(name)}**  \n{about}", width="stretch")
-            st.button("Use its settings", key=f"use {name}", on_click=partial(restore, scenario))
-            st.button("Delete", key=f"delete {name}", on_click=guarded(partial(work.saved.pop, name, None)))
+variants, files = st.columns(2, gap="large")
+with variants:
+    st.subheader("Variants", anchor=False)
+    for name, variant in work.saved.items():
+        with st.container(border=True):
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                bound(st.text_input, "Name", name, partial(rename, name), key=f"name {name}", max_chars=60)
+                st.button("Go back to it", key=f"use {name}", on_click=partial(work.restore, variant))
+                st.button(
+                    "Delete", key=f"delete {name}", on_click=guarded(partial(work.saved.pop, name, None))
+                )
+            about = f"{len(variant.plan.shelters):,} shelters. {promises.marking(variant)}"
+            apart = "; ".join(settings_apart(variant.settings, work.settings, "against your plan's"))
+            st.markdown(f"{verdict_badge(variant)} {about}  \n{plain(apart)}")
     if work.saved:
-        link("compare", "Compare scenarios")
+        link("compare", "Compare variants")
+    else:
+        st.markdown(
+            "“Keep this variant” on the Plan page keeps a plan to compare and export, whatever you "
+            "change later."
+        )
 
 with files:
     st.subheader("Save", anchor=False)

@@ -1,35 +1,32 @@
-"""What the tool is for, and a finished comparison."""
+"""What privacy costs in this town, on two maps."""
 
 import streamlit as st
 
 from fllinear.dashboard.headlines import show_noise_kinds, show_price_of_zones
 from fllinear.dashboard.maps import side_by_side
-from fllinear.dashboard.shell import link, need_people, open_page
-from fllinear.dashboard.verdict import show_verdict
-from fllinear.dashboard.widgets import show_notes, working
+from fllinear.dashboard.shell import link, need_people, open_page, stage
+from fllinear.dashboard.widgets import fold, plain, show_notes, working
 from fllinear.wording import assumptions, verdicts
 from fllinear.work.comparing import by_method, price_of_privacy
 
 work = open_page("Plan evacuation shelters without counting heads")
-st.markdown(
-    "fllinear places and sizes shelters from **noisy** head counts, so a plan does not give away how many "
-    "people are in any building. A safety margin makes up for the noise."
-)
 need_people(work)
-with working("Planning") as progress:
-    private = by_method(work, work.private_method, progress)
-show_verdict(work, private, notes=False)
-with working("Finding the optimal plan") as progress:
-    optimal = by_method(work, "optimal", progress)
-st.markdown(price_of_privacy(work, private, optimal))
-with st.container(horizontal=True):
-    link("data", "Next: load your own locations")
-    link("plan", "Or adjust this plan")
-best = "Optimal plan, estimated from the reports" if optimal.estimated else "Optimal plan, from true counts"
-side_by_side(work, [(f"Private plan ({private.plan.method})", private), (best, optimal)], height=440)
-st.caption(f"**Settings.** {assumptions.chief_settings(private)}")
-if quality := verdicts.quality(optimal):
-    st.caption(f"**The optimal plan.** {quality}")
-show_notes(private.remarks)
-show_noise_kinds(work)
-show_price_of_zones(work)
+with stage():
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Plan evacuation shelters without counting heads", anchor=False)
+        link("data", "Load your own town")
+        link("plan", "Adjust this plan")
+    with st.container(), working("Planning") as progress:
+        private, optimal = (by_method(work, method, progress) for method in (work.private_method, "optimal"))
+    st.markdown(plain(price_of_privacy(work, private, optimal)))
+    best = "Optimal plan, estimated" if optimal.estimated else "Optimal plan, from true counts"
+    side_by_side(work, [("Private plan, from noisy counts", private), (best, optimal)])
+
+if (details := fold("The settings, the notes, and cheaper kinds of noise", work.geography.title)).open:
+    with details:
+        st.markdown(plain(assumptions.chief_settings(private)))
+        if quality := verdicts.quality(optimal):
+            st.markdown(f"The optimal plan: {quality}")
+        show_price_of_zones(work)
+        show_notes(private.remarks)
+        show_noise_kinds(work)

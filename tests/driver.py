@@ -221,6 +221,10 @@ class Planner:
         with self.running():
             self.uploader(label).set_input_files(files)
 
+    def drop(self, *files):
+        """Into the Data page's box."""
+        self.upload("Drop your files", *files)
+
     def download(self, text):
         """The file's name and bytes."""
         with self.page.expect_download() as waiting:

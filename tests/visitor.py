@@ -87,6 +87,15 @@ class Visitor:
         files = [(Path(path).name, Path(path).read_bytes(), "application/octet-stream") for path in paths]
         self._run(field.set_value(files if field.accept_multiple_files else files[0]))
 
+    def drop(self, *paths):
+        """Into the Data page's box."""
+        self.upload("Drop your files", *paths)
+
+    def tab(self, label):
+        """Turns to a tab of the Plan page."""
+        self.app.session_state["tab of the plan"] = label
+        self._run(self.app)
+
     def download(self, label):
         """The file's name and bytes."""
         if self.button(label).type == "button":

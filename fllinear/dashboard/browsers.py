@@ -16,7 +16,8 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from fllinear.dashboard.widgets import run_script
+from fllinear.dashboard.widgets import plain, run_script
+from fllinear.export.differences import settings_apart
 from fllinear.intake.sources import sample
 from fllinear.io.ledger_store import StoredLedger
 from fllinear.work.defaults import karhula_settings
@@ -26,6 +27,18 @@ MINUTES_KEPT = 120
 """After the last tab of a browser has closed. Minutes in which the computer sleeps do not count."""
 MOST_ABANDONED = 16
 _SECONDS_UNSAID = 3
+# A tab that hears of a later revision than its own runs again, as soon as it is seen and idle.
+_IN_STEP = """(() => {
+  const tab = (window.fllinearTab ??= { channel: new BroadcastChannel("fllinear"), heard: 0 });
+  tab.revision = REVISION;
+  tab.channel.postMessage(tab.revision);
+  tab.channel.onmessage = ({ data }) => { tab.heard = Math.max(tab.heard, data); };
+  tab.timer ??= setInterval(() => {
+    if (document.hidden || !document.querySelector("[data-test-script-state=notRunning]")) return;
+    if (tab.heard > tab.revision) document.querySelector(".st-key-catch-up button")?.click();
+    tab.heard = 0;
+  }, 500);
+})()"""
 
 
 def opening_work() -> Workspace:
@@ -45,6 +58,9 @@ class BrowserWork:
     kept: dict[str, Any] = field(default_factory=dict, repr=False)
     tabs: set[str] = field(default_factory=set)
     idle_minutes: int = 0
+    revision: int = 0
+    """It grows whenever a tab's run leaves the work changed."""
+    revised: tuple[object, ...] = field(default=(), repr=False)
     lock: threading.RLock = field(default_factory=threading.RLock)
 
     @contextmanager
@@ -62,6 +78,7 @@ class BrowserWork:
         vars(self.work).update(vars(opening_work()))
         self.intakes.clear()
         self.kept.clear()
+        self.revised = ()
 
 
 class Browsers:
@@ -117,6 +134,28 @@ def claim_work() -> BrowserWork:
     st.session_state.update(browser_work=own, intakes=own.intakes, kept=own.kept)
     run_script(f"document.cookie = '{cookie}={own.token}; path=/; SameSite=Strict'")
     return own
+
+
+@contextmanager
+def keeping_tabs_in_step(own: BrowserWork) -> Iterator[None]:
+    """Say what another tab has changed since this one's last run, and tell the others of this run."""
+    revision, settings = st.session_state.get("last seen", (own.revision, None))
+    with st.container():
+        if revision != own.revision:
+            changes = "; ".join(settings_apart(settings, own.work.settings, "is now"))
+            st.info(f"This work was changed in another tab. {plain(changes)}", icon=":material/tab:")
+    st.button("Catch up", key="catch-up")
+    script = st.empty()
+    try:
+        yield
+    finally:
+        work = own.work
+        state = work.geography, work.settings, work.presentation, work.codes, *work.saved, *work.held.values()
+        own.revision += state != own.revised
+        own.revised = state
+        st.session_state["last seen"] = own.revision, work.settings
+    with script:
+        run_script(_IN_STEP.replace("REVISION", str(own.revision)))
 
 
 _BROWSERS = Browsers(_is_open)

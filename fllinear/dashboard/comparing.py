@@ -10,46 +10,102 @@ import streamlit as st
 from fllinear.dashboard.lookup import Choice, fate_of_location, fate_of_site, full_label, search_box
 from fllinear.dashboard.maps import show_map, side_by_side
 from fllinear.dashboard.tables import show_short_table, show_table
-from fllinear.dashboard.widgets import bound, kept, show_notes
+from fllinear.dashboard.widgets import choice, kept, plain
+from fllinear.errors import counted, joined
 from fllinear.export.differences import (
     difference,
     fate_table,
     mover_table,
+    settings_apart,
     which_shelters,
     who_moves,
 )
 from fllinear.export.mapping import change_marks
 from fllinear.export.tables import districts_beside
 from fllinear.io.spreadsheets import Table
-from fllinear.plot.text import for_markdown
 from fllinear.town.scenario import Scenario
-from fllinear.wording import verdicts
+from fllinear.wording import verdicts, words
+from fllinear.work.comparing import bill, price_of_privacy, same_people
 from fllinear.work.workspace import Workspace
 
 Pair = Sequence[tuple[str, Scenario]]
 
-_CATCHMENTS, _WALKS, _DIFFERENCE = _VIEWS = ("Catchments", "Walking time", "The difference")
+_VIEWS = {
+    "shelter": "Catchments",
+    "walk": "Walking time",
+    "spare": "Time to spare",
+    "apart": "The difference",
+}
 
 
 def show_pair(work: Workspace, pair: Pair, controls: Sequence[Any]) -> None:
     """The two plans' maps. The choice of view and the search go into the two containers of `controls`."""
-    view, store = kept("compared view", _CATCHMENTS)
+    view, store = kept("compared view", "shelter")
+    timed = all(scenario.setup.timed for _, scenario in pair)
+    offered = {name: label for name, label in _VIEWS.items() if timed or name != "spare"}
+    view = view if view in offered else "shelter"
     chosen, choose = kept(f"found in {work.geography.title}", Choice())
     views, search = controls
     with views:
-        bound(st.radio, "Show", view, store, options=_VIEWS, horizontal=True)
+        choice("Show", view, offered, store, label_visibility="collapsed")
     with search:
         search_box(work, [scenario for _, scenario in pair], chosen, choose)
+    st.markdown(_headline(work, pair))
     with st.container():
         focus = _say_found(pair, chosen)
-    if view == _DIFFERENCE:
+    if view == "apart":
         _show_difference(work, pair, focus)
     else:
-        side_by_side(work, pair, by_walk=view == _WALKS, chosen=chosen)
-    (_, first), (title, second) = pair
-    show_notes(
-        [*first.remarks, *(f"{title}: {note}" for note in second.remarks if note not in first.remarks)]
+        side_by_side(work, pair, colouring=view, chosen=chosen)
+
+
+def _headline(work: Workspace, pair: Pair) -> str:
+    """How the two plans differ in their settings, and in their results."""
+    (name, left), (_, right) = pair
+    apart = settings_apart(left.settings, right.settings)
+    if "today" in (left.plan.method, right.plan.method):
+        apart = ["One is the plan in force today"]
+    elif left.plan.private and right.plan.method == "optimal" and _same_but_for_method(left, right):
+        return plain(price_of_privacy(work, left, right))
+    if left.setup.geography is not right.setup.geography:
+        apart.append("Other files of sites, streets or hazard")
+    results = f"{name} has {joined(_gaps(work, left, right))}."
+    if not same_people(left.plan, right.plan):
+        results += " They do not shelter the same people."
+    results += (
+        f" {counted(int(difference(right, left).changed.sum()), 'location goes', 'locations go')} elsewhere."
     )
+    return f"**Settings.** {plain('; '.join(apart) or 'The same')}.  \n**Results.** {plain(results)}"
+
+
+def _same_but_for_method(left: Scenario, right: Scenario) -> bool:
+    return (
+        left.setup.geography is right.setup.geography
+        and left.settings.for_city() == right.settings.for_city()
+    )
+
+
+def _gaps(work: Workspace, left: Scenario, right: Scenario) -> list[str]:
+    def longest(scenario: Scenario) -> float:
+        return float(scenario.plan.distance[scenario.plan.served].max(initial=0))
+
+    def gap(amount: float, said: str, less: str, more: str, same: str) -> str:
+        return said.replace("…", more if amount > 0 else less) if round(amount, 6) else same
+
+    shelters = len(left.plan.shelters) - len(right.plan.shelters)
+    money, walk = bill(work, left).spent - bill(work, right).spent, longest(left) - longest(right)
+    amount = work.presentation.money(words.figure(abs(money)))
+    return [
+        gap(shelters, counted(abs(shelters), "… shelter"), "fewer", "more", "as many shelters"),
+        gap(money, f"{amount} … money spent", "less", "more", "the same money spent"),
+        gap(
+            walk,
+            f"a longest walk that is {words.walk(left, abs(walk))} …",
+            "shorter",
+            "longer",
+            "the same longest walk",
+        ),
+    ]
 
 
 def _say_found(pair: Pair, chosen: Choice) -> tuple[float, float] | None:
@@ -63,8 +119,8 @@ def _say_found(pair: Pair, chosen: Choice) -> tuple[float, float] | None:
         fates = [fate_of_site(scenario, chosen.site(scenario.setup.used)) for _, scenario in pair]
     else:
         return None
-    said = (f"{for_markdown(title)}: it {fate}." for (title, _), fate in zip(pair, fates, strict=True))
-    st.markdown(f"**{for_markdown(full_label(places, row))}**. {' '.join(said)}")
+    said = (f"{plain(title)}: it {fate}." for (title, _), fate in zip(pair, fates, strict=True))
+    st.markdown(f"**{plain(full_label(places, row))}**. {' '.join(said)}")
     return float(places.xy[row, 0]), float(places.xy[row, 1])
 
 
@@ -75,29 +131,26 @@ def _show_difference(work: Workspace, pair: Pair, focus: tuple[float, float] | N
     with picture:
         show_map(partial(change_marks, found, after, work.presentation, focus), "difference", group="pair")
     with facts:
-        st.markdown(f"**What changes if {for_markdown(left)} replaces {for_markdown(right)}**")
-        st.markdown(for_markdown(who_moves(found, after)))
-        st.markdown(for_markdown(which_shelters(found)))
+        st.markdown(f"**What changes if {plain(left)} replaces {plain(right)}**")
+        st.markdown(plain(who_moves(found, after)))
+        st.markdown(plain(which_shelters(found)))
         if len((fates := fate_table(found))["id"]):
             show_table(fates, unit, "name fate leave come", height=280)
-    show_movers(mover_table(found, after), unit)
+        show_movers(mover_table(found, after), unit)
 
 
 def show_movers(movers: Table, unit: str) -> None:
     if len(movers["id"]):
-        with st.expander("Who changes shelter, the worst off first"):
+        with st.expander("Who changes shelter, the worst off first", type="compact"):
             show_table(movers, unit, "id name address district from to walk_before walk_after longer")
 
 
 def show_districts(work: Workspace, pair: Pair) -> None:
     (left, first), (right, second) = pair
     table = districts_beside(first, second)
-    st.subheader("Districts, the worst served first", anchor=False)
     if table is None:
-        st.caption(
-            "To see which districts are served worst, give a column or a file of them on the Data page."
-        )
         return
+    st.subheader("Districts, the worst served first", anchor=False)
     walk = "walk" if work.geography.planar else "minutes"
     names = [f"median_{walk}", f"worst_{walk}"]
     if table["unreached"].any() or np.nansum(table.get("other_unreached", 0)):
@@ -108,7 +161,7 @@ def show_districts(work: Workspace, pair: Pair) -> None:
         for name in names
     }
     show_table(table, work.geography.unit, f"district locations {' '.join(sides)}", of_plan=sides)
-    st.caption(f"The order is that of {for_markdown(left)}. Each location counts once, whatever its people.")
+    st.caption(f"The order is that of {plain(left)}. Each location counts once, whatever its people.")
 
 
 def show_all_plans(work: Workspace, scenarios: Mapping[str, Scenario], table: Table) -> None:
@@ -116,7 +169,9 @@ def show_all_plans(work: Workspace, scenarios: Mapping[str, Scenario], table: Ta
     without = np.array([scenario.plan.verdict.people_without_shelter for scenario in scenarios.values()])
     shown = {
         **table,
-        "verdict": np.array([_standing(scenario) for scenario in scenarios.values()], dtype=object),
+        "verdict": np.array(
+            [verdicts.verdict_word(each).capitalize() for each in scenarios.values()], dtype=object
+        ),
         "people_without_shelter": without,
         "margin_cost": table["margin"],
         "risk": table["risk_in_words"],
@@ -128,11 +183,3 @@ def show_all_plans(work: Workspace, scenarios: Mapping[str, Scenario], table: Ta
     unit = work.geography.unit
     show_short_table(shown, unit, f"{first} median_walk p95_walk worst_walk risk")
     show_short_table(shown, unit, "plan opening places margin_cost spent travel total ratio")
-
-
-def _standing(scenario: Scenario) -> str:
-    if not scenario.plan.verdict.workable:
-        return "Not workable"
-    if scenario.estimated and scenario.plan.method == "optimal":
-        return "A yardstick"
-    return "Workable" if verdicts.is_ready(scenario) else "Not ready"

@@ -1,17 +1,34 @@
-"""The Plan page's chart against the number of shelters, and the two questions that it answers."""
+"""The Plan page's charts: against the hazard's clock, and against the number of shelters."""
 
+import math
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from fllinear.dashboard.widgets import guarded, kept, number, working
+from fllinear.dashboard.widgets import bound, guarded, kept, number, working
 from fllinear.errors import counted
 from fllinear.options import check_amount
-from fllinear.plot.charts import PICK, curve_chart
+from fllinear.plot.charts import PICK, curve_chart, delay_chart
+from fllinear.town.hazard import TIMES_ASSUME, arrival_span
+from fllinear.town.scenario import Scenario
 from fllinear.wording import words
 from fllinear.work.shelter_curve import Point, ShelterCurve, shelter_curve
 from fllinear.work.workspace import Workspace
+
+
+def show_clock(work: Workspace, scenario: Scenario) -> float | None:
+    """The chart against the delay. Gives the minute at which the map is to show the hazard's front."""
+    if not scenario.setup.timed:
+        return None
+    first, last = map(math.ceil, arrival_span(scenario.setup.used))
+    minute, store = kept(f"minute up to {last}", (first + last) // 2)
+    bound(st.slider, "Show the hazard after (min)", minute, store, min_value=0, max_value=max(last, 1))
+    people = scenario.reported if work.counts is None or scenario.plan.private else work.counts.people
+    curves = work.remember(("in time", scenario.plan), lambda: scenario.walks.in_time_by_delay(people))
+    st.altair_chart(delay_chart(curves, scenario.settings.start_delay))
+    st.caption(TIMES_ASSUME)
+    return float(minute)
 
 
 def show_curve(work: Workspace) -> None:
@@ -22,13 +39,6 @@ def show_curve(work: Workspace) -> None:
         curve.fill(progress)
         reach, fit = curve.fewest_that_reach(), curve.fewest_that_fit()
         bought = None if money is None else curve.best_for(money)
-    _charts(work, curve)
-    st.caption(
-        "Click a point to plan with that many shelters. A red diamond is a plan that is not workable, and "
-        "the upright line is your present number. Each point is a tuned plan with figures from the noisy "
-        f"reports, so choosing one gives away no true count. The chart ends at {curve.top.shelters:,}, as "
-        "the search finds no saving in more shelters."
-    )
     who = "everyone" if not curve.top.unreached else "everyone who has a site in reach"
     if fit is None or curve.least < reach.allowed < fit.allowed:
         _offer(work, reach, f"The fewest found that reach {who}", "reach")
@@ -36,16 +46,20 @@ def show_curve(work: Workspace) -> None:
         room = " and have room" if work.setup().city.has_limits else ""
         _offer(work, fit, f"The fewest found that reach {who}{room}", "fit")
     if fit is not None and fit.allowed == 1 and work.settings.max_distance is None:
-        st.caption(
-            "With no walking limit, one shelter reaches everyone. Set one under “Sites, streets and limits”."
-        )
+        st.caption("With no walking limit, one shelter reaches everyone.")
+    st.caption(
+        "Click a point to plan with that many. A diamond is not workable.",
+        help="The upright line is your present number. Each point is a private plan, so choosing one gives "
+        f"away no true count. The search finds no saving in more than {curve.top.shelters:,} shelters.",
+    )
+    _charts(work, curve)
 
     def store_money(amount: float | None) -> None:
         check_amount(amount or 0, "The money to spend")
         store(amount)
 
     label = "What do we get for this much?"
-    number(label, money, store_money, blank="Money to spend", step=10_000.0, format="%.12g", width=260)
+    number(label, money, store_money, blank="Money to spend", step=10_000.0, format="%.12g")
     if bought is not None:
         _offer(work, bought, f"For {words.figure(money)}", "money")
     elif money is not None:
@@ -62,10 +76,9 @@ def _offer(work: Workspace, point: Point, lead: str, key: str) -> None:
         said += f" About {counted(point.without_shelter, 'person has', 'people have')} no shelter then."
     elif point.excess or point.unreached:
         said += " That plan is not workable."
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(said)
-        apply = guarded(lambda: work.change(most_shelters=point.allowed))
-        st.button(f"Plan with {point.shelters:,}", key=f"shelters for {key}", on_click=apply)
+    st.markdown(said)
+    apply = guarded(lambda: work.adjust(most_shelters=point.allowed))
+    st.button(f"Plan with {point.shelters:,}", key=f"shelters for {key}", on_click=apply)
 
 
 def _charts(work: Workspace, curve: ShelterCurve) -> None:
@@ -82,8 +95,8 @@ def _charts(work: Workspace, curve: ShelterCurve) -> None:
 
     def picked(key: str) -> None:
         if chosen := st.session_state[key].selection.get(PICK):
-            work.change(most_shelters=int(chosen[0]["allowed"]))
+            work.adjust(most_shelters=int(chosen[0]["allowed"]))
 
-    for column, (title, (lines, shape)) in zip(st.columns(len(panels)), panels.items(), strict=True):
+    for title, (lines, shape) in panels.items():
         key = f"curve of {title} at {present.allowed}"  # A new key clears the selection.
-        column.altair_chart(curve_chart(rows, lines, shape), key=key, on_select=guarded(partial(picked, key)))
+        st.altair_chart(curve_chart(rows, lines, shape), key=key, on_select=guarded(partial(picked, key)))

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from fllinear.arrays import Progress
-from fllinear.dashboard.widgets import errors_here, run_script, show_error, working
+from fllinear.dashboard.widgets import bound, errors_here, plain, run_script, show_error, working
 from fllinear.errors import BudgetError, InputError
 from fllinear.export.exports import FORMATS, Export, marked_name
 from fllinear.io.saving import zipped
@@ -75,26 +75,31 @@ def offer_files(offers: list[Offer], **options: Any) -> None:
 
 
 def cleared(work: Workspace, scenario: Scenario) -> bool:
-    """Say whether the plan may be published and what that spends. True if the downloads may go ahead."""
+    """Say whether the plan is safe to show and what that spends. True if the downloads may go ahead."""
     warnings = () if work.counts is None else work.counts.warnings
-    show = st.success if promises.fit_to_publish(scenario) and not warnings else st.warning
-    show("\n\nBut: ".join([promises.standing(scenario), *warnings]))
-    charge = work.charge(scenario)
+    accounted, charge = work.accounted(scenario), work.charge(scenario)
+    show = st.info if promises.safe_to_show(accounted) and not warnings else st.warning
+    show("\n\nBut: ".join(map(plain, [promises.standing(accounted), *warnings])))
     if charge is None:
         return True
+    if charge.doubt or work.other_people:
+        bound(
+            st.checkbox, "These are other people", work.other_people, partial(setattr, work, "other_people")
+        )
     try:
         charge.check()
     except BudgetError as error:
         show_error(error)
         return False
     if said := caution(charge):
-        st.warning(said)
+        st.warning(plain(said))
     return not charge.repeats or st.checkbox(f"Spend it: ε = {charge.after:g} in all")
 
 
-def download_buttons(work: Workspace, scenario: Scenario, labels: Mapping[str, str], allowed: bool) -> None:
+def download_buttons(work: Workspace, export: Export, labels: Mapping[str, str], allowed: bool) -> None:
     """A button for each of a plan's files, by its name."""
-    export, shown, geography = Export.of(work, scenario), work.charge(scenario), work.geography
+    scenario, geography = export.scenario, work.geography
+    shown = work.charge(scenario)
 
     def make(file: str, progress: Progress) -> bytes:
         made = (

@@ -28,7 +28,7 @@ _COVERED = {
 def show_present(work: Workspace) -> None:
     """What holds for the plan on the Plan page, whatever its method and however dense the town."""
     if work.counts is None and not work.held:
-        st.info("There is no plan yet, as no counts or reports have come in.")
+        st.info("There is no plan yet, as no counts have come in.")
         return
     with working("Planning") as progress:
         method = work.private_method if work.counts is None else work.settings.method
@@ -41,7 +41,7 @@ def show_present(work: Workspace) -> None:
         if yardstick := verdicts.quality(optimal):
             cost.append(f"Of the optimal plan: “{yardstick}”")
     held = {
-        "Privacy": [promises.privacy_promise(scenario)],
+        "Privacy": [promises.privacy_promise(work.accounted(scenario))],
         "Room": [
             promises.capacity_promise(scenario),
             verdicts.quality(scenario) if scenario.plan.private else "",
@@ -71,9 +71,7 @@ def show_bounds(work: Workspace, delta: float) -> None:
             ("bounds", setup.city, epsilon, alpha, delta),
             lambda: guarantees(setup.city, epsilon=epsilon, alpha=alpha, delta=delta, people=people),
         )
-    amounts = (
-        "need true counts, so they show in Study mode only" if people is None else "come from true counts"
-    )
+    amounts = "need true counts, which you do not hold" if people is None else "come from true counts"
     st.caption(f"At privacy level ε = {epsilon:g} and accepted risk α = {alpha:g}. Amounts {amounts}.")
     for each in bounds:
         if each.applies:

@@ -1,13 +1,13 @@
 """A plan's headline figures on a page, and what the choices of noise and zones cost."""
 
+import numpy as np
 import streamlit as st
 
-from fllinear.analysis.evaluate import walks
-from fllinear.dashboard.widgets import errors_here, working
-from fllinear.plot.text import for_markdown
+from fllinear.dashboard.widgets import errors_here, plain, working
+from fllinear.export.summary import headlines, summary
 from fllinear.town.scenario import Scenario
-from fllinear.wording import promises, words
-from fllinear.work.comparing import bill, same_people
+from fllinear.wording import promises, verdicts, words
+from fllinear.work.comparing import same_people
 from fllinear.work.trials import Priced, noise_kinds, price_of_zones, trial_settings
 from fllinear.work.workspace import Workspace
 
@@ -16,32 +16,33 @@ UNASKED_UP_TO = 5000
 
 _HARDLY_FEWER = 0.8
 _HEADINGS = ("Trusted with counts", "A changed plan", "Shelters", "Total cost", "Above optimal")
-_HELP = {
-    "Money spent": "Opening the shelters and providing their places, in the currency of your costs.",
-    "Total cost": "The money spent plus the value put on everyone's walk, which nobody pays. Plans are "
-    "chosen and compared by this figure.",
+_FIGURES = {
+    "Shelters": None,
+    "Places": None,
+    "Money spent": "On opening the shelters and providing their places.",
+    "Total cost": "The money spent plus the value put on walking, which nobody pays. Plans are chosen by it.",
+    "Median walk": None,
+    "Longest walk": None,
 }
+"""How the labels of the report's chief figures start, and their help."""
 
 
 def show_figures(work: Workspace, scenario: Scenario) -> None:
-    plan, walked, cost = scenario.plan, walks(scenario.plan), bill(work, scenario)
-    figures = {
-        "Shelters": f"{len(plan.shelters):,}",
-        "Places": f"{plan.capacity.sum():,}",
-        "Money spent": for_markdown(work.presentation.money(words.figure(cost.spent))),
-        "Total cost (estimate)" if work.counts is None else "Total cost": for_markdown(
-            work.presentation.money(words.figure(cost.total))
-        ),
-        "Median walk": words.walk(scenario, walked.median),
-        "Longest walk": words.walk(scenario, walked.worst),
-    }
-    helps = _HELP | {"Longest walk": f"95% of walks are within {words.walk(scenario, walked.p95)}."}
-    if walked.within_limit is not None:
-        figures["Within the limit"] = words.share(walked.within_limit)
-        helps["Within the limit"] = "The share of locations that have a shelter within the walking limit."
-    with st.container(horizontal=True, gap="medium"):
-        for label, value in figures.items():
-            st.metric(label, value, width="content", help=helps.get(label.removesuffix(" (estimate)")))
+    """The chief figures of the council's report."""
+    people = None if work.counts is None or scenario.plan.private else work.counts.people.astype(np.float64)
+    lines = headlines(scenario, summary(scenario, people), work.presentation.money)
+    with st.container(horizontal=True, gap="small"):
+        for start, explanation in _FIGURES.items():
+            label = next(label for label in lines if label.startswith(start))
+            st.metric(label, plain(lines[label]), width="content", help=explanation)
+
+
+def show_risk(work: Workspace, scenario: Scenario) -> None:
+    """The chance of a short shelter, with the rest one click away."""
+    st.markdown(plain(promises.capacity_promise(scenario)))
+    tries = promises.after_tries(scenario, work.draws_tried(scenario))
+    if details := list(filter(None, [verdicts.quality(scenario), *promises.risk_details(scenario), tries])):
+        st.expander("In detail", type="compact").markdown("\n\n".join(map(plain, details)))
 
 
 def asked(work: Workspace, key: object, label: str) -> bool:
@@ -77,7 +78,7 @@ def show_noise_kinds(work: Workspace) -> None:
             )
         basis = "These costs come from true counts, and are for your eyes only."
         if work.counts is None:
-            basis = "These are simulations, with people by your public figure or else by the reports."
+            basis = "These are simulations, with people by your public figure or else by the noisy counts."
         st.caption(
             f"All three protect each person with ε = {work.settings.epsilon:g}. Only noise per location is "
             f"local privacy. {basis}"

@@ -1,5 +1,6 @@
 """A box in which to find a location or a site by typing, and what is then said of it."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from fllinear.dashboard.widgets import bound, choice, kept
 from fllinear.plot.text import for_markdown
 from fllinear.town.geography import Geography, Places
 from fllinear.town.lookup import matching, search_texts
+from fllinear.town.numbers import numbered_names
 from fllinear.town.scenario import Scenario
 from fllinear.wording import words
 from fllinear.work.workspace import Workspace
@@ -38,6 +40,16 @@ def full_label(places: Places, row: int) -> str:
     known = [column[row] for column in (places.names, places.address) if column is not None and column[row]]
     said = ", ".join(dict.fromkeys(text for text in known if text != places.ids[row]))
     return f"{said} ({places.ids[row]})" if said else str(places.ids[row])
+
+
+def site_names(scenario: Scenario, rows: list[int]) -> dict[int, str]:
+    """By their rows: first the shelters among them, each with its number, and then the other sites."""
+    sites, shelters = scenario.setup.used.candidates, scenario.plan.shelters
+    numbered = dict(zip(shelters.tolist(), numbered_names(sites, shelters), strict=True))
+    return {
+        row: numbered.get(row) or full_label(sites, row)
+        for row in sorted(rows, key=lambda row: row not in numbered)
+    }
 
 
 def _matches(work: Workspace, scenarios: list[Scenario], query: str) -> dict[Choice, str]:
@@ -71,7 +83,15 @@ def search_box(
         keep(text)
         choose(next(iter(_matches(work, scenarios, text)), Choice()) if text.strip() else Choice())
 
-    bound(st.text_input, LABEL, query, typed, icon=":material/search:", placeholder="Type, and press Enter")
+    bound(
+        st.text_input,
+        LABEL,
+        query,
+        typed,
+        icon=":material/search:",
+        placeholder=LABEL,
+        label_visibility="collapsed",
+    )
     if not query.strip():
         return
     matches = _matches(work, scenarios, query)
@@ -85,16 +105,25 @@ def search_box(
             dict(enumerate(matches.values())),
             lambda row: choose(Choice() if row is None else rows[row]),
             key=f"Matches of {query}",
+            label_visibility="collapsed",
         )
 
 
 def fate_of_location(scenario: Scenario, location: int) -> str:
     """Where it goes, as Markdown that follows its name."""
-    plan, sites = scenario.plan, scenario.setup.used.candidates
-    if (site := plan.shelter_of[location]) < 0:
+    plan, walks = scenario.plan, scenario.walks
+    if (site := int(plan.shelter_of[location])) < 0:
         return "reaches no shelter" if plan.city.evacuates[location] else "does not evacuate"
-    walk = words.walk(scenario, plan.distance[location])
-    return f"goes to **{for_markdown(sites.labels[site])}**, a walk of {walk}"
+    walk = f"{walks.metres[location]:,.0f} m ({walks.minutes[location]:,.0f} min)"
+    if scenario.setup.used.planar:
+        walk = words.walk(scenario, walks.metres[location])
+    if walks.to_spare is not None and np.isfinite(spare := walks.to_spare[location]):
+        walk += (
+            f", with {math.floor(spare)} min to spare"
+            if spare >= 0
+            else f", **{math.ceil(-spare)} min too late**"
+        )
+    return f"goes to **{for_markdown(site_names(scenario, [site])[site])}**, a walk of {walk}"
 
 
 def fate_of_site(scenario: Scenario, site: int | None) -> str:

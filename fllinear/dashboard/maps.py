@@ -9,14 +9,14 @@ from streamlit_folium import st_folium
 
 from fllinear.arrays import Bools
 from fllinear.dashboard.lookup import Choice
-from fllinear.dashboard.widgets import working
+from fllinear.dashboard.verdict import verdict_badge
+from fllinear.dashboard.widgets import plain, working
 from fllinear.export.mapping import scenario_marks, shared_look
-from fllinear.plot.layers import town_marks
+from fllinear.plot.layers import Colouring, town_marks
 from fllinear.plot.maps import base_map, marks_group
 from fllinear.plot.marks import Marks, add_tiles
-from fllinear.plot.text import for_markdown
 from fllinear.town.scenario import Scenario
-from fllinear.wording import words
+from fllinear.wording import verdicts, words
 from fllinear.work.comparing import bill
 from fllinear.work.workspace import Workspace
 
@@ -38,7 +38,7 @@ def show_map(
         marks: What to draw, or a function that works it out.
         name: Tells this map from the others of the dashboard.
         group: Maps of one group share their view and their layers.
-        height: In pixels.
+        height: In pixels, unless it stands on a stage.
         clicked: Is given a click's `x` and `y`, and the index of the `site` or `location` under it.
     """
     key = f"map {name}"
@@ -82,29 +82,21 @@ def show_town(
 def side_by_side(
     work: Workspace,
     pair: Sequence[tuple[str, Scenario]],
-    height: int = 520,
     *,
-    by_walk: bool = False,
+    colouring: Colouring = "shelter",
     chosen: Choice | None = None,
 ) -> None:
     """Two maps that pan together, in which a shelter has one colour and places have one scale."""
     look, chosen = shared_look([scenario for _, scenario in pair]), chosen or Choice()
-    for side, (column, (title, scenario)) in enumerate(zip(st.columns(2), pair, strict=True)):
+    for column, (title, scenario) in zip(st.columns(2), pair, strict=True):
+        plan = scenario.plan
+        cost = work.presentation.money(words.figure(bill(work, scenario).spent))
+        figures = f"{len(plan.shelters):,} shelters, {plan.capacity.sum():,} places, money spent {cost}."
+        said = " ".join([figures, *verdicts.conditions(scenario)])
+        column.markdown(f"**{plain(title)}** {verdict_badge(scenario)}  \n:small[{plain(said)}]")
+    for side, (column, (_, scenario)) in enumerate(zip(st.columns(2), pair, strict=True)):
+        used = scenario.setup.used
+        rows = {"site": chosen.site(used), "location": chosen.location(used)}
+        marks = partial(scenario_marks, scenario, work.presentation, look=look, colouring=colouring, **rows)
         with column:
-            plan, used = scenario.plan, scenario.setup.used
-            cost = work.presentation.money(words.figure(bill(work, scenario).total))
-            figures = f"{len(plan.shelters):,} shelters, {plan.capacity.sum():,} places, total cost {cost}"
-            st.markdown(f"**{for_markdown(title)}** {_badge(scenario)}  \n{for_markdown(figures)}")
-            rows = {"site": chosen.site(used), "location": chosen.location(used)}
-            marks = partial(scenario_marks, scenario, work.presentation, look=look, by_walk=by_walk, **rows)
-            show_map(marks, f"side {side}", group="pair", height=height)
-
-
-def _badge(scenario: Scenario) -> str:
-    """A plan that leaves people out must not pass for a cheap one."""
-    verdict = scenario.plan.verdict
-    if verdict.workable:
-        return ""
-    if not verdict.people_without_shelter:
-        return ":red-badge[Not workable]"
-    return f":red-badge[Not workable: {verdict.people_without_shelter:,} people without a shelter]"
+            show_map(marks, f"side {side}", group="pair")

@@ -27,9 +27,12 @@ def show_ledger(work: Workspace) -> None:
         work.ledger.set_budget(work.roster(), math.inf if budget is None else budget)
 
     st.markdown(
-        f"Exports have spent **ε = {work.spent():g}** of these people's privacy, counted at the location "
-        "that is most exposed. All plans from the same reports cost their ε once. An export from a new draw "
-        "of noise, such as at another ε or over other zones, adds to it."
+        f"Exports have spent **ε = {work.spent():g}** of these people's privacy.",
+        help="That is at the location that is most exposed. All plans from the same noisy counts cost "
+        "their ε "
+        "once, and an export from a new draw of noise adds to it. The ledger is stored on this "
+        "computer, and a "
+        "project file carries it to another.",
     )
     budget = work.ledger.budget(work.roster())
     number(
@@ -40,10 +43,6 @@ def show_ledger(work: Workspace) -> None:
         step=0.1,
         width=360,
         help="An export that would pass it is refused, here and on the command line.",
-    )
-    st.caption(
-        "The ledger is stored on this computer, where the dashboard and the command line share it. A project "
-        "file carries it to another computer."
     )
 
 
@@ -80,15 +79,15 @@ def prices(work: Workspace) -> None:
             _advice(work, kind, found[kind], best, percent)
     kinds = {promises.NOISE_PER[kind]: found[kind] for kind in NOISE_KINDS}
     st.altair_chart(tradeoff_chart(kinds, work.settings.epsilon, percent / 100))
-    basis = "your public figure of people, or else the reports"
+    basis = "They rest on your public figure of people, or else on the noisy counts."
     if work.counts is not None:
         basis = (
-            "the true counts, so keep the chart to yourself; the level that you pick from it hints at the "
-            "town's total"
+            "They rest on true counts, so keep them to yourself. The level that you pick hints at "
+            "the town's total."
         )
     st.caption(
-        f"These are simulations of the {work.private_method} method, and spend no privacy. The advice rests "
-        f"on {basis}. A plan fits if it reaches all whom the optimal plan reaches, within the sites' limits."
+        f"These simulations spend no privacy. {basis}",
+        help="A plan fits if it reaches all whom the optimal plan reaches, within the sites' sizes.",
     )
 
 
@@ -112,13 +111,13 @@ def _advice(work: Workspace, kind: str, found: Tradeoff, best: float | None, per
         st.button(
             f"Use ε = {best:g} per {kind}",
             disabled=(work.settings.epsilon, work.settings.noise_per) == (best, kind),
-            on_click=guarded(lambda: work.change(epsilon=best, noise_per=kind)),
+            on_click=guarded(lambda: work.adjust(epsilon=best, noise_per=kind)),
         )
 
 
 def stress(work: Workspace) -> None:
     if work.counts is None:
-        st.caption("A stress test redraws the noise over true counts, so it needs Study mode.")
+        st.caption("A stress test redraws the noise over true counts, and you hold none.")
         return
     keys = {kind: ("stress", trial_settings(work, noise_per=kind)) for kind in NOISE_KINDS}
     if not (

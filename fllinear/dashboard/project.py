@@ -17,9 +17,10 @@ from fllinear.work.workspace import Workspace
 
 def save_step(work: Workspace) -> None:
     st.markdown(
-        f"A refresh returns to your work, for up to {MINUTES_KEPT // 60} hours after you close the tab. It "
-        "ends when the dashboard stops or the browser quits. A project file keeps the data, settings, "
-        "reports, privacy ledger and scenarios, and reopens to the same plans with no new noise."
+        "Unsaved work ends when the dashboard stops or the browser quits. A project file reopens to "
+        "the same plans.",
+        help="It keeps the data, settings, noisy counts, privacy ledger and variants. A refresh returns to "
+        f"your work, for up to {MINUTES_KEPT // 60} hours after you close the tab.",
     )
     # Modelled counts are no secret. Their choice is kept apart, so that real ones are never saved unasked.
     with_counts, store = kept("save modelled counts" if work.modelled else "save counts", work.modelled)
@@ -29,11 +30,9 @@ def save_step(work: Workspace) -> None:
             "Include the true counts (here they are modelled)" if work.modelled else "Include the true counts"
         )
         bound(st.checkbox, name, with_counts, store)
-        if with_counts:
-            st.caption("It will reopen in Study mode, just as it is now.")
-        else:
+        if not with_counts:
             _say_what_is_left_out(work)
-            label = "Save the project for Collect mode"
+            label = "Save the project without true counts"
 
     def make(progress: Progress) -> bytes:
         return save_project(work, with_counts=with_counts, progress=progress)
@@ -43,14 +42,13 @@ def save_step(work: Workspace) -> None:
 
 def _say_what_is_left_out(work: Workspace) -> None:
     lines = [
-        "Without the true counts, the project **reopens in Collect mode**: you get the same private plans, "
-        "but no optimal plan, no other ε and no other kind of noise. To go on as you are now, include them."
+        "Without the true counts you get the same private plans, but no optimal plan and no other noise."
     ]
     if work.settings.seed is not None:
         lines.append("Seeded noise gives away true counts, so it will reopen with secure noise in its place.")
     if left_out := needing_counts(work):
         names = for_markdown(listed(left_out))
-        lines.append(f"These scenarios give away true counts, and will be left out: {names}")
+        lines.append(f"These variants give away true counts, and will be left out: {names}")
     st.warning("\n\n".join(lines))
 
 
@@ -65,16 +63,10 @@ def open_step(work: Workspace) -> None:
         st.session_state.opened = True
 
     if work.saved or work.held or work.codes:
-        st.caption("Save first, if you want to keep the scenarios, codes and reports that are open now.")
+        st.caption("Save first, if you want to keep the variants, codes and noisy counts that are open now.")
     uploader(f"A project file ({SUFFIX}). It replaces the work that is open now.", take)
     if st.session_state.pop("opened", False):
-        if work.counts is None and work.collection is None and work.held:
-            st.success(
-                "The project is open, in Collect mode: it holds noisy reports and no true counts. For Study "
-                "mode, open a project that was saved with the counts, or load their file on the Data page."
-            )
-        else:
-            st.success(f"The project is open, in {work.mode} mode.")
+        st.success(f"The project is open, {'without' if work.counts is None else 'with'} true counts.")
         link("plan", "Go to the plan")
     with st.popover("Close this work"):
         st.markdown("This frees the data and all that is not saved. The privacy ledger stays.")

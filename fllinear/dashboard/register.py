@@ -20,7 +20,7 @@ _TABLE = "zones.csv"
 def register_step(work: Workspace) -> None:
     def take(file: Any) -> None:
         take_table(work, read_table([Upload(file.name, file.getvalue())]))
-        intakes().pop("locations", None)  # The upload may hold true counts.
+        intakes().clear()  # The upload may hold true counts.
 
     noise_per, store = kept("register's noise", work.settings.noise_per)
     choice("What the office adds noise to", noise_per, promises.NOISE_PER, store, width=300)

@@ -6,8 +6,8 @@ from streamlit.web import cli
 
 from fllinear.intake.sources import sample
 from fllinear.paths import ROOT
+from fllinear.work.comparing import by_method
 from fllinear.work.defaults import karhula_settings
-from fllinear.work.trials import noise_kinds, price_of_zones
 from fllinear.work.workspace import Workspace
 
 
@@ -15,13 +15,12 @@ def serve(port: int | None, *, browser: bool) -> None:
     """The first page's libraries and plans are loaded before the browser opens."""
     print("Starting the dashboard. Press Ctrl+C to stop it.", flush=True)
     # Not streamlit_folium itself: its maps stay blank unless it is first imported by a running page.
-    for module in ("folium.plugins", "fllinear.plot.maps", "fllinear.work.comparing"):
+    for module in ("folium.plugins", "fllinear.plot.maps", "fllinear.export.summary"):
         import_module(module)
     work = Workspace.of(sample("karhula"))
     work.settings = karhula_settings()
     work.scenario()
-    noise_kinds(work)
-    price_of_zones(work)
+    by_method(work, "optimal")
     flags = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
     if port is not None:
         flags.append(f"--server.port={port}")

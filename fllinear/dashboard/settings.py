@@ -1,18 +1,24 @@
-"""The settings of a plan, in a planner's words."""
+"""The settings of a plan, in a planner's order and words. What few need is folded under each heading."""
 
 from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.widgets import choice, number, option_widget
+from fllinear.dashboard.widgets import choice, guarded, kept, number, option_widget, plain, uploader
 from fllinear.errors import InputError, listed
-from fllinear.options import check_amount, declared
-from fllinear.plot.text import for_markdown
+from fllinear.intake.sources import SAMPLES
+from fllinear.intake.surfaces import with_modelled_flood
+from fllinear.io.reading import Upload
+from fllinear.options import GROUPS, check_amount, declared
+from fllinear.town.geography import Places
 from fllinear.town.settings import NOISE_ADDERS, Settings
 from fllinear.wording import assumptions, promises
+from fllinear.work.earlier import start_from
 from fllinear.work.workspace import Workspace
 
 _DECLARED = declared(Settings)
+_PRIVACY = {0.1: "Very strong", 0.5: "Strong", 1.0: "Moderate", 2.0: "Light"}
+_FLOOD_DELAY = 10.0  # Minutes, as in Oregon's tsunami plans.
 
 
 def setting(work: Workspace, name: str, *, otherwise: str = "", **changes: Any) -> None:
@@ -20,80 +26,61 @@ def setting(work: Workspace, name: str, *, otherwise: str = "", **changes: Any) 
     value = getattr(work.settings, name)
     if otherwise and value not in changes["choices"]:
         value = otherwise
-    option_widget(_DECLARED[name], value, lambda new: work.change(**{name: new}), **changes)
+    option_widget(_DECLARED[name], value, lambda new: work.adjust(**{name: new}), **changes)
+
+
+def all_settings(work: Workspace) -> Any:
+    """Gives the container for what the plan has to show beside the hazard's clock."""
+    _people(work)
+    _sites(work)
+    clock = _walks(work)
+    _money(work)
+    _privacy(work)
+    with _more("Method and accepted risk"):
+        _method(work)
+    return clock
+
+
+def _heading(group: str) -> None:
+    st.markdown(f"#### {GROUPS[group]}", anchors=False)
+
+
+def _more(label: str) -> Any:
+    return st.expander(label, type="compact")
 
 
 def _choices(name: str, *, without: str = "") -> dict[str, str]:
     return {word: shown for word, shown in (_DECLARED[name].choices or {}).items() if word != without}
 
 
-def _is_fixed(work: Workspace) -> bool:
-    """Whether the reports are made, so that their noise cannot be chosen any more."""
-    return work.counts is None and bool(work.held or work.collection)
-
-
-def epsilon_setting(work: Workspace, *, explained: bool = True) -> None:
-    epsilon = work.settings.epsilon
-    if _is_fixed(work):
-        levels = {each: f"{each:g}" for each in sorted({epsilon, *work.held})}
-        choice(
-            _DECLARED["epsilon"].label,
-            epsilon,
-            levels,
-            lambda new: work.change(epsilon=new),
-            key="held ε",
-            help="It was fixed when the reports were made.",
-        )
-    else:
-        setting(work, "epsilon")
-    if explained:
-        st.caption(promises.epsilon_meaning(epsilon))
-
-
-def noise_setting(work: Workspace) -> None:
-    kind = work.settings.noise_per
-    if _is_fixed(work):
-        setting(work, "noise_per", choices={kind: NOISE_ADDERS[kind]}, help="It was fixed with the reports.")
-    else:
-        setting(work, "noise_per")
-    st.caption(
-        f"{promises.NOISE_TRUST[kind]} has to be trusted with counts. A changed plan "
-        f"{promises.NOISE_CHANGES[kind]}."
-    )
-
-
-def method_settings(work: Workspace) -> None:
-    method, geography = work.settings.method, work.geography
-    setting(work, "method", choices=_choices("method", without="optimal" if work.counts is None else ""))
-    st.caption(assumptions.METHOD_HELP[method])
-    if method == "optimal":
-        setting(work, "time_limit")
-        return
-    noise_setting(work)
-    left, right = st.columns(2)
-    with left:
-        epsilon_setting(work, explained=False)
-    with right:
-        setting(work, "alpha")
-    if method == "reconnection":
-        setting(work, "delta", label=f"Merging distance δ ({geography.unit})", **_planar_step(work, 0.05))
-    if work.counts is None or work.settings.set_aside:
-        assumed_setting(work)
-    _checked_reports(work)
-
-
 def _planar_step(work: Workspace, step: float) -> dict[str, Any]:
     return {"step": step} if work.geography.planar else {}
 
 
-def _checked_reports(work: Workspace) -> None:
-    aside, confirmed = work.settings.set_aside, work.settings.confirmed
-    if aside or confirmed:
-        said = [
-            f"{what}: {listed(ids)}." for what, ids in (("Set aside", aside), ("Confirmed", confirmed)) if ids
-        ]
-        st.caption(for_markdown(" ".join(said)))
-        st.button("Look at these reports again", on_click=lambda: work.change(set_aside=(), confirmed=()))
+def _candidates(work: Workspace) -> Places:
+    return work.geography.candidates if work.settings.use_sites else work.geography.locations
+
+
+def _people(work: Workspace) -> None:
+    def store_turnout(percent: float) -> None:
+        if not 1 <= percent <= 100:  # Below 1, a share was almost surely meant.
+            raise InputError(
+                f"The turnout is {percent:g}%. Give a percentage from 1 to 100, such as 20 for a fifth."
+            )
+        work.adjust(turnout=float(f"{percent / 100:.12g}"))
+
+    geography, settings = work.geography, work.settings
+    _heading("people")
+    percent = round(100 * settings.turnout, 9)
+    option_widget(_DECLARED["turnout"], percent, store_turnout, label="Turnout (%)", step=5.0)
+    if geography.hazard is not None or geography.arrival is not None:
+        setting(work, "only_hazard_evacuates", help="")
+    if work.counts is None or settings.set_aside:
+        assumed_setting(work)
+    checked = {"Set aside": settings.set_aside, "Confirmed": settings.confirmed}
+    if any(checked.values()):
+        st.caption(plain(" ".join(f"{what}: {listed(ids)}." for what, ids in checked.items() if ids)))
+        st.button("Look at these counts again", on_click=lambda: work.adjust(set_aside=(), confirmed=()))
 
 
 def assumed_setting(work: Workspace) -> None:
@@ -102,94 +89,171 @@ def assumed_setting(work: Workspace) -> None:
     setting(work, "most_people")
 
 
-def shelter_settings(work: Workspace) -> None:
-    """How many shelters there are, and for whom."""
+def _sites(work: Workspace) -> None:
+    geography, sites = work.geography, _candidates(work)
+    _heading("sites")
     left, right = st.columns(2)
     with left:
-        blank = "None" if work.geography.candidates.opening_cost is None else "From the data"
-        setting(work, "opening_cost", blank=blank, **_planar_step(work, 0.5))
-    with right:
         setting(work, "most_shelters")
-    if work.settings.opening_assumed:
-        st.caption(
-            "The opening cost is **an assumption**, made so that the plan has a few shelters. Give your own."
+    with right:
+        setting(work, "catchments")
+    if geography.hazard is not None:
+        setting(work, "use_hazard")
+    with _more("Sizes, neighbours, an earlier plan"):
+        if geography.sites is not None:
+            setting(work, "use_sites")
+        setting(work, "site_size")
+        rules = _choices("limit_rule", without="area" if sites.area is None else "")
+        if sites.limit is None:  # "places" then limits only the sites that were added with a size.
+            rules["places"] = rules.pop("none")
+        if len(rules) > 1:
+            setting(work, "limit_rule", choices=rules, otherwise="none" if "none" in rules else "places")
+        setting(work, "area_per_person")
+        zones = _choices("zones", without="given" if geography.locations.zone is None else "")
+        setting(work, "zones", choices=zones, otherwise="none")
+        _earlier_plan(work)
+
+
+def _earlier_plan(work: Workspace) -> None:
+    (start, warnings), store = kept("earlier plan", (None, []))
+
+    def take(file: Any) -> None:
+        found = start_from(work, (Upload(file.name, file.getvalue()),))
+        store((work.settings.start, found))
+
+    uploader("Start from an earlier plan's assignments.csv", take)
+    if start is not None and start is work.settings.usable_start:
+        st.info(plain(" ".join(["The plan moves few locations from that file.", *warnings])))
+
+
+def _walks(work: Workspace) -> Any:
+    def store_minutes(minutes: float | None) -> None:
+        check_amount(minutes or 0, "The walking limit")
+        work.adjust(max_distance=None if minutes is None else round(work.settings.metres(minutes), 1))
+
+    def flood() -> None:
+        work.revise(with_modelled_flood(work.geography))
+        work.change(start_delay=work.settings.start_delay or _FLOOD_DELAY, use_arrival=True)
+
+    geography, settings = work.geography, work.settings
+    _heading("walks")
+    left, right = st.columns(2)
+    with left:
+        setting(
+            work,
+            "max_distance",
+            label=f"Walking limit ({geography.unit})",
+            help="",
+            **_planar_step(work, 0.05),
+        )
+    if not geography.planar:
+        limit = settings.max_distance
+        minutes = None if limit is None else round(settings.minutes(limit), 1)
+        with right:
+            number("Or in minutes", minutes, store_minutes, blank="None")
+    if geography.arrival is not None:
+        setting(work, "use_arrival")
+        setting(work, "start_delay", help="", step=5.0)
+    elif geography.title == SAMPLES["karhula"]:
+        st.button("Add a modelled flood", icon=":material/flood:", on_click=guarded(flood))
+    on_streets = geography.streets is not None and geography.distances is None
+    if geography.hazard is not None and settings.use_hazard and on_streets and settings.use_streets:
+        setting(work, "hazard_closes_streets")
+    clock = st.container()
+    with _more("Speed, streets, slopes"):
+        setting(work, "walking_speed")
+        if on_streets:
+            setting(work, "use_streets")
+        if geography.terrain is not None:
+            setting(work, "use_terrain")
+    return clock
+
+
+def _money(work: Workspace) -> None:
+    geography, settings, priced = work.geography, work.settings, _candidates(work).cost is not None
+    _heading("money")
+    left, right = st.columns(2)
+    with left:
+        blank = "None" if geography.candidates.opening_cost is None else "From the data"
+        setting(work, "opening_cost", blank=blank, **_planar_step(work, 0.5))
+    if settings.cost_rule == "same" or (settings.cost_rule == "column" and not priced):
+        with right:
+            setting(work, "cost", help="", **_planar_step(work, 0.1))
+    if settings.opening_assumed:
+        st.caption("This opening cost is **an assumption**. Give your own.")
+    with _more("Places and travel"):
+        rules = _choices("cost_rule", without="" if priced else "column")
+        setting(work, "cost_rule", choices=rules, otherwise="same")
+        setting(
+            work,
+            "travel_cost",
+            label=f"Travel cost per person and {'unit' if geography.planar else 'km'}",
+            blank="1" if geography.planar else "100",
+            **_planar_step(work, 1.0),
         )
 
 
-def people_settings(work: Workspace) -> None:
-    def store_turnout(percent: float) -> None:
-        if not 1 <= percent <= 100:  # Below 1, a share was almost surely meant.
-            raise InputError(
-                f"The turnout is {percent:g}%. Give a percentage from 1 to 100, such as 20 for a fifth."
-            )
-        work.change(turnout=float(f"{percent / 100:.12g}"))
-
-    percent = round(100 * work.settings.turnout, 9)
-    option_widget(_DECLARED["turnout"], percent, store_turnout, label="Turnout (%)", step=5.0)
-    rules = _choices("zones", without="given" if work.geography.locations.zone is None else "")
-    setting(work, "zones", choices=rules, otherwise="none")
-    crowd_setting(work)
-
-
-def cost_settings(work: Workspace) -> None:
-    geography, settings = work.geography, work.settings
-    priced = (geography.candidates if settings.use_sites else geography.locations).cost is not None
-    setting(
-        work, "cost_rule", choices=_choices("cost_rule", without="" if priced else "column"), otherwise="same"
-    )
-    if settings.cost_rule == "same" or (settings.cost_rule == "column" and not priced):
-        setting(work, "cost", help="", **_planar_step(work, 0.1))
-    setting(
-        work,
-        "travel_cost",
-        label=f"Travel cost per person and {'unit' if geography.planar else 'km'}",
-        blank="1" if geography.planar else "100",
-        **_planar_step(work, 1.0),
-    )
-
-
-def limit_settings(work: Workspace) -> None:
-    geography, settings = work.geography, work.settings
-    hazard = geography.hazard is not None and settings.use_hazard
-    offered = {
-        "use_sites": geography.sites is not None,
-        "use_streets": geography.streets is not None and geography.distances is None,
-        "use_hazard": geography.hazard is not None,
-        "only_hazard_evacuates": hazard,
-        "hazard_closes_streets": hazard and geography.streets is not None and settings.use_streets,
-    }
-    for name in filter(offered.get, offered):
-        setting(work, name)
-    _walking_limit(work)
-    sites = geography.candidates if settings.use_sites else geography.locations
-    rules = _choices("limit_rule", without="area" if sites.area is None else "")
-    if sites.limit is None:  # "places" then limits only the sites that were added with a size.
-        rules["places"] = rules.pop("none")
-    if len(rules) > 1:
-        setting(work, "limit_rule", choices=rules, otherwise="none" if "none" in rules else "places")
-    setting(work, "area_per_person")
-
-
-def _walking_limit(work: Workspace) -> None:
-    setting(work, "max_distance", label=f"Walking limit ({work.geography.unit})", **_planar_step(work, 0.05))
-    if work.geography.planar:
+def _privacy(work: Workspace) -> None:
+    st.markdown("#### Privacy", anchors=False)
+    if work.settings.method == "optimal":
+        st.caption("None: the optimal plan is made from true counts.")
         return
+    epsilon = work.settings.epsilon
+    levels = sorted({epsilon, *(work.held if _is_fixed(work) else _PRIVACY)})
+    choice(
+        "How well people are hidden",
+        epsilon,
+        {level: f"{_PRIVACY.get(level, 'Your own level')} (ε = {level:g})" for level in levels},
+        lambda new: work.adjust(epsilon=new),
+        help=f"{promises.epsilon_meaning(epsilon)} The Privacy page has other levels, and their prices.",
+    )
 
-    def store_minutes(minutes: float | None) -> None:
-        check_amount(minutes or 0, "The walking limit")
-        work.change(max_distance=None if minutes is None else round(work.settings.metres(minutes), 1))
 
-    limit = work.settings.max_distance
-    minutes = None if limit is None else round(work.settings.minutes(limit), 1)
-    number("The same in minutes", minutes, store_minutes, blank="None")
-    setting(work, "walking_speed")
+def _is_fixed(work: Workspace) -> bool:
+    """Whether the noisy counts are made, so that their noise cannot be chosen any more."""
+    return work.counts is None and bool(work.held or work.collection)
+
+
+def noise_settings(work: Workspace) -> None:
+    """Any ε, and who adds the noise."""
+    epsilon, kind, fixed = (
+        work.settings.epsilon,
+        work.settings.noise_per,
+        "It was fixed with the noisy counts.",
+    )
+    if _is_fixed(work):
+        levels = {each: f"{each:g}" for each in sorted({epsilon, *work.held})}
+        label = _DECLARED["epsilon"].label
+        choice(label, epsilon, levels, lambda new: work.adjust(epsilon=new), key="held ε", help=fixed)
+    else:
+        setting(work, "epsilon")
+    st.caption(promises.epsilon_meaning(epsilon))
+    if _is_fixed(work):
+        setting(work, "noise_per", choices={kind: NOISE_ADDERS[kind]}, help=fixed)
+    else:
+        setting(work, "noise_per")
+    st.caption(promises.trusted(kind, counts_held=work.counts is not None))
+
+
+def _method(work: Workspace) -> None:
+    method, geography = work.settings.method, work.geography
+    setting(
+        work, "method", choices=_choices("method", without="optimal" if work.counts is None else ""), help=""
+    )
+    st.caption(assumptions.METHOD_HELP[method])
+    if method == "optimal":
+        setting(work, "time_limit")
+        return
+    setting(work, "alpha")
+    if method == "reconnection":
+        setting(work, "delta", label=f"Merging distance δ ({geography.unit})", **_planar_step(work, 0.05))
+    crowd_setting(work)
+    if work.counts is not None:
+        setting(work, "seed")
 
 
 def crowd_setting(work: Workspace) -> None:
     known = work.geography.locations.expected is not None
-    setting(work, "people_per_location", blank="The data's public figures" if known else "From the reports")
-
-
-def seed_setting(work: Workspace) -> None:
-    if work.counts is not None:
-        setting(work, "seed")
+    setting(
+        work, "people_per_location", blank="The data's public figures" if known else "From the noisy counts"
+    )

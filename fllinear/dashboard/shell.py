@@ -1,11 +1,12 @@
-"""What is around every page: the menu, the title, the mode, who is trusted, and errors as messages."""
+"""What is around every page: the menu, the town, who is trusted, and errors as messages."""
 
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.browsers import claim_work, this_browser
-from fllinear.dashboard.extras import waiting_files
+from fllinear.dashboard.browsers import claim_work, keeping_tabs_in_step, this_browser
+from fllinear.dashboard.intake import waiting_files
 from fllinear.dashboard.widgets import errors_here, show_error
 from fllinear.paths import ROOT
 from fllinear.plot.text import for_markdown
@@ -16,13 +17,7 @@ _MENU = {
     "": ("start", "data", "plan", "compare", "privacy", "export", "collect", "project"),
     "Paper": ("guarantees", "experiments"),
 }
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 4rem 2rem 3rem; max-width: 96rem; }
-h1 { font-size: 1.9rem !important; padding: 0 0 .4rem !important; }
-h3 { font-size: 1.25rem !important; }
-[data-testid="stMetricValue"] { font-size: 1.4rem; }
-[data-testid="stElementContainer"]:has(.fl-script) { display: none; }
-</style>"""
+_STYLE = Path(__file__).with_name("style.css")
 
 
 def _page(name: str) -> Any:
@@ -39,7 +34,7 @@ def run_app() -> None:
     browser_work = claim_work()
     st.session_state.in_shell = True
     try:
-        with browser_work.turn(), errors_here():
+        with browser_work.turn(), keeping_tabs_in_step(browser_work), errors_here():
             page.run()
     finally:
         st.session_state.in_shell = False
@@ -51,10 +46,11 @@ def open_page(title: str, *, town: bool = True) -> Workspace:
         run_app()
         st.stop()
     work = this_browser().work
-    st.title(title, anchor=False)
+    st.container(key="heading").title(title, anchor=False)
     if town:
         name = f"**{for_markdown(work.geography.title)}**, {len(work.geography.locations):,} locations"
-        st.markdown(f"{name} &nbsp; {' '.join(_badges(work))}  \n:gray[:small[{_trust(work)}]]")
+        trust = promises.trust_in_brief(work.settings.noise_per, counts_held=work.counts is not None)
+        st.container(key="town").markdown(f"{_cautions(work)} {name}  \n:small[{trust}]")
     with st.container():
         if refusal := st.session_state.pop("refusal", None):
             show_error(refusal)
@@ -63,27 +59,18 @@ def open_page(title: str, *, town: bool = True) -> Workspace:
     return work
 
 
-def _badges(work: Workspace) -> list[str]:
+def _cautions(work: Workspace) -> str:
     cautions = {
         "Modelled people": work.modelled,
         "Modelled costs": work.settings.cost_rule == "random",
         "Simulated noise": work.settings.seed is not None,
     }
-    plain = [f"{work.mode} mode", promises.NOISE_PER[work.settings.noise_per]]
-    return [f":blue-badge[{text}]" for text in plain] + [
-        f":orange-badge[{text}]" for text, applies in cautions.items() if applies
-    ]
+    return " ".join(f":orange-badge[{text}]" for text, applies in cautions.items() if applies)
 
 
-def _trust(work: Workspace) -> str:
-    if work.counts is None:
-        return f"The dashboard holds no true count. {promises.trusted(work.settings.noise_per)}"
-    if work.settings.noise_per == "location":
-        return (
-            "You hold the true counts, and are trusted with them. Noise per location would trust nobody if "
-            "each household added its own."
-        )
-    return f"You hold the true counts. {promises.trusted(work.settings.noise_per)}"
+def stage() -> Any:
+    """A container as high as the window. The maps in it take the room that is left."""
+    return st.container(key="stage", gap="xsmall")
 
 
 def link(name: str, label: str) -> None:
@@ -93,7 +80,7 @@ def link(name: str, label: str) -> None:
 def need_people(work: Workspace) -> None:
     """End the page, with advice, if there is nothing to size shelters by."""
     if work.counts is None and not work.held:
-        st.info("No counts or reports have come in yet, so there is nothing to size shelters by.")
-        link("collect", "Collect reports from households")
+        st.info("No counts have come in yet, so there is nothing to size shelters by.")
+        link("collect", "Collect noisy counts from households")
         link("data", "Load a file with counts")
         st.stop()

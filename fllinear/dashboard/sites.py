@@ -1,4 +1,4 @@
-"""What was clicked on the plan's map, and the planner's changes to sites."""
+"""What the planner points at on the plan's map, and their changes to it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,128 +9,141 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from fllinear.dashboard.comparing import show_movers
-from fllinear.dashboard.lookup import Choice, fate_of_location, full_label, search_box
-from fllinear.dashboard.maps import show_map
+from fllinear.dashboard.lookup import Choice, fate_of_location, search_box, site_names
 from fllinear.dashboard.tables import show_table
-from fllinear.dashboard.widgets import choice, guarded, kept
-from fllinear.errors import InputError
-from fllinear.export.differences import difference, mover_table, who_moves
-from fllinear.export.mapping import scenario_marks
+from fllinear.dashboard.widgets import bound, choice, guarded, number, plain
 from fllinear.export.tables import assignment_table
-from fllinear.plot.text import for_markdown
-from fllinear.town.geography import CLOSED, MUST_OPEN
+from fllinear.town.geography import CLOSED, MUST_OPEN, Geography
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import Edit
 from fllinear.wording import words
-from fllinear.work.comparing import bill
 from fllinear.work.workspace import Workspace
 
+Choose = Callable[[Choice], None]
+
 _MOST_LISTED = 1000
-_DONE = {"add": "added", "close": "closed", "pin": "pinned", "free": "freed"}
+_SIZE = "Size of the site (places)"
 
 
-def map_and_choice(work: Workspace, scenario: Scenario) -> None:
-    """The plan's map, and beside it what the planner has clicked or searched for."""
+def clicked_on(used: Geography, click: dict[str, Any]) -> Choice:
+    spot = click["x"], click["y"]
+    for kind, places in (("site", used.candidates), ("location", used.locations)):
+        if click[kind] is not None and click[kind] < len(places):
+            return Choice(kind, places.ids[click[kind]], spot)
+    return Choice("spot", spot=spot)
+
+
+def show_choice(work: Workspace, scenario: Scenario, chosen: Choice, choose: Choose) -> None:
+    """The chosen site, location or spot, and the ways to choose one without the map."""
     used = scenario.setup.used
-    chosen, choose = kept(f"chosen in {work.geography.title}", Choice())
     site, location = chosen.site(used), chosen.location(used)
-
-    def clicked(click: dict[str, Any]) -> None:
-        spot = click["x"], click["y"]
-        for kind, places in (("site", used.candidates), ("location", used.locations)):
-            if click[kind] is not None and click[kind] < len(places):
-                return choose(Choice(kind, places.ids[click[kind]], spot))
-        choose(Choice("spot", spot=spot))
-
-    picture, panel = st.columns([2, 1])
-    with picture:
-        marks = partial(scenario_marks, scenario, work.presentation, site=site, location=location)
-        show_map(marks, "plan", clicked=clicked)
-    with panel:
-        with st.container():
-            search_box(work, [scenario], chosen, choose)
-        found = st.container()
-        _site_list(scenario, site, choose)
-        with found, st.container(border=True):
-            if site is not None:
-                _site(work, scenario, site)
-            elif location is not None:
-                name = for_markdown(used.locations.labels[location])
-                st.markdown(f"Location **{name}** {fate_of_location(scenario, location)}.")
-                if used.locations.address is not None:
-                    st.caption(for_markdown(used.locations.address[location]))
-                if chosen.spot is not None:  # Blocks leave no empty spot to click.
-                    st.button("Add a site here", on_click=choose, args=(Choice("spot", spot=chosen.spot),))
-            elif chosen.kind == "spot" and chosen.spot is not None:
-                _new_site(work, scenario, chosen.spot, choose)
-            else:
-                st.caption(
-                    "Click a shelter to see its figures, or to close or pin it. Click a location to see its "
-                    "route, or an empty spot to add a site."
-                )
+    with st.container():
+        search_box(work, [scenario], chosen, choose)
+    with st.container(border=True):
+        if site is not None:
+            _site(work, scenario, site)
+        elif location is not None:
+            _location(work, scenario, location)
+            if chosen.spot is not None:  # Blocks leave no empty spot to click.
+                st.button("Add a site here", on_click=choose, args=(Choice("spot", spot=chosen.spot),))
+        elif chosen.kind == "spot" and chosen.spot is not None:
+            _new_site(work, scenario, chosen.spot, choose)
+        else:
+            st.caption(
+                "On the map, click a shelter to change it, a home for its route, or an empty spot to "
+                "add a site."
+            )
 
 
-def _site_list(scenario: Scenario, site: int | None, choose: Callable[[Choice], None]) -> None:
+def site_list(scenario: Scenario, chosen: Choice, choose: Choose) -> None:
     sites, plan = scenario.setup.used.candidates, scenario.plan
-    listed = plan.shelters.tolist() if plan.city.sites_are_locations else range(len(sites))
-    if len(listed) > _MOST_LISTED:
-        return
-    rows = listed if site is None else [*listed, site]
-    choice(
-        "Shelter or site",
-        None if site is None else sites.ids[site],
-        {sites.ids[row]: full_label(sites, row) for row in rows},
-        lambda name: choose(Choice("site", name)),
-        placeholder="Choose from the list",
-    )
-
-
-def _edit(work: Workspace, edit: Edit) -> None:
-    """A change that leaves no plan to make is refused."""
-    settings = replace(work.settings, edits=(*work.settings.edits, edit))
-    _ = work.setup(settings).city.core
-    work.settings = settings
+    rows = plan.shelters.tolist() if plan.city.sites_are_locations else list(range(len(sites)))
+    if len(rows) <= _MOST_LISTED:
+        names = {sites.ids[row]: name for row, name in site_names(scenario, rows).items()}
+        choice(
+            "Go to a shelter or site",
+            chosen.id if chosen.kind == "site" and chosen.id in names else None,
+            names,
+            lambda name: choose(Choice("site", name)),
+        )
 
 
 def _site(work: Workspace, scenario: Scenario, site: int) -> None:
-    plan, used = scenario.plan, scenario.setup.used
-    sites, is_open = used.candidates, site in plan.shelters
-    assert sites.cost is not None
+    plan, sites, reach = scenario.plan, scenario.setup.used.candidates, scenario.setup.reach
     assert sites.status is not None
-    said = "a shelter" if is_open else "not used" if plan.city.allowed[site] else "may not open"
-    room = f" It holds {limit:,.0f} places." if np.isfinite(limit := plan.city.limit[site]) else ""
-    prices = f"A place costs {work.presentation.money(words.figure(sites.cost[site]))}"
-    if opening := plan.city.opening_cost[site] * scenario.setup.rate:
-        prices += f", and opening it {work.presentation.money(words.figure(opening))}"
-    st.markdown(f"**{for_markdown(sites.labels[site])}**: {said}. {for_markdown(prices)}.{room}")
+    name, is_open = sites.ids[site], site in plan.shelters
+    state = "" if is_open else " is not used." if plan.city.allowed[site] else " may not open."
+    st.markdown(f"**{plain(site_names(scenario, [site])[site])}**{state}", help=_prices(work, scenario, site))
+    if is_open:
+        row = int(np.searchsorted(plan.shelters, site))
+        figures = {"Locations": plan.locations, "Estimate" if plan.private else "People": plan.estimate}
+        with st.container(horizontal=True):
+            for label, values in (figures | {"Margin": plan.whole_margin, "Places": plan.capacity}).items():
+                st.metric(label, f"{values[row]:,}", width="content")
+    actions = {"Close it": "close", "It must open": "pin"}
+    if sites.status[site] in (CLOSED, MUST_OPEN):
+        actions = {"Reopen it" if sites.status[site] == CLOSED else "It need not open": "free"}
+    if reach.unsafe[site]:
+        actions = {"Make it a refuge": "refuge"}
+    elif reach.refuges[site]:
+        actions["It is no refuge"] = "expose"
     with st.container(horizontal=True):
-        edits = {
-            "Close this site": Edit("close", sites.ids[site]),
-            "Pin it: it must open": Edit("pin", sites.ids[site]),
-        }
-        if sites.status[site] in (CLOSED, MUST_OPEN):
-            edits = {
-                "Reopen it" if sites.status[site] == CLOSED else "Unpin it": Edit("free", sites.ids[site])
-            }
-        for label, edit in edits.items():
-            st.button(label, on_click=guarded(partial(_edit, work, edit)))
-    if not is_open:
+        for label, action in actions.items():
+            st.button(label, on_click=guarded(partial(work.edit, Edit(action, name))))
+
+    def resize(limit: int | None) -> None:
+        work.edit(Edit("resize", name, limit=limit))
+
+    def rename(text: str) -> None:
+        work.edit(Edit("rename", name, name=text.strip()))
+
+    size = plan.city.limit[site]
+    number(
+        _SIZE, size if np.isfinite(size) else None, resize, blank="No limit", step=50, key=f"size of {name}"
+    )
+    bound(
+        st.text_input, "Name", "" if sites.names is None else sites.names[site], rename, key=f"name of {name}"
+    )
+    if is_open:
+        own = {name: column[plan.shelter_of == site] for name, column in assignment_table(scenario).items()}
+        with st.expander("Its locations", type="compact"):
+            show_table(own, scenario.setup.used.unit, "id name address distance minutes")
+
+
+def _prices(work: Workspace, scenario: Scenario, site: int) -> str:
+    city, rate = scenario.plan.city, scenario.setup.rate
+    place, opening = (
+        work.presentation.money(words.figure(cost[site] * rate)) for cost in (city.cost, city.opening_cost)
+    )
+    return plain(f"A place here costs {place}, and opening the site {opening}.")
+
+
+def _location(work: Workspace, scenario: Scenario, location: int) -> None:
+    used, plan = scenario.setup.used, scenario.plan
+    st.markdown(f"**{plain(used.locations.labels[location])}** {fate_of_location(scenario, location)}.")
+    if used.locations.address is not None:
+        st.caption(plain(used.locations.address[location]))
+    if not plan.city.evacuates[location] or len(plan.shelters) > _MOST_LISTED:
         return
-    row = int(np.searchsorted(plan.shelters, site))
-    figures = {"Locations": plan.locations, "Estimate of people" if plan.private else "People": plan.estimate}
-    figures |= {"Margin": plan.whole_margin, "Capacity": plan.capacity}
-    with st.container(horizontal=True):
-        for label, values in figures.items():
-            st.metric(label, f"{values[row]:,}", width="content")
-    own = {name: column[plan.shelter_of == site] for name, column in assignment_table(scenario).items()}
-    with st.expander("Its locations"):
-        show_table(own, used.unit, "id name address distance minutes")
+    zones, group = plan.city.kept_zones, np.array([location])
+    if zones is None and st.checkbox("With its neighbourhood"):
+        zones = work.setup(replace(work.settings, zones="neighbours")).city.kept_zones
+    if zones is not None:
+        group = np.flatnonzero((zones == zones[location]) & plan.city.evacuates)
+    ids = tuple(used.locations.ids[group])
+    sent = -1 if plan.city.sent_to is None else int(plan.city.sent_to[location])
+
+    def send(site: int) -> None:
+        action = "send" if site >= 0 else "release"
+        work.edit(Edit(action, used.candidates.ids[site if site >= 0 else sent], locations=ids))
+
+    names = site_names(scenario, [*plan.shelters.tolist(), *([sent] if sent >= 0 else [])])
+    choice("Send it to", sent, {-1: "The plan's choice"} | names, send, key=f"shelter of {location}")
+    if len(group) > 1:
+        st.caption(f"Its neighbours go along: {len(group):,} locations in all.")
 
 
-def _new_site(
-    work: Workspace, scenario: Scenario, spot: tuple[float, float], choose: Callable[[Choice], None]
-) -> None:
+def _new_site(work: Workspace, scenario: Scenario, spot: tuple[float, float], choose: Choose) -> None:
     sites = scenario.setup.used.candidates
     assert sites.cost is not None
     taken = {*sites.index, *(edit.site for edit in work.settings.edits)}
@@ -138,50 +151,16 @@ def _new_site(
 
     def add() -> None:
         name, cost, limit = (st.session_state[f"new site's {part}"] for part in ("name", "cost", "limit"))
-        _edit(work, Edit("add", new, *spot, name=name, cost=cost, limit=limit))
+        marked = [Edit("refuge", new)] if st.session_state.get("new site's refuge") else []
+        work.edit(Edit("add", new, *spot, name=name, cost=cost, limit=limit), *marked)
         choose(Choice("site", new))
 
     with st.form("new site", border=False):
         st.markdown(f"**A new site** at {spot[0]:.5f}, {spot[1]:.5f}")
         st.text_input("Name", key="new site's name")
-        cost, limit = st.columns(2)
-        cost.number_input(
-            "Cost of a place there", value=float(np.median(sites.cost)), format="%g", key="new site's cost"
-        )
-        limit.number_input(
-            "Most places", value=None, step=100, placeholder="No limit", key="new site's limit"
-        )
+        st.number_input(_SIZE, value=None, step=50, placeholder="No limit", key="new site's limit")
+        usual = float(np.median(sites.cost))
+        st.number_input("Cost of a place there", value=usual, format="%g", key="new site's cost")
+        if scenario.setup.reach.locations is not None:
+            st.checkbox("A refuge: safe even in the hazard", key="new site's refuge")
         st.form_submit_button("Add this site", on_click=guarded(add))
-
-
-def undo_button(work: Workspace) -> None:
-    if edits := work.settings.edits:
-        label = f"Undo the last change to sites ({len(edits):,} in all)"
-        st.button(label, icon=":material/undo:", on_click=lambda: work.change(edits=edits[:-1]))
-
-
-def cost_of_last_change(work: Workspace, scenario: Scenario) -> None:
-    if not (edits := work.settings.edits):
-        return
-    try:
-        before = work.scenario(replace(work.settings, edits=edits[:-1]))
-    except InputError:
-        return  # Without the change there is no plan to compare with.
-    sites, last = scenario.setup.used.candidates, edits[-1]
-    name = sites.labels[sites.index[last.site]] if last.site in sites.index else last.site
-    found = difference(before, scenario)
-    effect = _effect_on_cost(bill(work, before).total, bill(work, scenario).total)
-    if found.loses.any() or found.gains.any():
-        effect += ", but the two plans do not shelter the same people"
-    st.info(
-        f"You {_DONE[last.action]} **{for_markdown(name)}**. That {effect}. "
-        f"{for_markdown(who_moves(found, scenario))}"
-    )
-    show_movers(mover_table(found, scenario), work.geography.unit)
-
-
-def _effect_on_cost(was: float, now: float) -> str:
-    if now == was:
-        return "leaves the cost as it was"
-    change, start, end = map(words.figure, (abs(now - was), was, now))
-    return f"{'raises' if now > was else 'lowers'} the cost by {change}, from {start} to {end}"

@@ -1,5 +1,6 @@
 """Widgets that keep their value in our own objects. Streamlit forgets its own between pages."""
 
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -14,11 +15,20 @@ from fllinear.options import Option
 from fllinear.plot.text import for_markdown
 
 _PATIENCE = 0.4  # Seconds before a progress bar shows, and between its steps.
-_SHORT_LIST = 3
+_FLAG = re.compile(r" \(in a command, [^)]*\)")
+
+
+def plain(text: object) -> str:
+    """Any text as Markdown that shows it as it is, less its asides for the command line.
+
+    >>> plain("Give a delay (in a command, --start-delay) of 10 minutes")
+    'Give a delay of 10 minutes'
+    """
+    return for_markdown(_FLAG.sub("", str(text)))
 
 
 def show_error(error: InputError) -> None:
-    st.error(for_markdown(error))
+    st.error(plain(error))
 
 
 @contextmanager
@@ -35,13 +45,13 @@ def run_script(script: str) -> None:
     st.html(f"<script class='fl-script'>{script}</script>", unsafe_allow_javascript=True)
 
 
-def show_notes(notes: Iterable[str]) -> None:
+def show_notes(notes: Iterable[str], most: int = 3) -> None:
     """A short list. What does not fit it is folded, not left out."""
-    lines = [f"- :small[{for_markdown(note)}]" for note in dict.fromkeys(notes)]
+    lines = [f"- :small[{plain(note)}]" for note in dict.fromkeys(notes)]
     with st.container(gap=None):
         if lines:
-            st.markdown("\n".join(lines[:_SHORT_LIST]))
-        if more := lines[_SHORT_LIST:]:
+            st.markdown("\n".join(lines[:most]))
+        if more := lines[most:]:
             with st.expander(
                 "1 more note" if len(more) == 1 else f"{len(more):,} more notes", type="compact"
             ):

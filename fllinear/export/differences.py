@@ -1,12 +1,16 @@
 """The difference between two scenarios in tables and sentences."""
 
+from typing import Any
+
 import numpy as np
 
 from fllinear.arrays import Floats, Ints, Objects
 from fllinear.errors import listed
 from fllinear.io.spreadsheets import Table
+from fllinear.options import Option, declared
 from fllinear.town.difference import CLOSES, OPENS, STAYS_OPEN, Difference
 from fllinear.town.scenario import Scenario
+from fllinear.town.settings import Settings
 from fllinear.wording import words
 
 _MOST_NAMED = 4
@@ -16,6 +20,35 @@ _SAME_WALK = 1e-9
 
 def difference(before: Scenario, after: Scenario) -> Difference:
     return Difference.between((before.setup.used, before.plan), (after.setup.used, after.plan))
+
+
+def settings_apart(one: Settings, other: Settings, link: str = "against") -> list[str]:
+    """A phrase for each setting in which they differ.
+
+    >>> settings_apart(Settings(turnout=0.2, most_shelters=8), Settings())
+    ['Turnout: 20% against 100%', 'Most shelters: 8 against no limit']
+    """
+    said = []
+    for name, option in declared(Settings).items():
+        ours, theirs = getattr(one, name), getattr(other, name)
+        if option.shapes != "nothing" and ours != theirs:
+            first, second = _shown(option, ours), _shown(option, theirs)
+            said.append(f"{option.label}: {first} {link} {'others' if first == second else second}")
+    return said
+
+
+def _shown(option: Option, value: Any) -> str:
+    if option.several:
+        return str(len(value) or "none")
+    if value is None:
+        return (option.blank or "none").lower()
+    if option.choices is not None:
+        return option.choices[value].lower()
+    if option.kind in (bool, object):
+        return "yes" if value else "no"
+    if option.metavar == "SHARE":
+        return f"{100 * value:g}%"
+    return f"{value:,.12g}{' m' if option.metavar == 'METRES' else ''}"
 
 
 def _labels(found: Difference, rows: Ints) -> Objects:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fllinear.plot.layers import Look, difference_marks, plan_marks
+from fllinear.plot.layers import Colouring, Look, difference_marks, plan_marks
 from fllinear.plot.marks import Marks, add_breaks, add_tiles
 from fllinear.town.difference import Difference
 from fllinear.town.presentation import Presentation
@@ -25,13 +25,12 @@ def scenario_marks(
     look: Look | None = None,
     site: int | None = None,
     location: int | None = None,
-    by_walk: bool = False,
+    colouring: Colouring | None = None,
+    minute: float | None = None,
 ) -> Marks:
     """The options are those of `plan_marks`."""
-    setup, speed = scenario.setup, scenario.settings.walking_speed
-    marks = plan_marks(
-        setup.used, scenario.plan, look=look, site=site, location=location, speed=speed, by_walk=by_walk
-    )
+    setup = scenario.setup
+    marks = plan_marks(scenario, look=look, site=site, location=location, colouring=colouring, minute=minute)
     if setup.used.streets is not None:
         add_breaks(marks, setup.geography)
     add_tiles(marks, presentation.tiles, presentation.tile_credit)

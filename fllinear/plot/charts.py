@@ -10,6 +10,7 @@ import pandas as pd
 from fllinear.analysis.stress import Stress
 from fllinear.analysis.tradeoff import Tradeoff
 from fllinear.plot.colours import COLOURS, TROUBLE
+from fllinear.town.walks import Curves
 
 _PARTS = {
     "opening": ("Opening shelters", COLOURS[3]),
@@ -55,10 +56,10 @@ def curve_chart(rows: Any, lines: Mapping[str, str], shape: str) -> Any:
     states = alt.Scale(domain=["Workable", "Not workable"], range=[COLOURS[0], TROUBLE])
     signs = alt.Scale(domain=["Workable", "Not workable"], range=["circle", "diamond"])
     dashes = alt.StrokeDash("line:N", sort=list(lines.values()))
-    dashes = dashes.legend(title=None, orient="top", columns=1, labelLimit=240, symbolStrokeColor=_GREY)
+    dashes = dashes.legend(title=None, orient="top", labelLimit=240, symbolStrokeColor=_GREY)
     tips = [
         alt.Tooltip("shelters:Q", title="Shelters"),
-        alt.Tooltip("line:N", title="Figure"),
+        alt.Tooltip("line:N", title="Line"),
         alt.Tooltip("value:Q", title="Value", format=shape),
     ]
     base = alt.Chart(rows)
@@ -73,7 +74,25 @@ def curve_chart(rows: Any, lines: Mapping[str, str], shape: str) -> Any:
         base.mark_line(color=_GREY).encode(x, y, dashes),
         base.mark_rule(color=COLOURS[2], size=2).encode(x).transform_filter("datum.present"),
         points.add_params(alt.selection_point(name=PICK, fields=["allowed"], toggle=False)),
-    ).properties(height=300)
+    ).properties(height=210)
+
+
+def delay_chart(curves: Curves, delay: float) -> Any:
+    """The people in time against the delay, for each speed. A rule marks the plan's own `delay`."""
+    walkers = [f"{who}, {speed:g} m/s" for who, speed in zip(("Planned", "Slow"), curves.speeds, strict=True)]
+    rows = pd.DataFrame(curves.in_time.T, columns=walkers).assign(delay=curves.delays)
+    x = alt.X("delay:Q", title="Delay (min)").scale(nice=False)
+    legend = alt.Legend(title=None, orient="top", symbolStrokeColor=COLOURS[0])
+    lines = alt.Chart(rows.melt("delay", var_name="walker", value_name="people")).mark_line(color=COLOURS[0])
+    return alt.layer(
+        lines.encode(
+            x,
+            alt.Y("people:Q", title="People in time").axis(format="~s"),
+            alt.StrokeDash("walker:N", legend=legend),
+            tooltip=[alt.Tooltip("delay:Q", format=".1f"), alt.Tooltip("people:Q", format=",.0f")],
+        ),
+        alt.Chart(pd.DataFrame({"delay": [delay]})).mark_rule(color=COLOURS[2], size=2).encode(x),
+    ).properties(height=210)
 
 
 def tradeoff_chart(kinds: Mapping[str, Tradeoff], epsilon: float, extra: float) -> Any:

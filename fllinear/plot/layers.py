@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import shapely
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.planning.plan import Plan
-from fllinear.plot import layers
 from fllinear.plot.areas import polygons_of, sketched_catchments
-from fllinear.plot.colours import change_bands, shades, walk_bands
+from fllinear.plot.colours import change_bands, shades, spare_bands, walk_bands
 from fllinear.plot.grid import Grid, rings_by_owner
 from fllinear.plot.marks import (
     BARRED,
@@ -33,18 +33,20 @@ from fllinear.plot.marks import (
 from fllinear.plot.text import for_html
 from fllinear.town.difference import Difference, SiteKey, site_keys
 from fllinear.town.geography import CLOSED, Geography
+from fllinear.town.hazard import front
+from fllinear.town.numbers import shelter_numbers
+from fllinear.town.scenario import Scenario
+
+Colouring = Literal["shelter", "walk", "spare"]
 
 MOST_LOCATIONS = 120_000
 MOST_SITES = 30_000
 MOST_CATCHMENTS = 3_000
-SLOW_WALK = 1.12
-"""Metres a second, by the Washington Geological Survey."""
 
+_FEW_APART = 30
 _FEW_SITES = 300
 """Up to so many unused sites are drawn unasked. More would hide the town."""
-_RADIUS_OF_ALL, _LEAST_RADIUS, _MOST_RADIUS = 250, 7, 15
-
-
+_RADIUS_OF_ALL, _LEAST_RADIUS, _MOST_RADIUS = 250, 7, 17
 _GAINS = ("#009E73", "Gains a shelter")
 _RADIUS = 7
 
@@ -85,31 +87,32 @@ def town_marks(geography: Geography, flagged: Bools | None = None, flag_label: s
         barred = np.zeros(len(sites), dtype=bool) if sites.status is None else sites.status == CLOSED
         marks["sites"] = points(grid, sites, shown)
         marks["sites"]["state"] = np.where(barred[shown], BARRED, CANDIDATE).tolist()
+        if sites.refuge is not None:
+            marks["sites"]["refuges"] = np.flatnonzero(sites.refuge[shown]).tolist()
     return marks
 
 
 def plan_marks(
-    used: Geography,
-    plan: Plan,
+    scenario: Scenario,
     *,
     look: Look | None = None,
     site: int | None = None,
     location: int | None = None,
-    speed: float = SLOW_WALK,
-    by_walk: bool = False,
+    colouring: Colouring | None = None,
+    minute: float | None = None,
 ) -> Marks:
     """A plan's map.
 
     Args:
-        used: The town, with the sites that the plan chose from.
-        plan: The plan to draw.
+        scenario: The plan to draw, with its town.
         look: Another plan's colours and scale, to follow. A private plan must not follow one that was made
             from true counts.
         site: A chosen site, which has all its locations drawn.
         location: A chosen location, which has its route drawn.
-        speed: The walking speed in metres a second.
-        by_walk: Whether the locations are at first coloured by their walk, not by their shelter.
+        colouring: What the locations' colours show at first. By default, time to spare if the plan is timed.
+        minute: When to show how far the hazard has come.
     """
+    used, plan = scenario.setup.used, scenario.plan
     grid, city, marks = Grid.over(used), plan.city, ground(used)
     look, merging = look or Look.of(used, plan), plan.method == "reconnection"
     before = city.cheapest.site if merging else plan.shelter_of
@@ -121,25 +124,28 @@ def plan_marks(
         first[location] = first.max() + 1
     shown = some(marks, first, MOST_LOCATIONS, "locations")
     add_locations(marks, used, shown, to)
-    bands = walk_bands(used, speed)
-    marks["locations"]["walk"] = distances(plan.distance[shown], used.planar)
-    marks["locations"]["band"] = np.where(plan.shelter_of >= 0, bands.of(plan.distance), -1)[shown].tolist()
+    _add_walks(marks, scenario, shown)
+    marks["locations"]["apart"] = np.flatnonzero(np.isin(shown, plan.cut_off)).tolist()
     if (moved := before != plan.shelter_of).any():
         marks["locations"]["was"] = np.where(moved, row[before], UNDRAWN)[shown].tolist()
     if len(plan.shelters) <= min(MOST_CATCHMENTS, len(plan.served) / 2):
         marks["catchments"] = _catchments(used, plan, row)
 
-    marks |= {"box": look.box, "biggest": look.biggest, "radius": look.radius, "speed": speed}
-    marks |= {"flagLabel": "No shelter in reach", "delta": plan.delta, "bands": legend_of(bands)}
-    marks["estimateLabel"] = "Estimate" if plan.private else "People"
+    marks |= {"box": look.box, "biggest": look.biggest, "radius": look.radius}
+    marks |= {"flagLabel": "No shelter in reach", "delta": plan.delta}
+    marks["estimateLabel"] = "People, estimated" if plan.private else "People"
     marks["chosen"] = UNDRAWN if site is None else int(row[site])
     marks["layers"] = {
-        "walks": by_walk,
+        "walks": colouring == "walk",
+        "spare": scenario.setup.timed and colouring in (None, "spare"),
+        "apart": len(plan.cut_off) <= _FEW_APART,
         "links": merging,
         "merged": merging,
         "sites": marks["sites"]["state"].count(CANDIDATE) <= _FEW_SITES,
         "breaks": bool(len(plan.unreached)),
     }
+    if minute is not None and scenario.setup.timed:
+        marks |= {"front": grid.paths(front(used, minute))[0], "minute": f"{minute:g}"}
     if site is not None:
         marks["focus"] = grid.flat(used.candidates.xy[[site]])
     if location is not None:
@@ -148,6 +154,22 @@ def plan_marks(
             route = city.metric.route(location, int(plan.shelter_of[location]))
             marks["route"] = grid.flat(used.mapped(route))
     return marks
+
+
+def _add_walks(marks: Marks, scenario: Scenario, shown: Ints) -> None:
+    used, plan, walks = scenario.setup.used, scenario.plan, scenario.walks
+    sheltered, locations = plan.shelter_of[shown] >= 0, marks["locations"]
+    bands = walk_bands(used, scenario.settings.walking_speed)
+    marks |= {"bands": legend_of(bands), "speed": scenario.settings.walking_speed}
+    locations["walk"] = distances(walks.metres[shown], used.planar)
+    locations["band"] = np.where(sheltered, bands.of(plan.distance[shown]), -1).tolist()
+    if used.terrain is not None:
+        locations["minutes"] = distances(walks.minutes[shown], planar=False)
+    if walks.to_spare is not None:
+        spare = walks.to_spare[shown]
+        marks["spareBands"] = legend_of(spare_bands())
+        locations["spareBand"] = np.where(sheltered, spare_bands().of(spare), -1).tolist()
+        locations["spare"] = [int(each) if np.isfinite(each) else None for each in np.floor(spare)]
 
 
 def _add_sites(marks: Marks, used: Geography, plan: Plan, look: Look, before: Ints, site: int | None) -> Ints:
@@ -174,11 +196,17 @@ def _add_sites(marks: Marks, used: Geography, plan: Plan, look: Look, before: In
         "count": plan.locations,
         "margin": plan.whole_margin,
         "excess": plan.excess,
+        "number": shelter_numbers(used.candidates, plan.shelters),
         "shade": shades(used, plan, look.shade),
     }
     marks["sites"] = points(Grid.over(used), used.candidates, drawn)
     marks["sites"] |= {name: by_site(values)[drawn].tolist() for name, values in figures.items()}
     marks["sites"] |= {"state": state[drawn].tolist(), "pinned": np.flatnonzero(city.pinned[drawn]).tolist()}
+    if (labels := marks["sites"]["label"]) is not None:  # A shelter with no name goes by its number alone.
+        nameless = (state == OPEN) & (used.candidates.labels == used.candidates.ids)
+        marks["sites"]["label"] = np.where(nameless[drawn], "", np.array(labels, dtype=object)).tolist()
+    if used.candidates.refuge is not None:
+        marks["sites"]["refuges"] = np.flatnonzero(used.candidates.refuge[drawn]).tolist()
     row = np.full(count + 1, UNDRAWN)
     row[drawn] = np.arange(len(drawn))
     return row
@@ -206,7 +234,7 @@ def difference_marks(
     `used` is the second plan's town, `speed` is in metres a second, and `focus` is a spot to point at.
     """
     grid, marks, shelters = Grid.over(used), ground(used), found.shelters
-    drawn = some(marks, np.abs(found.fate), layers.MOST_SITES, "shelters, those that open or close first")
+    drawn = some(marks, np.abs(found.fate), MOST_SITES, "shelters, those that open or close first")
     row = np.full(len(shelters) + 1, UNDRAWN)
     row[drawn] = np.arange(len(drawn))
     marks["sites"] = points(grid, shelters, drawn)
@@ -216,7 +244,7 @@ def difference_marks(
     band = np.where(found.moves, bands.of(found.longer), -1)
     band[found.gains] = len(bands.colours)
     to: Ints = np.where(found.after >= 0, row[found.after], np.where(found.loses, UNREACHED, STAYS))
-    shown = some(marks, found.changed.astype(np.int64), layers.MOST_LOCATIONS, "locations")
+    shown = some(marks, found.changed.astype(np.int64), MOST_LOCATIONS, "locations")
     add_locations(marks, used, shown, to)
     marks["locations"] |= {
         "band": band[shown].tolist(),

@@ -13,7 +13,7 @@ from jinja2 import Template
 from fllinear.plot.marks import Marks
 from fllinear.plot.text import asset, for_html, leaflet_file
 
-_SCRIPTS = ("canvas.js", "paint.js", "legend.js", "tips.js", "tiles.js", "view.js", "map.js")
+_SCRIPTS = ("canvas.js", "ground.js", "paint.js", "legend.js", "tips.js", "tiles.js", "view.js", "map.js")
 
 
 @cache

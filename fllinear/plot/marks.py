@@ -5,20 +5,32 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import numpy as np
+import shapely
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Floats, Ints, Objects
 from fllinear.plot.areas import are_blocks
-from fllinear.plot.colours import COLOURS, TROUBLE, Bands
+from fllinear.plot.colours import BACKDROP, BORDER, COLOURS, HAZARD, STREET, STREET_NAME, TROUBLE, Bands
 from fllinear.plot.grid import FINE, Grid
 from fllinear.plot.memo import once_each
 from fllinear.plot.text import for_html
 from fllinear.town.geography import Geography, Places
+from fllinear.town.hazard import front
 
 Marks = dict[str, Any]
 
 MOST_IN_VIEW = 20_000
 _MOST_BREAKS = 2_000
 _MOST_CUT_OFF = 20_000
+_MOST_NAMED = 4_000
+_NAMED_TOLERANCE = 6  # Steps of the grid by which a name may stray from its street.
+_INKS = {
+    **BACKDROP,
+    "street": STREET,
+    "name": STREET_NAME,
+    "hazard": HAZARD,
+    "border": BORDER,
+    "front": "#1B5FA8",
+}
 _LONGEST_LABEL = 60
 _LABEL_BYTES = 2_000_000
 _GOLDEN_RATIO = 0.6180339887498949
@@ -44,14 +56,61 @@ def _ground(geography: Geography) -> Marks:
         "credit": for_html(geography.credit),
         "colours": COLOURS,
         "trouble": TROUBLE,
+        "inks": _INKS,
         "mostInView": MOST_IN_VIEW,
     }
-    for name, shapes in (("streets", geography.streets), ("hazard", geography.hazard)):
+    zones = [*(() if geography.hazard is None else geography.hazard), *front(geography, np.inf)]
+    for name, shapes in (("streets", geography.streets), ("hazard", np.array(zones) if zones else None)):
         if shapes is not None:
             marks[name], thinned = grid.paths(shapes)
             if thinned:
                 marks["notes"].append(f"Small details of the {name} are not drawn.")
+    if (backdrop := geography.backdrop) is not None:
+        areas = shapely.get_dimensions(backdrop.shapes) == 2
+        marks["backdrop"] = {
+            kind: {
+                part: grid.paths(backdrop.shapes[(backdrop.kinds == kind) & which])[0]
+                for part, which in (("areas", areas), ("lines", ~areas))
+            }
+            for kind in BACKDROP
+        }
+    if named := _named_lines(geography, grid):
+        marks["named"] = named
     return marks
+
+
+def _named_lines(geography: Geography, grid: Grid) -> list[Marks]:
+    """Streets and rivers, each joined up under its name, the longest first."""
+    shapes: list[Objects] = []
+    names: list[Objects] = []
+    if geography.streets is not None and geography.street_names is not None:
+        shapes, names = [geography.streets], [geography.street_names]
+    if (backdrop := geography.backdrop) is not None:
+        new = ~np.isin(backdrop.names.astype(str), names[0].astype(str) if names else [])
+        shapes, names = [*shapes, backdrop.shapes[new]], [*names, backdrop.names[new]]
+    if not shapes:
+        return []
+    lines, owner = shapely.get_parts(np.concatenate(shapes), return_index=True)
+    name = np.concatenate(names).astype(str)[owner]
+    wanted = np.flatnonzero((name != "") & (shapely.get_dimensions(lines) == 1))
+    if not len(wanted):
+        return []
+    wanted = wanted[np.argsort(name[wanted], kind="stable")]
+    texts, street = np.unique(name[wanted], return_inverse=True)
+    joined = shapely.line_merge(
+        shapely.multilinestrings(shapely.transform(lines[wanted], grid.steps), street)
+    )
+    pieces, street = shapely.get_parts(joined, return_index=True)
+    longest = np.argsort(-shapely.length(pieces), kind="stable")[:_MOST_NAMED]
+    return [
+        {
+            "text": for_html(text[:_LONGEST_LABEL]),
+            "path": shapely.get_coordinates(piece).astype(int).ravel().tolist(),
+        }
+        for text, piece in zip(
+            texts[street[longest]], shapely.simplify(pieces[longest], _NAMED_TOLERANCE), strict=True
+        )
+    ]
 
 
 def some(marks: Marks, rank: Ints, most: int, what: str) -> Ints:

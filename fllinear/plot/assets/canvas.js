@@ -2,7 +2,7 @@
 const INK = "#222222", GREY = "#8A8F98", STREET = "#C3C7CE", HAZARD = "#5E3C99";
 const MARKS_A_PATH = 100;
 const PADDING = 0.1; // The canvas passes each edge of the map by this share of its size.
-const SHORT_LINE = 18, LONGEST_LINE = 26, NAMED_SHARE = 0.09, ZOOM_BUTTONS = [56, 84], SCALE_BAR = [124, 32];
+const SHORT_LINE = 18, LONGEST_LINE = 26, NAMED_SHARE = 0.09, TOP_LEFT = [124, 104], TOP_RIGHT = [140, 40];
 
 // Leaflet wipes its canvas whenever the view jumps, and then calls _draw. Paint put on at any other time is lost.
 function paintedLayer(draw) {
@@ -98,27 +98,41 @@ function linesOf(text) {
   return [cut(text.slice(0, at)), cut(text.slice(at + 1))];
 }
 
+// The part of the canvas that is in view, less the controls and the boxes that have been taken.
+function roomOf(pen) {
+  const { min, max } = pen.bounds, hidden = max.subtract(min).multiplyBy(PADDING / (1 + 2 * PADDING));
+  const [left, top, right, bottom] = [min.x + hidden.x, min.y + hidden.y, max.x - hidden.x, max.y - hidden.y];
+  const taken = [[left, top, left + TOP_LEFT[0], top + TOP_LEFT[1]], [right - TOP_RIGHT[0], top, right, top + TOP_RIGHT[1]]];
+  return {
+    area: (right - left) * (bottom - top),
+    take: (...boxes) => taken.push(...boxes),
+    free: (a) => a[0] >= left && a[2] <= right && a[1] >= top && a[3] <= bottom
+      && !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]),
+  };
+}
+
+// For text with a white edge.
+function setType(ctx, font, fillStyle, textAlign = "left") {
+  Object.assign(ctx, { font: `${font} system-ui, sans-serif`, textBaseline: "middle", textAlign, fillStyle });
+  Object.assign(ctx, { strokeStyle: "#FFFFFFE8", lineWidth: 3, globalAlpha: 1 });
+  ctx.setLineDash([]);
+}
+
 // Writes each of `names` ({ text, x, y, radius }) beside its mark, unless it would cover a mark or an earlier name,
 // and until names cover their share of the map. Gives those that it wrote.
-function writeNames(pen, names, size = 11) {
-  const ctx = pen.ctx, { min, max } = pen.bounds, canvas = max.subtract(min);
-  const hidden = canvas.multiplyBy(PADDING / (1 + 2 * PADDING)), [left, top] = [min.x + hidden.x, min.y + hidden.y];
-  const taken = [[left, top, left + ZOOM_BUTTONS[0], top + ZOOM_BUTTONS[1]], [max.x - hidden.x - SCALE_BAR[0], top, max.x, top + SCALE_BAR[1]]];
-  for (const { x, y, radius } of names) taken.push([x - radius, y - radius, x + radius, y + radius]);
-  const free = (a) => a[0] >= left && a[2] <= max.x - hidden.x && a[1] >= top
-    && !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]);
-  Object.assign(ctx, { font: `500 ${size}px system-ui, sans-serif`, textBaseline: "middle", globalAlpha: 1 });
-  Object.assign(ctx, { strokeStyle: "#FFFFFFE8", lineWidth: 3.5, fillStyle: "#111111" });
-  ctx.setLineDash([]);
-  let room = NAMED_SHARE * (canvas.x - 2 * hidden.x) * (canvas.y - 2 * hidden.y);
+function writeNames(pen, names, size = 11, room = roomOf(pen)) {
+  const ctx = pen.ctx;
+  for (const { x, y, radius } of names) room.take([x - radius, y - radius, x + radius, y + radius]);
+  setType(ctx, `500 ${size}px`, "#111111");
+  let unspent = NAMED_SHARE * room.area;
   return names.filter(({ text, x, y, radius }) => {
     const lines = linesOf(text), widths = lines.map((line) => ctx.measureText(line).width), width = Math.max(...widths);
     const gap = radius + 3, half = (lines.length * (size + 1)) / 2;
     const spots = [[x + gap, y, 0], [x - gap - width, y, 1], [x - width / 2, y - gap - half, 0.5], [x - width / 2, y + gap + half, 0.5]];
-    const box = spots.map(([start, middle, align]) => [start, middle - half, start + width, middle + half, align]).find(free);
-    if (!box || room < 0) return false;
-    taken.push(box);
-    room -= 2 * half * width;
+    const box = spots.map(([start, middle, align]) => [start, middle - half, start + width, middle + half, align]).find(room.free);
+    if (!box || unspent < 0) return false;
+    room.take(box);
+    unspent -= 2 * half * width;
     for (const write of ["strokeText", "fillText"]) {
       lines.forEach((line, at) => ctx[write](line, box[0] + box[4] * (width - widths[at]), box[1] + (at + 0.5) * (size + 1)));
     }

@@ -2,7 +2,7 @@
 const PLANAR_STEPS_A_DEGREE = 1000;
 const LAYERS = { catchments: true, names: true, barred: true, streets: true, hazard: true };
 const LEAST_ROUTE = 40, MOST_REVEALED_ZOOM = 18;
-const ROOM = 16; // Pixels around the town.
+const ROOM = 16, BELOW_MENUS = 44, WIDE = 800; // Pixels around the town, and from which the menus stand clear of it.
 
 function latLngOf(grid, x, y) {
   if (grid.planar) return L.latLng(y / PLANAR_STEPS_A_DEGREE, x / PLANAR_STEPS_A_DEGREE);
@@ -28,7 +28,9 @@ function project(map, marks) {
   };
   const { locations } = marks;
   for (const points of [locations, marks.sites, marks.breaks]) if (points) points.at = projected(points.xy);
-  for (const name of ["streets", "hazard"]) marks[name] &&= marks[name].map((path) => projected(path));
+  for (const name of ["streets", "hazard", "front"]) marks[name] &&= marks[name].map((path) => projected(path));
+  for (const kind of Object.values(marks.backdrop ?? {})) for (const part in kind) kind[part] = kind[part].map((path) => projected(path));
+  for (const street of marks.named ?? []) street.path = projected(street.path);
   for (const name of ["route", "focus"]) marks[name] &&= projected(marks[name]);
   if (marks.breaks) marks.breaks.cutOff = projected(marks.breaks.cutOff);
   for (const area of marks.catchments ?? []) area.rings = area.rings.map((ring) => projected(ring));
@@ -44,7 +46,9 @@ fllinear.start = (map, group) => {
   const on = { ...LAYERS };
   const state = (fllinear.state = { map, on, marks: null, chosen: -1, drawn: [], names: [], paints: 0 });
   const legend = L.DomUtil.create("div", "fl-legend", map.getContainer());
-  L.DomEvent.disableClickPropagation(legend);
+  const menus = L.DomUtil.create("div", "fl-menus", map.getContainer());
+  menus.innerHTML = ["Key", "Layers"].map((title) => `<details name="menu"><summary>${title}</summary><div></div></details>`).join("");
+  for (const part of [legend, menus]) L.DomEvent.disableClickPropagation(part).disableScrollPropagation(part);
   // Leaflet's own way to take the focus scrolls the page, and the click then misses.
   map.getContainer().addEventListener("mousedown", () => map.getContainer().focus({ preventScroll: true }), true);
   const tip = L.tooltip({ direction: "top", offset: [0, -6] }), showTiles = baseMap(map);
@@ -63,8 +67,8 @@ fllinear.start = (map, group) => {
   };
   const canvas = paintedLayer(() => {
     if (!state.marks || !map.getSize().x) return;
-    const { notes, sites, names } = paint(pen(), state.marks, on, state.chosen);
-    Object.assign(state, { drawn: sites, names });
+    const { notes, sites, names, streetNames } = paint(pen(), state.marks, on, state.chosen);
+    Object.assign(state, { drawn: sites, names, streetNames });
     showNotes(notes);
     showScale();
     map.getContainer().dataset.paints = ++state.paints;
@@ -74,20 +78,27 @@ fllinear.start = (map, group) => {
   const view = keepView(map, group, legend, (legendHeight) => {
     const { grid, box: [west, south, east, north] } = state.marks;
     const box = L.latLngBounds(latLngOf(grid, west, south), latLngOf(grid, east, north));
-    const room = { paddingTopLeft: [ROOM, ROOM], paddingBottomRight: [ROOM, legendHeight + ROOM] };
+    const room = { paddingTopLeft: [ROOM, map.getSize().x < WIDE ? BELOW_MENUS : ROOM], paddingBottomRight: [ROOM, legendHeight + ROOM] };
     map.fitBounds(box, { ...room, animate: false, maxZoom: grid.planar ? 4 : 17 });
   });
-  const showLegend = () => fillLegend(legend, state.marks, on, switchLayer);
+  const showLegend = () => fillLegend(legend, menus, state.marks, on);
   const switchLayer = shareLayers(group, (layer, wanted) => {
+    if (layer === "walks" || layer === "spare") on.walks = on.spare = false;
     on[layer] = wanted;
     if (!state.marks) return;
-    if (layer === "walks") showLegend();
-    for (const box of legend.querySelectorAll(`[name=${layer}]`)) box.checked = wanted;
+    showLegend();
     repaint();
   });
+  menus.onchange = ({ target }) => switchLayer(target.name, target.checked);
+  menus.onclick = ({ target }) => {
+    if (target.tagName !== "BUTTON") return;
+    const row = (state.chosen = Number(target.value));
+    view.reveal(map.unproject([...state.marks.sites.at.subarray(2 * row, 2 * row + 2)], 0));
+    repaint();
+  };
 
   const showTip = (event) => {
-    const hit = state.marks && !legend.contains(event.originalEvent.target) && under(pen(), state, event.layerPoint);
+    const hit = state.marks && !event.originalEvent.target.closest(".fl-legend, .fl-menus") && under(pen(), state, event.layerPoint);
     map.getContainer().style.cursor = hit ? "pointer" : "";
     if (!hit) return void tip.remove();
     // The tip opens towards the middle, so that no edge of the map cuts it off.
@@ -100,6 +111,7 @@ fllinear.start = (map, group) => {
   map.on("mousemove", showTip).on("mouseout", () => tip.remove());
   map.on("click", (event) => {
     if (!state.marks) return;
+    for (const menu of menus.children) menu.open = false;
     const { site, location } = showTip(event) || {}, { sites, locations, grid } = state.marks;
     Object.assign(state, { chosen: site ?? -1, clicked: location !== undefined });
     repaint();

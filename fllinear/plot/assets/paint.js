@@ -1,4 +1,4 @@
-// Paints the marks that marks.py, layers.py and changes.py describe. `on` says which layers are switched on.
+// Paints the marks that marks.py and layers.py describe. `on` says which layers are switched on.
 const fllinear = (window.fllinear = {});
 const CANDIDATE = 0, OPEN = 1, MERGED = 2, BARRED = 3;
 const UNREACHED = -2, STAYS = -3;
@@ -7,58 +7,63 @@ const FATES = {
   0: { fill: "white", label: "Open in both" },
   [-1]: { fill: INK, label: "Closes" },
 };
-const MOST_SHELTERS_IN_VIEW = 3000, MOST_NAMED = 120, MOST_LINKED = 5000;
+const MOST_SHELTERS_IN_VIEW = 3000, MOST_NUMBERED = 150, MOST_NAMED = 12, MOST_LINKED = 5000;
 const LEAST_SHAPE = 2.2, LARGE_SHAPE = 9; // Pixels from a location's point to the edge of its outline.
-const MOST_RADIUS = 32, UNCHANGED = "#B9BEC6";
+const MOST_RADIUS = 32, NUMBERED_RADIUS = 9, UNCHANGED = "#B9BEC6";
 
 const siteColour = (marks, row) => marks.colours[marks.sites.shade[row]];
-const banded = (marks, on) => Boolean(marks.difference || (marks.bands && on.walks));
+const banded = (marks, on) => Boolean(scaleOf(marks, on));
+const isLight = (colour) => [0.3, 0.59, 0.11].reduce((sum, part, at) => sum + part * parseInt(colour.substr(1 + 2 * at, 2), 16), 0) > 125;
 const plainText = (html) => html.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
+
+// The legend of the bands that colour the locations, and each location's band. Without, they follow their shelters.
+function scaleOf(marks, on) {
+  if (marks.spareBands && on.spare) return [marks.spareBands, marks.locations.spareBand];
+  return marks.difference || (marks.bands && on.walks) ? [marks.bands, marks.locations.band] : null;
+}
 
 function shelterRadius(marks, row) {
   if (marks.difference) return marks.radius;
-  return Math.min(MOST_RADIUS, Math.max(2.5, marks.radius * Math.sqrt(marks.sites.capacity[row] / marks.biggest)));
+  const byArea = marks.radius * Math.sqrt(marks.sites.capacity[row] / marks.biggest);
+  return Math.min(MOST_RADIUS, Math.max(marks.numbered ? NUMBERED_RADIUS : 2.5, byArea));
 }
 
-function locationColour(marks, on, i) {
-  const { to, band } = marks.locations;
-  if (banded(marks, on)) return marks.bands[band[i]]?.[0] ?? UNCHANGED;
+function locationColour(marks, scale, i) {
+  const { to } = marks.locations;
+  if (scale) return scale[0][scale[1][i]]?.[0] ?? UNCHANGED;
   if (to[i] >= 0) return siteColour(marks, to[i]);
   return marks.biggest || to[i] === UNREACHED ? GREY : marks.colours[0];
 }
 
-function paintHazard(pen, marks, on) {
-  const style = { fill: HAZARD, fillAlpha: marks.blocks ? 0.3 : 0.2, line: HAZARD, alpha: 0.6, width: 0.7 };
-  if (marks.hazard && on.hazard) ink(pen, style, () => traceRings(pen, marks.hazard));
-}
-
 function paintGround(pen, marks, on, chosen) {
-  // Blocks fill their catchments themselves, and a tint would falsify the colours of walks.
+  paintBackdrop(pen, marks, on);
+  // Blocks fill their catchments themselves, and a tint would falsify the colours of bands.
   const tinted = !marks.blocks && !banded(marks, on);
   for (const { row, rings } of on.catchments && tinted ? marks.catchments ?? [] : []) {
-    ink(pen, { fill: siteColour(marks, row), fillAlpha: row === chosen ? 0.35 : 0.17 }, () => traceRings(pen, rings));
+    ink(pen, { fill: siteColour(marks, row), fillAlpha: row === chosen ? 0.35 : 0.15 }, () => traceRings(pen, rings));
   }
+  paintFront(pen, marks, on);
   if (!marks.blocks) paintHazard(pen, marks, on);
-  if (marks.streets && on.streets) inkEach(pen, { line: STREET, width: 1.3 }, marks.streets, (line) => trace(pen, line));
+  paintStreets(pen, marks, on);
 }
 
 function paintBorders(pen, marks, on, chosen) {
   for (const { row, rings } of on.catchments ? marks.catchments ?? [] : []) {
-    const line = row === chosen || banded(marks, on) ? INK : siteColour(marks, row);
-    ink(pen, { line, alpha: line === INK && row !== chosen ? 0.35 : 0.9, width: row === chosen ? 2 : 1 }, () => traceRings(pen, rings));
+    const style = row === chosen ? { line: INK, width: 2 } : { line: marks.inks.border, alpha: 0.5, width: 0.8 };
+    ink(pen, style, () => traceRings(pen, rings));
   }
 }
 
 // Each location is its outline where that is large enough to see, and otherwise a dot.
 function paintPlaces(pen, marks, on, shown, dotSize) {
   const here = shapesOf(pen, marks.locations), outline = (i) => traceRings(pen, marks.locations.shapes[i]);
-  const groups = new Map();
+  const groups = new Map(), scale = scaleOf(marks, on);
   for (const i of shown) {
-    const colour = locationColour(marks, on, i), reach = here.reach(i);
+    const colour = locationColour(marks, scale, i), reach = here.reach(i);
     if (!groups.has(colour)) groups.set(colour, [[], [], []]);
     groups.get(colour)[reach < LEAST_SHAPE ? 0 : reach < LARGE_SHAPE && !marks.blocks ? 1 : 2].push(i);
   }
-  const fillAlpha = banded(marks, on) ? 0.85 : 0.5;
+  const fillAlpha = scale ? 0.85 : 0.5;
   for (const [fill, [dots, small, large]] of groups) {
     inkEach(pen, { fill, fillAlpha, line: marks.blocks ? "white" : fill, width: 0.6 }, large, outline);
     inkEach(pen, { fill, line: fill, width: 0.5 }, small, outline);
@@ -94,6 +99,7 @@ function paintLocations(pen, marks, on, chosen, notes) {
     if (!marks.catchments && !marks.difference && own.length <= MOST_LINKED) inkEach(pen, { line: INK, alpha: 0.5 }, own, link(to));
     inkEach(pen, { fill: INK }, own, here.square(own.length > 300 ? 1.1 : 1.6));
   }
+  inkEach(pen, { line: INK, width: 0.8 }, on.apart ? marks.locations.apart ?? [] : [], here.circle(3.5));
   const flagged = all.filter((i) => to[i] === UNREACHED), many = flagged.length > 500;
   const crosses = flagged.filter((_, at) => at % Math.ceil(flagged.length / marks.mostInView) === 0);
   inkEach(pen, { line: marks.trouble, width: many ? 1 : 1.8 }, crosses, here.cross(many ? 1.8 : 3.5));
@@ -105,12 +111,16 @@ function paintShelter(pen, marks, on, shape, row, width) {
     const fate = sites.fate[row], mark = fate ? shape.triangle(1.3 * radius, fate > 0) : shape.circle(0.7 * radius);
     return ink(pen, { fill: FATES[fate].fill, line: fate < 0 ? "white" : INK, width }, () => mark(row));
   }
-  ink(pen, { fill: on.walks ? "white" : siteColour(marks, row), line: INK, width }, () => shape.circle(radius)(row));
-  if (sites.excess[row]) ink(pen, { line: marks.trouble, width: 3 }, () => shape.circle(radius + 3)(row));
+  const fill = banded(marks, on) ? "#FFFFFF" : siteColour(marks, row);
+  if (sites.excess[row]) ink(pen, { fill: "white", line: marks.trouble, width: 3 }, () => shape.circle(radius + 3)(row));
+  ink(pen, { fill, line: INK, width }, () => shape.circle(radius)(row));
+  if (!marks.numbered) return;
+  setType(pen.ctx, `700 ${sites.number[row] > 99 && radius < 12 ? 9 : 11}px`, isLight(fill) ? "#000000" : "#FFFFFF", "center");
+  pen.ctx.fillText(sites.number[row], shape.x(row), shape.y(row) + 0.5);
 }
 
 // Gives the rows that it drew, the one on top last, and the names that found room.
-function paintSites(pen, marks, on, chosen, notes) {
+function paintSites(pen, marks, on, chosen, notes, room) {
   const sites = marks.sites, shape = shapesOf(pen, sites), all = shape.inView();
   const weight = (row) => (marks.difference ? Math.abs(sites.fate[row]) : sites.capacity[row]);
   const some = (state, layer) => {
@@ -134,14 +144,22 @@ function paintSites(pen, marks, on, chosen, notes) {
   inkEach(pen, { fill: "white", line: INK }, free, shape.square(size));
   inkEach(pen, { fill: GREY, line: INK }, barred, shape.square(size));
   inkEach(pen, { fill: "white", line: INK }, merged, shape.circle(size));
+  marks.numbered = Boolean(sites.number) && open.length <= MOST_NUMBERED;
+  const drawn = [...free, ...barred, ...merged, ...open], radius = (row) => (sites.state[row] === OPEN ? shelterRadius(marks, row) : size);
+  const spot = (row, right = 0, up = 0) => [shape.x(row) + right * radius(row), shape.y(row) - up * radius(row)];
   for (const row of open) paintShelter(pen, marks, on, shape, row, row === chosen ? 3 : open.length > 300 ? 0.5 : 1.2);
-  inkEach(pen, { fill: INK, line: "white" }, sites.pinned ?? [], shape.square(2.5));
+  for (const row of sites.pinned ?? []) ink(pen, { fill: INK, line: "white" }, () => pen.ctx.rect(...spot(row, 0.5, -0.5), 6, 6));
+  for (const row of sites.refuges ?? []) {
+    const [x, y] = spot(row, 0, 1), roof = [[x, y - 9], [x + 7, y], [x - 7, y], [x, y - 9]];
+    ink(pen, { fill: INK, line: "white" }, () => roof.forEach((corner) => pen.ctx.lineTo(...corner)));
+  }
 
-  const named = !on.names || !sites.label ? [] : open.length <= MOST_NAMED ? open : open.filter((row) => row === chosen);
+  if (marks.numbered) room.take(...open.map((row) => [...spot(row, -1, 1), ...spot(row, 1, -1)]));
+  const named = on.names && sites.label ? open.filter((row) => sites.label[row] && (open.length <= MOST_NAMED || row === chosen)) : [];
   const names = writeNames(pen, named.sort((a, b) => (b === chosen) - (a === chosen)).map((row) => (
-    { text: plainText(sites.label[row]), x: shape.x(row), y: shape.y(row), radius: shelterRadius(marks, row) }
-  )));
-  return { sites: [...free, ...barred, ...merged, ...open], names };
+    { text: plainText(sites.label[row]), x: shape.x(row), y: shape.y(row), radius: radius(row) }
+  )), 11, room);
+  return { sites: drawn, names };
 }
 
 function paintBreaks(pen, marks) {
@@ -152,14 +170,15 @@ function paintBreaks(pen, marks) {
 }
 
 function paint(pen, marks, on, chosen) {
-  const notes = [...marks.notes];
+  const notes = [...marks.notes], room = roomOf(pen);
   paintGround(pen, marks, on, chosen);
   paintLocations(pen, marks, on, chosen, notes);
   if (marks.breaks && on.breaks) paintBreaks(pen, marks);
   for (const [line, width] of marks.route ? [["white", 6], [INK, 3]] : []) ink(pen, { line, width }, () => trace(pen, marks.route));
-  const drawn = marks.sites ? paintSites(pen, marks, on, chosen, notes) : { sites: [], names: [] };
+  const drawn = marks.sites ? paintSites(pen, marks, on, chosen, notes, room) : { sites: [], names: [] };
   if (marks.focus && (chosen < 0 || (chosen === marks.chosen && marks.sites.state[chosen] !== OPEN))) {
     for (const [line, width] of [["white", 5], [INK, 2]]) ink(pen, { line, width }, () => shapesOf(pen, { at: marks.focus }).circle(8)(0));
   }
-  return { notes: [...new Set(notes)], ...drawn };
+  const streetNames = on.names && on.streets ? writeStreetNames(pen, marks, room) : [];
+  return { notes: [...new Set(notes)], streetNames, ...drawn };
 }

@@ -22,18 +22,24 @@ function under(pen, { marks, drawn, on }, point) {
   return location === undefined ? null : { location };
 }
 
-function walkText(marks, distance) {
-  return marks.grid.planar ? `${distance} units` : `${whole(distance)} m, ${whole(Math.round(distance / marks.speed / 60))} min`;
+function walkText(marks, distance, minutes = Math.round(distance / marks.speed / 60)) {
+  return marks.grid.planar ? `${distance} units` : `${whole(distance)} m, ${whole(minutes)} min`;
 }
 
 const nameOf = (points, row, what) => points.label?.[row] ?? `${what} ${(points.index?.[row] ?? row) + 1}`;
 
+function siteName({ sites }, row) {
+  if (!sites.number || sites.state[row] !== OPEN) return nameOf(sites, row, "Site");
+  return sites.label?.[row] ? `${sites.number[row]} · ${sites.label[row]}` : `Shelter ${sites.number[row]}`;
+}
+
 function describeLocation(marks, i) {
-  const { to, was, walk, walked } = marks.locations;
-  const way = (row, distance) => `${nameOf(marks.sites, row, "site")} (${walkText(marks, distance)})`;
+  const { to, was, walk, walked, minutes, spare } = marks.locations;
+  const way = (row, ...length) => `${siteName(marks, row)} (${walkText(marks, ...length)})`;
   const lines = [
     `<b>${nameOf(marks.locations, i, "Location")}</b>`,
-    to[i] >= 0 && `Goes to ${way(to[i], walk[i])}`,
+    to[i] >= 0 && `Goes to ${way(to[i], walk[i], minutes?.[i])}`,
+    Number.isFinite(spare?.[i]) && (spare[i] < 0 ? `Too late by ${-spare[i]} min` : `${spare[i]} min to spare`),
     to[i] === UNREACHED && marks.flagLabel,
     to[i] === STAYS && (marks.difference ? "Goes to no shelter" : "Does not evacuate"),
     marks.difference && was[i] >= 0 && `Went to ${way(was[i], walked[i])}`,
@@ -47,10 +53,10 @@ function describe(marks, { site, location, width }) {
     return `<b>Break in the streets</b><br>${what}`;
   }
   if (site === undefined) return describeLocation(marks, location);
-  const sites = marks.sites, title = `<b>${nameOf(sites, site, "Site")}</b><br>`, state = sites.state[site];
+  const sites = marks.sites, title = `<b>${siteName(marks, site)}</b><br>`, state = sites.state[site];
   if (marks.difference) return title + FATES[sites.fate[site]].label;
   if (state !== OPEN) return title + { [CANDIDATE]: "Site", [MERGED]: "A shelter that the method closed", [BARRED]: "May not open" }[state];
-  const rows = [["Locations", "count"], [marks.estimateLabel, "estimate"], ["Margin", "margin"], ["Capacity", "capacity"]];
-  if (sites.excess[site]) rows.push(["Over its limit by", "excess"]);
+  const rows = [["Locations", "count"], [marks.estimateLabel, "estimate"], ["Margin", "margin"], ["Places", "capacity"]];
+  if (sites.excess[site]) rows.push(["Too many for the site by", "excess"]);
   return title + rows.map(([label, key]) => `${label}: ${whole(sites[key][site])}`).join("<br>");
 }

@@ -41,7 +41,8 @@ function keepView(map, group, legend, fit) {
     tell();
   });
   window.addEventListener("pagehide", () => legends.delete(legend));
-  new ResizeObserver(() => { show(); tell(); }).observe(map.getContainer());
+  const sizes = new ResizeObserver(() => { show(); tell(); });
+  for (const part of [map.getContainer(), legend]) sizes.observe(part);
 
   return {
     lookAt(town) {
