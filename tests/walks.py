@@ -1,8 +1,5 @@
 """A plain walk along a route, which shares no code with the product's timing."""
 
-import math
-from itertools import pairwise
-
 import numpy as np
 
 
@@ -11,11 +8,10 @@ def least_to_spare(route, comes, speed, delay, step=0.25, height=None):
 
     `comes` gives the hazard's minute, or NaN for never, at each of some points. `height` gives their heights.
     """
-    points = [np.array(route[:1], dtype=float)]
-    for a, b in pairwise(route):
-        points.append(np.linspace(a, b, math.ceil(math.dist(a, b) / step) + 1)[1:])
-    points = np.concatenate(points)
-    run = np.hypot(*np.diff(points, axis=0).T)
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(route, axis=0).T)))
+    stops = np.union1d(along, np.arange(0, along[-1], step))
+    points = np.column_stack([np.interp(stops, along, axis) for axis in np.transpose(route)])
+    run = np.diff(stops)
     slope = 0 if height is None else np.diff(height(points)) / run
     clock = np.append(0, np.cumsum(run / (60 * speed * np.exp(-3.5 * (np.abs(slope + 0.05) - 0.05)))))
     return np.fmin.reduce(comes(points) - delay - clock, initial=np.inf), clock[-1]

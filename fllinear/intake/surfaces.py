@@ -172,7 +172,7 @@ def _from_polygons(geography: Geography, layer: Layer, column: str | None) -> Va
         values = np.fmin(values, drawn)
     left, bottom, right, top = shapely.total_bounds(layer.geometry[rows]) if len(rows) else (0, 0, 0, 0)
     grid = Grid(values, transform, None if layer.planar else "EPSG:4326")
-    corners = grid.cells(np.array([[left, top], [right, bottom]])).ravel().tolist()
+    (x0, y0), (x1, y1) = grid.cells(np.array([[left, top], [right, bottom]])).tolist()
     caveats = [
         *layer.caveats,
         f"The polygons of {layer.name} are timed by column '{column}', on cells of {cell:.2g} "
@@ -189,7 +189,7 @@ def _from_polygons(geography: Geography, layer: Layer, column: str | None) -> Va
             "left out."
         )
     written = " ".join(set(re.findall(r"[^\W\d_]+", " ".join(texts(layer, column)[rows]))))
-    return Values(replace(grid, whole=tuple(corners)), f"{column} {written}", tuple(caveats))
+    return Values(replace(grid, whole=(x0, y0, x1, y1)), f"{column} {written}", tuple(caveats))
 
 
 def _time_column(layer: Layer) -> str:

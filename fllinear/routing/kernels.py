@@ -7,15 +7,15 @@ A latest start is the last minute at which a walker may set out and still stay a
 import math
 
 import numpy as np
-from numba import njit
 
 from fllinear.arrays import Bools, Floats, Ints
+from fllinear.routing.compiling import compiled
 
 _ROUNDING = 1e-7  # Minutes.
 _STEEPEST = 1.0  # A steeper slope is a wall or a fault in the heights, and streets go round or have stairs.
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _slowness(rise: float, run: float) -> float:
     """By Tobler's function, scaled to 1 on the flat. An unknown slope is level."""
     if math.isnan(rise) or run == 0:
@@ -24,7 +24,7 @@ def _slowness(rise: float, run: float) -> float:
     return math.exp(3.5 * (abs(slope + 0.05) - 0.05))
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _height(heights: Floats, column: float, row: float) -> float:
     """Between the middles of the four nearest cells. NaN outside the grid and beside a gap."""
     rows, columns = heights.shape
@@ -38,7 +38,7 @@ def _height(heights: Floats, column: float, row: float) -> float:
     return float(upper + (y - top) * (lower - upper))
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def heights_at(heights: Floats, cells: Floats) -> Floats:
     found = np.empty(len(cells))
     for point in range(len(cells)):
@@ -46,7 +46,7 @@ def heights_at(heights: Floats, cells: Floats) -> Floats:
     return found
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _next_edge(start: float, change: float, cell: int, cells: int) -> tuple[float, int]:
     """Along one axis, the share of a line at which it leaves a cell, and the cell that it enters.
 
@@ -59,7 +59,7 @@ def _next_edge(start: float, change: float, cell: int, cells: int) -> tuple[floa
     return math.inf, cell
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _latest_across(
     arrival: Floats, x: float, y: float, dx: float, dy: float, minutes: float, raised: bool
 ) -> float:
@@ -82,7 +82,7 @@ def _latest_across(
     return latest
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def walk_lines(
     metres: Floats,
     raised: Bools,
@@ -120,7 +120,7 @@ def walk_lines(
     return effort, latest
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _push(keys: Floats, nodes: Ints, size: int, key: float, node: int) -> None:
     """Onto a heap with the greatest key first."""
     at = size
@@ -130,7 +130,7 @@ def _push(keys: Floats, nodes: Ints, size: int, key: float, node: int) -> None:
     keys[at], nodes[at] = key, node
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _drop_first(keys: Floats, nodes: Ints, size: int) -> None:
     """From a heap that has `size` entries afterwards."""
     key, node, at = keys[size], nodes[size], 0
@@ -143,7 +143,7 @@ def _drop_first(keys: Floats, nodes: Ints, size: int) -> None:
     keys[at], nodes[at] = key, node
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def spread(
     graph: tuple[Ints, Ints, Bools],
     steps: tuple[Floats, Floats],
@@ -155,7 +155,7 @@ def spread(
 
     The steps into node v are those from `first[v]` up to `first[v + 1]`. Each comes from its `origin`, takes
     `minutes` and must begin by its `deadline`. Only a `junction` waits on the heap: the nodes along a street
-    are passed at once. No quickest route takes more minutes than `limit`.
+    are passed at once. The quickest routes are final only up to `limit` minutes.
 
     The tree has for each node the next one, the step to it, and the route's minutes and latest start. Returns
     the junctions whose routes changed, those nearest to the root first.
@@ -181,24 +181,29 @@ def spread(
             _drop_first(keys, nodes, queued)
             if key != (latest[node] if safest else -taken[node]):
                 continue
+            if not safest and -key > limit:
+                break
             settled[done] = node
             done += 1
         for step in range(first[node], first[node + 1]):
             other = origin[step]
             time, start = taken[node] + minutes[step], min(deadline[step], latest[node] - minutes[step])
-            if start > latest[other] if safest else time < taken[other] and time <= limit:
-                onward[other], via[other], taken[other], latest[other] = node, step, time, start
-                assert queued + waiting < room
-                if junction[other]:
-                    _push(keys, nodes, queued, start if safest else -time, other)
-                    queued += 1
-                else:
-                    passing[waiting] = other
-                    waiting += 1
+            better = start > latest[other] if safest else time < taken[other]
+            # Rounding can hide that a route changed farther on, and its latest start must still follow.
+            if not (better or (via[other] == step and start != latest[other])):
+                continue
+            onward[other], via[other], taken[other], latest[other] = node, step, time, start
+            assert queued + waiting < room
+            if not junction[other]:
+                passing[waiting] = other
+                waiting += 1
+            elif better:
+                _push(keys, nodes, queued, start if safest else -time, other)
+                queued += 1
     return settled[:done]
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def cut_short(
     starts: Ints, onward: Ints, via: Ints, minutes: Floats, safest: Floats, quickest: Floats
 ) -> tuple[Ints, Floats]:

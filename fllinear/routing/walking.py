@@ -3,6 +3,7 @@
 `conditions.py` says what an effort and a latest start are.
 """
 
+import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -213,7 +214,8 @@ class AlongStreets:
     ) -> Ints:
         from fllinear.routing.kernels import spread
 
-        return spread((self._first, self._ends[0], self._junction), steps, tuple(tree), safest, float(limit))
+        graph = self._first, self._ends[0], self._junction
+        return spread(graph, steps, tree[:], safest, float(limit))
 
     def _choice(self, site: int, locations: Ints, limit: float = np.inf) -> _Choice:
         """`limit` is the minutes that the longest of these walks is known not to pass."""
@@ -229,7 +231,7 @@ class AlongStreets:
                 limit < np.inf
             ):  # The safest routes grow from all the quickest, so that ties always fall alike.
                 return self._choice(site, locations)
-            safest, fleeing = _Tree(*map(np.copy, quickest)), start[overtaken]
+            safest, fleeing = copy.deepcopy(quickest), start[overtaken]
             starts = np.concatenate([self._grow(safest, self._steps, safest=True), fleeing])
             turns, before = cut_short(
                 starts, safest.onward, safest.via, self._steps[0], safest.latest, quickest.latest

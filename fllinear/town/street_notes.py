@@ -24,7 +24,7 @@ def street_notes(used: Geography, city: City) -> Iterator[str]:
         yield ground.network.breaks.summary
 
 
-def walk_notes(used: Geography, plan: Plan, metres: Floats | None = None) -> Iterator[str]:
+def walk_notes(used: Geography, plan: Plan, metres: Floats) -> Iterator[str]:
     """Notes that name the shelters and locations whose walks in this plan cross ground with no street."""
     metric = ground_of(plan.city.metric)
     if not isinstance(metric, Streets):
@@ -34,7 +34,6 @@ def walk_notes(used: Geography, plan: Plan, metres: Floats | None = None) -> Ite
     graph, first_site = metric.graph, len(metric.graph.leg) - len(metric.site_xy)
     point, site_point = metric.point[location], first_site + site
     # A walk that is shorter than its two legs goes straight next door.
-    metres = plan.distance if metres is None else metres
     by_street = metres[location] >= (graph.leg[point] + graph.leg[site_point]) * (1 - 1e-6)
     sides = (
         ("shelters", used.candidates.labels, site[by_street], graph.leg[first_site:], graph.hop[first_site:]),

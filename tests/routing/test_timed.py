@@ -162,3 +162,15 @@ def test_too_many_pairs_are_refused_with_a_cure(monkeypatch):
     monkeypatch.setattr(timed, "MOST_PAIRS", 3)
     with pytest.raises(InputError, match="shorter list of candidate sites"):
         timetable(Plane(ENDS, ENDS), arrival=FLOOD)
+
+
+def test_among_equally_short_routes_the_one_that_is_drawn_is_the_one_that_was_timed():
+    rng = np.random.default_rng(0)
+    corner = np.indices((9, 9)).transpose(1, 2, 0) * 33.3 + 5
+    values = np.where(rng.random((14, 14)) < 0.3, rng.uniform(1, 9, (14, 14)), N)
+    homes, sites = rng.integers(0, 17, (2, 30, 2)) * 16.65 + 5
+    ground = streets([*corner, *corner.transpose(1, 0, 2)], homes, sites[:4])
+    table = timetable(ground, arrival=grid(values, 21), delay=1.0)
+    for home, site in np.ndindex(table.effort.shape):
+        walked = least_to_spare(Timed.of(table).route(home, site), cell_values(values, 21), 1.0, 1.0, 0.1)
+        assert walked == pytest.approx((table.to_spare[home, site], table.effort[home, site] / 60), abs=0.01)
