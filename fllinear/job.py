@@ -239,13 +239,13 @@ def _check_reports(work: Workspace) -> None:
     if unknown := [name for name in named if name not in work.geography.locations.index]:
         raise InputError(f"No location has the id {listed(unknown)}. Give ids as assignments.csv has them.")
     if both := [name for name in settings.confirmed if name in settings.set_aside]:
-        raise InputError(f"The report of {listed(both)} is both confirmed and set aside. Choose one.")
+        raise InputError(f"The noisy count of {listed(both)} is both confirmed and set aside. Choose one.")
     if work.counts is None:
         if settings.seed is not None:
-            raise InputError("The reports already hold their noise, so there is none to seed. Give no seed.")
+            raise InputError("These counts already hold noise, so there is none to seed. Give no seed.")
         are_totals = work.reports().zones is not None
         if are_totals == (settings.noise_per == "location"):
             raise InputError(
-                f"The reports already hold their noise, and it is not per {settings.noise_per}. Leave the "
-                "kind of noise as it is, or ask the holder of the counts for other reports."
+                f"These counts already hold noise, and it is not per {settings.noise_per}. Leave the "
+                "kind of noise as it is, or ask the holder of the counts for others."
             )

@@ -55,7 +55,7 @@ def _summarise(export: Export) -> None:
     about = export.summary
     say(about["verdict"])
     if len(export.scenario.plan.huge) or len(export.scenario.plan.impossible):
-        say("To settle a report, plan again with --confirm ID or --set-aside ID.")
+        say("To settle a noisy count, plan again with --confirm ID or --set-aside ID.")
     say(f"{export.scenario.title} plan. {about['marking']}")
     say(about["noise"])
     width = max(map(len, export.headlines))

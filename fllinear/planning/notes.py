@@ -23,7 +23,7 @@ def _about_search(plan: Plan) -> Iterator[str]:
             "unavoidable. A figure of people for each location helps to find one."
         )
     elif not plan.excess.any() and (plan.overflow_chance or 0) > _OVERFLOW_WORTH_TELLING:
-        yield "This plan fits, but room is short: with other reports it might well not."
+        yield "This plan fits, but room is short: with other noise it might well not."
 
 
 def _unhonoured(plan: Plan) -> Iterator[str]:

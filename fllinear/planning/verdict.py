@@ -29,7 +29,7 @@ class Cure(StrEnum):
     JOIN_STREETS = "check that their streets join the rest"
     TUNED = "choose the tuned method"
     MORE_ROOM = "add or enlarge sites"
-    MORE_REPORTS = "collect more reports"
+    MORE_REPORTS = "collect more answers"
     HAZARD_ONLY = "let only the hazard zone evacuate"
     TURNOUT = "state the turnout, as not everyone comes to a shelter"
     CONFIRM = "confirm them"
@@ -88,9 +88,9 @@ def _about_room(plan: Plan, hazard: bool) -> Iterator[Fault]:
     papers, silent = plan.method in PAPERS_METHODS, plan.exposure is not None and plan.exposure.assumption
     room = city.limit[city.allowed].sum()
     places = city.most_room() if plan.method in ("optimal", "tuned") else room
-    source = " (by the reports)" if plan.private else ""
+    source = " (by the noisy counts)" if plan.private else ""
     if silent:
-        source = " (by the reports, and the figure for silent locations)"
+        source = " (by the noisy counts, and what is assumed where none came)"
     said = ""
     if places < people:
         said = f"{places:,.0f} places cannot hold {people:,} people{source}: {people - places:,.0f} too few. "
@@ -126,7 +126,7 @@ def _about_reports(plan: Plan, ids: Objects | None) -> Iterator[Fault]:
     def named(rows: Ints) -> str:
         if ids is None:
             return f"reports at index {listed(rows)}"
-        what = "reports of" if plan.noise_per == "location" else "totals that include"
+        what = "noisy counts of" if plan.noise_per == "location" else "totals that include"
         return f"{what} location{'s' * (len(rows) > 1)} {listed(ids[rows], most=_MOST_NAMED)}"
 
     if len(plan.impossible):

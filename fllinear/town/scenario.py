@@ -16,6 +16,7 @@ from fllinear.privacy.reports import Reports
 from fllinear.routing.base import NOWHERE
 from fllinear.town.cures import LateCures
 from fllinear.town.geography import Geography
+from fllinear.town.numbers import numbered_names
 from fllinear.town.settings import Settings
 from fllinear.town.setup import Setup
 from fllinear.town.start import Start
@@ -92,14 +93,16 @@ class Scenario:
     def remarks(self) -> tuple[str, ...]:
         """The notes that the verdict does not stand for."""
         plan, own = self.plan, list(self.plan.remarks)
+        names = numbered_names(self.setup.used.candidates, plan.shelters)
         if plan.excess.any():
             over = np.argsort(-plan.excess, kind="stable")[: np.count_nonzero(plan.excess)]
-            names = self.setup.used.candidates.labels[plan.shelters[over]]
-            named = (f"{name} (by {excess:,})" for name, excess in zip(names, plan.excess[over], strict=True))
+            named = (
+                f"{name} (by {excess:,})" for name, excess in zip(names[over], plan.excess[over], strict=True)
+            )
             own.append(f"Over their limit: {listed(named)}.")
         if len(plan.cut_off):
             apart = listed(self.setup.used.locations.labels[plan.cut_off])
-            shelters = listed(self.setup.used.candidates.labels[np.unique(plan.shelter_of[plan.cut_off])])
+            shelters = listed(names[np.isin(plan.shelters, plan.shelter_of[plan.cut_off])])
             own.append(f"These catchments are not in one piece: {shelters}. The locations apart are {apart}.")
         if (start := plan.city.start_from) is not None:
             moved = int(((start != plan.shelter_of) & (start != NOWHERE)).sum())
@@ -155,7 +158,7 @@ def rows_of(geography: Geography, ids: Sequence[str]) -> Ints:
     """Where the locations with these ids stand."""
     if unknown := [name for name in ids if name not in geography.locations.index]:
         raise InputError(
-            f"No location has the id {listed(unknown)}, so its report cannot be confirmed or set aside. The "
+            f"No location has the id {listed(unknown)}, so its count cannot be confirmed or set aside. The "
             f"ids are {listed(geography.locations.ids)}."
         )
     return np.array([geography.locations.index[name] for name in ids], dtype=np.int64)

@@ -75,11 +75,11 @@ class Settings:
         "true counts.",
         group="people",
         shapes="plan",
-        blank="The data's public figures, or else the reports",
+        blank="The data's public figures, or else the noisy counts",
     )
     assumed_people: float | None = option(
         None,
-        "People to assume where no report came",
+        "People to assume where no answer came",
         "A public figure for each such location. The margins allow for counts that vary around it.",
         group="people",
         shapes="plan",
@@ -88,7 +88,7 @@ class Settings:
     most_people: float | None = option(
         None,
         "The most people at such a location",
-        "A hard maximum where no report came. It is dearer, and the promise needs no other assumption.",
+        "A hard maximum where no answer came. It is dearer, and the promise needs no other assumption.",
         group="people",
         shapes="plan",
         blank="Not known",
@@ -264,8 +264,8 @@ class Settings:
     )
     confirmed: tuple[str, ...] = option(
         (),
-        "Confirmed reports",
-        "The locations whose huge reports you have checked.",
+        "Confirmed counts",
+        "The locations whose huge noisy counts you have checked.",
         group="privacy",
         shapes="plan",
         flag="--confirm",
@@ -273,8 +273,8 @@ class Settings:
     )
     set_aside: tuple[str, ...] = option(
         (),
-        "Reports set aside",
-        "The locations whose reports are taken as not sent.",
+        "Counts set aside",
+        "The locations whose noisy counts are taken as not sent.",
         group="privacy",
         shapes="plan",
         metavar="ID",

@@ -93,15 +93,15 @@ def _about_people(scenario: Scenario) -> Iterator[str]:
     if scenario.silent.any():
         if settings.assumed_people is not None:
             yield (
-                f"A location with no usable report is taken to hold about {settings.assumed_people:g} people."
+                f"A location that did not answer is taken to hold about {settings.assumed_people:g} people."
             )
         if settings.most_people is not None:
-            yield f"A location with no usable report holds at most {settings.most_people:g} people."
+            yield f"A location that did not answer holds at most {settings.most_people:g} people."
     if settings.set_aside:
-        yield f"The planner set aside the reports of {counted(len(settings.set_aside), 'location')}."
+        yield f"The planner set aside the noisy counts of {counted(len(settings.set_aside), 'location')}."
     if settings.confirmed:
         yield (
-            f"The planner confirmed the very large reports of {counted(len(settings.confirmed), 'location')}."
+            f"The planner confirmed the huge noisy counts of {counted(len(settings.confirmed), 'location')}."
         )
 
 

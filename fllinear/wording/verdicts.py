@@ -91,7 +91,7 @@ def _first_sentence(scenario: Scenario) -> str:
     if scenario.setup.geography.locations.unplaced:
         who = f"each of the {plan.city.evacuates.sum():,} locations in the plan"
     if not is_ready(scenario):
-        return f"Not ready: {who} has a shelter, but some reports look wrong."
+        return f"Not ready: {who} has a shelter, but some noisy counts look wrong."
     fits = ", and every shelter fits its site" if np.isfinite(plan.city.limit[plan.shelters]).all() else ""
     return (
         f"Workable: {who} {'reaches a shelter in time' if scenario.setup.timed else 'has a shelter'}{fits}."
@@ -131,7 +131,7 @@ def _about_people(scenario: Scenario) -> Iterator[_Condition]:
         )
     if plan.private and not plan.risk.stated:
         yield _Condition(
-            "Too little is known of the locations without a usable report to promise that the shelters are "
+            "Too little is known of the locations that did not answer to promise that the shelters are "
             "large enough.",
             doubtful=True,
         )

@@ -101,7 +101,8 @@ def comparable(scenario: Scenario, optimal: Scenario) -> bool:
 def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> str:
     """One plain sentence, and more where a plan falls short."""
     ours, best = bill(work, private), bill(work, optimal)
-    name, money = f"the {private.plan.method} plan", words.figure
+    method, money = private.plan.method, words.figure
+    name = "the private plan" if method == "tuned" else f"the {method} plan"
     if not comparable(private, optimal):
         return (
             "No price of privacy can be stated, as a plan that leaves people out would look cheap. "
@@ -109,7 +110,7 @@ def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> s
         )
     if best.spread and best.total <= best.spread:
         return (
-            f"The reports are too noisy to tell what the optimal plan would cost; {name} costs "
+            f"The counts are too noisy to tell what the optimal plan would cost; {name} costs "
             f"{money(ours.total)}."
         )
     if best.total <= 0:
@@ -117,7 +118,7 @@ def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> s
     extra = ours.total / best.total - 1
     if work.counts is None:
         said = (
-            f"By an estimate from the reports, {name} costs about {words.percent(abs(extra))} "
+            f"By an estimate from the noisy counts, {name} costs about {words.percent(abs(extra))} "
             f"{'more' if extra >= 0 else 'less'} than the optimal one: {money(ours.total)} against "
             f"{money(best.total)} ± {money(best.spread)}, counting travel."
         )

@@ -97,7 +97,7 @@ def test_cambridge(run, shared):
     )
     plan = f"plan {blocks} --sites {sites} --hazard {flood} --out out --formats csv"
     assert "10,457 places cannot hold 101,355 people" in run(f"{plan} --method optimal").out
-    assert "people (by the reports)" in run(plan).out
+    assert "people (by the noisy counts)" in run(plan).out
     run(f"{plan} --method optimal --only-hazard-evacuates")
     assert summary()["excess"] == summary()["locations_unreached"] == 0 < summary()["capacity"]
     assert (summary()["locations_evacuating"], summary()["capacity"]) == (74, 2309)  # Blocks that touch it.
