@@ -1,5 +1,6 @@
 """Counts that do not stand beside their locations: in a second table, or as one row for each person."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,15 @@ from fllinear.intake.locations import among
 from fllinear.intake.matching import UNKNOWN, Keys
 from fllinear.intake.roles import EACH_ROW, Columns, resolve_columns, stands_in
 from fllinear.intake.values import Cells, ids_of, refuse, usable_texts
-from fllinear.io.reading import Layer, find_column, guess_column, is_count, tells_apart, texts
+from fllinear.io.reading import (
+    Layer,
+    find_column,
+    guess_column,
+    is_count,
+    labels_in_words,
+    tells_apart,
+    texts,
+)
 
 _SAMPLE = 500
 _ABOUT_AS_MANY, _STRAY_HITS = 0.9, 0.2
@@ -31,7 +40,7 @@ def count_columns(table: Layer, columns: Columns) -> Columns:
     if not columns.people:
         raise AmbiguousError(
             f"No column of {table.name} looks like a count of people. Choose one, or {EACH_ROW} if each row "
-            "is one person.",
+            f"is one person.{labels_in_words(table)}",
             "people",
             [*table.columns, EACH_ROW],
         )
@@ -39,12 +48,12 @@ def count_columns(table: Layer, columns: Columns) -> Columns:
 
 
 def joined_counts(
-    layer: Layer, own: Columns, table: Layer, columns: Columns, cells: Cells
+    layer: Layer, own: Columns, table: Layer, columns: Columns, cells: Cells, about: Sequence[Layer] = ()
 ) -> tuple[Counts, str]:
     """The people at the locations in `layer`, from a `table` that names them, and the column of those names.
 
     `own` are the locations' columns, and `columns` the table's. Which rows have no partner may tell of the
-    counts, so only the planner hears of them.
+    counts, so only the planner hears of them. The table may be `about` further files of locations.
     """
     key, column = _keys(layer, own, table, columns)
     names, keys = texts(table, column), usable_texts(layer, key)
@@ -58,11 +67,14 @@ def joined_counts(
     counts = counts_of(among(table, matched), columns, cells)
     people = np.bincount(at[matched], counts.people, len(keys)).astype(np.int64)
     warnings = []
-    if not matched.all():
+    unmatched = ~matched
+    for other in (other for other in about if other is not layer and key in other.columns):
+        unmatched &= Keys(usable_texts(other, key)).find(names) == UNKNOWN
+    if unmatched.any():
         warnings.append(
-            f"{(~matched).sum():,} of {len(matched):,} rows of {table.name} match no location, and their "
+            f"{unmatched.sum():,} of {len(matched):,} rows of {table.name} match no location, and their "
             "people are not in the plan: "
-            f"{listed(dict.fromkeys(name or '(blank)' for name in names[~matched]))}."
+            f"{listed(dict.fromkeys(name or '(blank)' for name in names[unmatched]))}."
         )
     if not each_row and not rows.all():
         lacking = f"{(rows == 0).sum():,} of {len(rows):,} locations have no row in {table.name}"
@@ -78,7 +90,7 @@ def joined_counts(
 
 def _keys(layer: Layer, own: Columns, table: Layer, columns: Columns) -> tuple[str, str]:
     """The column of the locations and the column of the table that share the most ids."""
-    theirs = [name for name in table.columns if name != columns.people and not is_count(name)]
+    theirs = [name for name in table.columns if name not in columns.counts and not is_count(name)]
     if columns.location:
         theirs = [find_column(table, columns.location)]
     samples = {name: texts(table, name)[:: max(1, len(table.table) // _SAMPLE)] for name in theirs}

@@ -8,34 +8,21 @@ from fllinear.arrays import Floats
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.intake.matching import UNKNOWN, Named
 from fllinear.intake.roles import Columns
+from fllinear.intake.units import METRES, MINUTES, WALK_UNITS, feet_are_usual, unit_named
 from fllinear.intake.values import Cells, amounts, refuse
-from fllinear.io.reading import Layer, find_column, is_numeric, texts, vocabulary
+from fllinear.io.reading import Layer, find_column, is_numeric, texts, unit_in_cells, vocabulary
 from fllinear.town.geography import Geography, Places
-from fllinear.town.settings import Settings
 
-UNITS = {
-    "m": 1.0,
-    "km": 1000.0,
-    "ft": 0.3048,
-    "mi": 1609.344,
-    "min": 60 * Settings.walking_speed,
-    "s": Settings.walking_speed,
-}
-"""The metres in each. A time is one of walking."""
+UNITS = METRES | MINUTES
 MOST_PAIRS = 100_000_000
 
-_UNIT_WORDS = {
-    "km": vocabulary("km kms kilometres kilometers kilometer"),
-    "ft": vocabulary("ft feet"),
-    "mi": vocabulary("mi mile miles"),
-    "m": vocabulary("m metres meters meter"),
-    "s": vocabulary("s sec secs seconds"),
-    "min": vocabulary("mins minutes minuten"),
-}
 _FROM = vocabulary("origin orig o from source src start input demand location home building block 出発 起点")
 _TO = vocabulary("destination dest d to target end near site shelter facility supply 到着 避難所")
 _DISTANCE = vocabulary("*distance dist length *entfernung distancia distanz afstand 距離 거리 ระยะทาง")
 _TIME = vocabulary("time duration traveltime dauer tiempo durée 時間")
+_WALK = vocabulary("walk walking travel")
+_MIN = vocabulary("min")
+"""Alone it may mean the minimum."""
 _COST = vocabulary("cost impedance")
 _NOT_THE_WALK = vocabulary("entry exit rank id straight euclidean")
 _NO_WAY = ["inf", "+inf", "infinity", "∞", "unreachable"]
@@ -44,12 +31,13 @@ _MOST_OTHERS = 10
 _SAMPLE = 2_000
 _TOO_SHORT = 0.1
 """Distances that are typically below this share of the straight line cannot be metres."""
+_TOO_LONG = 3.0
 
 
 def distances_of(
     table: Layer, geography: Geography, columns: Columns, cells: Cells
-) -> tuple[Floats, list[str]]:
-    """Locations × candidates with inf for no way, and what a plan has to say of them."""
+) -> tuple[Floats, bool, list[str]]:
+    """Locations × candidates with inf for no way, whether they are minutes and not metres, and notes."""
     locations, sites = geography.locations, geography.candidates
     if len(locations) * len(sites) > MOST_PAIRS:
         raise InputError(
@@ -73,9 +61,10 @@ def distances_of(
         header = _distance_column(table, columns)
         distance = _long(table, geography, replace(columns, distance=header), cells)
     unit = _unit(table, header, cells, distance, geography)
-    if unit != "m":
-        pace = f", at a walking speed of {Settings.walking_speed} m/s" if unit in ("min", "s") else ""
-        notes.append(f"The figures in {table.name} were turned from {unit} into metres{pace}.")
+    if unit in MINUTES:
+        notes.append(f"The figures in {table.name} are times of walking ({unit}), which no speed changes.")
+    elif unit != "m":
+        notes.append(f"The figures in {table.name} were turned from {unit} into metres.")
     if missing := int(np.isinf(distance).sum()):
         notes.append(
             f"{missing:,} of {distance.size:,} pairs have no distance in {table.name}, which means no way."
@@ -83,7 +72,7 @@ def distances_of(
     for axis, places, what in ((1, locations, "locations"), (0, sites, "sites")):
         if (cut_off := np.isinf(distance).all(axis=axis)).any():
             notes.append(f"{table.name} has no distance for these {what}: {listed(places.labels[cut_off])}.")
-    return distance * UNITS[unit], notes
+    return distance * UNITS[unit], unit in MINUTES, notes
 
 
 def pair_columns(table: Layer, geography: Geography, columns: Columns) -> Columns:
@@ -177,7 +166,7 @@ def _distance_column(table: Layer, columns: Columns) -> str:
     rest = [name for name in rest if is_numeric(table, name)] or rest
     if not rest:
         raise InputError(f"{table.name} has no column of distances. Give a location, a site and a distance.")
-    for words in (_DISTANCE, *_UNIT_WORDS.values(), _COST, _TIME):
+    for words in (_DISTANCE, *WALK_UNITS.values(), _COST, _TIME):
         if headed := [name for name in rest if words.within(name) and not _NOT_THE_WALK.within(name)]:
             rest = headed
             break
@@ -220,18 +209,22 @@ def _unit(table: Layer, header: str, cells: Cells, distance: Floats, geography: 
         raise InputError(f"{table.name} has no distance between a location and a site. Check its columns.")
     if geography.planar:
         return "m"
-    stated = [unit for unit, words in _UNIT_WORDS.items() if words.within(header)]
-    if _TIME.within(header) and vocabulary("min").within(header):
-        stated = ["min"]
-    if cells.unit or stated:
-        return cells.unit or stated[0]
+    written = unit_in_cells(table, header or table.columns[-1])
+    timed = _TIME.within(header) and not _DISTANCE.within(header)
+    headed = unit_named(
+        header, {unit: words for unit, words in WALK_UNITS.items() if unit in MINUTES or not timed}
+    )
+    if (timed or _WALK.within(header)) and _MIN.within(header) and not _DISTANCE.within(header):
+        headed = "min"
+    if unit := cells.unit or ("min" if written == "min" else unit_named(written, WALK_UNITS)) or headed:
+        return unit
     origin, end = np.nonzero(
         np.isfinite(distance[:_SAMPLE]) if np.isfinite(distance[0]).any() else np.isfinite(distance)
     )
     straight = np.hypot(*(geography.flat_locations[origin] - geography.flat(geography.candidates.xy)[end]).T)
     if _TIME.within(header):
         raise AmbiguousError(
-            f"Column '{header}' of {table.name} is a time. Choose its unit.", "unit", ("min", "s")
+            f"Column '{header}' of {table.name} is a time. Choose its unit.", "unit", tuple(MINUTES)
         )
     if np.median(distance[origin, end]) < _TOO_SHORT * np.median(straight):
         raise AmbiguousError(
@@ -239,5 +232,13 @@ def _unit(table: Layer, header: str, cells: Cells, distance: Floats, geography: 
             "unit.",
             "unit",
             ("km", "mi", "min", "m"),
+        )
+    too_long = np.median(distance[origin, end]) > _TOO_LONG * np.median(straight)
+    if too_long and feet_are_usual(geography.locations.xy, geography.crs):
+        raise AmbiguousError(
+            f"As metres, the figures in {table.name} are far longer than the straight lines. Choose their "
+            "unit.",
+            "unit",
+            ("ft", "m"),
         )
     return "m"

@@ -1,37 +1,25 @@
-"""From a job's files, and the options that say how to read them, to a town and its people."""
+"""A job's options, as the command line and the library give them, turned into a list of files."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from fllinear.errors import InputError, listed
-from fllinear.intake.counting import count_columns
-from fllinear.intake.given import READING, Answers, asking, on_earth, opened
+from fllinear.intake.assembly import MODELLED, read_town, with_refuges
+from fllinear.intake.given import FOR_ALL_FILES, READING, Answers, File, Voice, asking, opened
 from fllinear.intake.labels import check_today
-from fllinear.intake.layers import EXTRAS, FILE_ROLES, LABELS, with_layer
-from fllinear.intake.leaks import check_public
-from fllinear.intake.roles import NO_COLUMN, SITE_ROLES, TABLE_ROLES, Columns
-from fllinear.intake.sources import (
-    SAMPLES,
-    CountTable,
-    Inputs,
-    from_layer,
-    location_columns,
-    sample,
-    site_columns,
-    with_extract,
-    with_modelled_people,
-)
+from fllinear.intake.layers import FILE_ROLES, LABELS
+from fllinear.intake.roles import NO_COLUMN, TABLE_ROLES, Columns
+from fllinear.intake.sources import SAMPLES, Inputs, sample
+from fllinear.intake.surfaces import UNITS
 from fllinear.intake.values import Cells
-from fllinear.io.reading import Layer, ReadOptions
-from fllinear.options import Option, declared, option
+from fllinear.io.reading import ALL_ROWS, ReadOptions, Upload
+from fllinear.options import Option, declared, option, words
 from fllinear.town.geography import Geography
 
-MODELLED = "modelled"
 SIZE_COLUMNS = ("limit", "area", "status")
 LOCATION_COLUMNS = ("id", "name", "address", "candidate", "expected", "households", *LABELS.values())
-_CELLS = tuple(name for name in declared(Cells) if name not in ("part", "unit"))
-"""They hold for every file."""
+_CELLS = tuple(name for name in declared(Cells) if name in FOR_ALL_FILES)
 
 
 @dataclass(frozen=True)
@@ -57,12 +45,17 @@ class Joining:
 def file_options() -> dict[str, Option]:
     """Those of the locations' file, and for each further file its role and the options behind its name."""
     plain = declared(ReadOptions) | declared(Columns) | declared(Cells)
-    found = {name: each for name, each in plain.items() if name not in (*TABLE_ROLES, "unit")}
+    found = {name: each for name, each in plain.items() if name not in (*TABLE_ROLES, "unit", "column")}
+    found["people"] = replace(found["people"], several=True)
+    found["refuge"] = replace(found["refuge"], several=True, metavar="COLUMN|ID")
     for role, about in FILE_ROLES.items():
         found[role] = replace(about.option, name=role, metavar="FILE", also="file")
         for name in (*READING, *about.own):
             own = f"{role}_{name}"
             found[own] = replace(plain[name], name=own, of_file=role, group=about.option.group, usual=False)
+    for role, units in UNITS.items():
+        label = f"Unit of the {FILE_ROLES[role].option.label}"
+        found[f"{role}_unit"] = replace(found[f"{role}_unit"], label=label, choices=words(*units), metavar="")
     return found | declared(Joining)
 
 
@@ -72,15 +65,93 @@ def is_sample(name: object) -> bool:
 
 
 def read_files(locations: Any, answers: Answers, *, counted: bool = True) -> Inputs:
-    """`locations` is a path, a data frame or a sample's name. Only `counted` reads the people."""
+    """`locations` is a sample's name, or paths or frames, one or a list. Only `counted` reads the people."""
     _check_options(answers)
-    if is_sample(locations):
-        inputs = _sample(locations, answers)
+    homes, base = _each(locations), None
+    if len(homes) == 1 and is_sample(homes[0]):
+        homes, base = [], _sample(homes[0], answers)
+    files = [*_files("locations", homes, answers)]
+    for file in files:
+        file.answers |= _of_people(file, answers, counted=counted)
+    files += [file for role in FILE_ROLES for file in _files(role, _each(answers[role]), answers)]
+    inputs = read_town(
+        files,
+        lambda file: asking("" if file.role == "locations" else file.role, answers.spell),
+        answers.voice,
+        base,
+    )
+    if inputs is None:
+        raise InputError("No file of locations was given. Give one.")
+    _check_use(files, inputs, answers, counted=counted)
+    check_today(inputs.geography)
+    geography = with_refuges(inputs.geography, files, answers.several("refuge"))
+    return replace(inputs, geography=_joined(geography, answers))
+
+
+def _each(given: Any) -> list[Any]:
+    """The files in an option's value. The parts of one upload stay together."""
+    if not isinstance(given, list | tuple) or (given and isinstance(given[0], Upload)):
+        return [] if given is None else [given]
+    # Rows of coordinates are no files, and the reader says so.
+    return [list(given)] if any(isinstance(each, list | tuple) for each in given) else list(given)
+
+
+def _files(role: str, given: list[Any], answers: Answers) -> list[File]:
+    if len(given) > 1 and role in FILE_ROLES and not FILE_ROLES[role].option.several:
+        answers.tell(
+            f"Note: {answers.spell(role)} takes one file, and was given several. The last one holds."
+        )
+        given = given[-1:]
+    own = answers.given(_CELLS)
+    of_sites = answers.given((*SIZE_COLUMNS, "refuge")) | cost_columns(answers)
+    if role == "locations":
+        own |= answers.given((*READING, "part", "public", "epsilon")) | _own_columns(answers)
+        own |= of_sites if answers["sites"] is None else {}
     else:
-        inputs = _from_file(locations, answers, counted=counted)
-    geography = _with_extras(inputs.geography, answers)
-    check_public(geography, inputs.counts)
-    return replace(inputs, geography=geography)
+        own |= {"sites": of_sites, "counts": answers.given(("people",))}.get(role, {})
+        own |= answers.given((LABELS[role],)) if role in LABELS else {}
+        own |= answers.given((*READING, *FILE_ROLES[role].own), role)
+    assumed = {"crs": "planar"} if str(answers["crs"]).lower() == "planar" else {}
+    return [
+        File(role, opened(data), dict(own), len(given) > 1, _spare(answers), dict(assumed)) for data in given
+    ]
+
+
+def _of_people(file: File, answers: Answers, *, counted: bool) -> dict[str, Any]:
+    """Which columns of a file of locations tell of the people."""
+    reports, people = answers["reports"], answers.several("people")
+    if reports is None:
+        return {"people": people if counted or people == (MODELLED,) else NO_COLUMN}
+    is_column = isinstance(reports, str) and not (answers["collection"] or Path(reports).is_file())
+    if isinstance(reports, str) and not is_column:
+        with asking("", answers.spell):
+            is_column = reports in file.read(Voice(bar=answers.bar)).columns
+    return {
+        "people": people if people == (MODELLED,) else NO_COLUMN,
+        "reports": reports if is_column else None,
+    }
+
+
+def _check_use(files: list[File], inputs: Inputs, answers: Answers, *, counted: bool) -> None:
+    """Refuse locations with no people, and a test that none of its several files has a column for."""
+    spell = answers.spell
+    if counted and inputs.counts is None and answers["reports"] is None and (layer := files[0].layer):
+        raise InputError(
+            f"No column of {layer.name} looks like a count of people: it has "
+            f"{listed(layer.columns) or 'none'}. Name one with {spell('people')}, give {spell('counts')} or "
+            f"{spell('reports')}, or try the plan out with {spell('people')} {MODELLED}."
+        )
+    for file in (file for file in files if file.shared):
+        used = {
+            test
+            for other in files
+            if other.role == file.role and other.layer
+            for test in other.layer.options.where
+        }
+        if unused := [test for test in file.options().where if test not in (*used, ALL_ROWS)]:
+            raise InputError(
+                f"None of the files has the column in the test '{unused[0]}'. Check its spelling."
+            )
 
 
 def _check_options(answers: Answers) -> None:
@@ -114,10 +185,6 @@ def cost_columns(answers: Answers) -> dict[str, Any]:
     }
 
 
-def _cells(answers: Answers, role: str = "") -> Cells:
-    return Cells(**answers.given(("part", "unit"), role), **answers.given(_CELLS))
-
-
 def _spare(answers: Answers) -> tuple[str, ...]:
     """The sizes that the chosen rule does not read."""
     rule = answers["limit_rule"] or ("area" if answers["area"] or answers["sites_area"] else None)
@@ -127,14 +194,14 @@ def _spare(answers: Answers) -> tuple[str, ...]:
 def _own_columns(answers: Answers) -> dict[str, Any]:
     """The options that name columns of the locations, and not of a further file."""
     elsewhere = [role for file, role in LABELS.items() if answers[file] is not None]
-    named = answers.given(tuple(role for role in LOCATION_COLUMNS if role not in elsewhere))
-    if answers["sites"] is None:
-        return named | answers.given(SIZE_COLUMNS) | cost_columns(answers)
-    return named | {"cost": NO_COLUMN, "opening_cost": NO_COLUMN}
+    return answers.given(tuple(role for role in LOCATION_COLUMNS if role not in elsewhere))
 
 
 def _sample(name: str, answers: Answers) -> Inputs:
-    unread = [role for role, column in _own_columns(answers).items() if column]
+    named = _own_columns(answers)
+    if answers["sites"] is None:
+        named |= answers.given(SIZE_COLUMNS) | cost_columns(answers)
+    unread = [role for role, column in named.items() if column]
     unread += [option for option in ("people", "counts") if answers[option] is not None]
     unread += [option for option in ("where", "public") if answers[option]]
     if unread:
@@ -144,79 +211,7 @@ def _sample(name: str, answers: Answers) -> Inputs:
     return sample(name, download=bool(answers["download"]))
 
 
-def _from_file(locations: Any, answers: Answers, *, counted: bool) -> Inputs:
-    data, reports, table = opened(locations), answers["reports"], None
-    people = None if answers["people"] is None else str(answers["people"])
-    with asking("", answers.spell):
-        layer = answers.layer("locations", data)
-    if answers["counts"] is not None:
-        with asking("counts", answers.spell):
-            counts = answers.layer("counts", answers["counts"], on_earth(layer))
-            columns = count_columns(counts, Columns(people=people, location=answers["counts_location"]))
-            table = CountTable(
-                counts, columns, _cells(answers, "counts"), names_locations=answers["id"] is None
-            )
-    with asking("", answers.spell):
-        modelled = people == MODELLED and MODELLED not in layer.columns
-        counted_elsewhere = modelled or reports is not None or table is not None or not counted
-        columns = Columns(
-            people=NO_COLUMN if counted_elsewhere else people,
-            reports=reports if _is_column(reports, layer, answers) else None,
-            public=answers.several("public"),
-            **_own_columns(answers),
-        )
-        columns = _told(location_columns(layer, columns, _cells(answers), _spare(answers)), answers)
-    with asking("counts" if table else "", answers.spell):
-        inputs = from_layer(layer, columns, _cells(answers), answers["epsilon"], table)
-    if not (columns.people or counted_elsewhere):
-        spell = answers.spell
-        raise InputError(
-            f"No column of {layer.name} looks like a count of people: it has "
-            f"{listed(layer.columns) or 'none'}. Name one with {spell('people')}, give {spell('counts')} or "
-            f"{spell('reports')}, or try the plan out with {spell('people')} {MODELLED}."
-        )
-    for warning in inputs.counts.warnings if inputs.counts else ():
-        answers.tell(f"Warning: {warning}")
-    wanted = [extra for extra in ("sites", "streets") if answers[extra] is None]
-    inputs = with_extract(inputs, layer, data, wanted)
-    return with_modelled_people(inputs, layer) if modelled else inputs
-
-
-def _is_column(reports: Any, layer: Layer, answers: Answers) -> bool:
-    if not isinstance(reports, str):
-        return False
-    return reports in layer.columns or not (answers["collection"] or Path(reports).is_file())
-
-
-def _told(columns: Columns, answers: Answers) -> Columns:
-    """Tell which columns are used. Beside a cost per place, an opening cost is used only when it is named."""
-    guessed = columns.opening_cost and answers["opening_cost"] is None and answers["cost_per"] is None
-    if guessed and (columns.cost or answers["cost"] is not None):
-        option = answers.spell("opening_cost")
-        answers.tell(
-            f"  Column '{columns.opening_cost}' is not used. To pay it for each shelter, give {option}."
-        )
-        columns = replace(columns, opening_cost=NO_COLUMN)
-    if used := [f"{role.replace('_', ' ')} = {name}" for role, name in columns.named().items()]:
-        answers.tell(f"  Columns: {', '.join(used)}")
-    return columns
-
-
-def _with_extras(geography: Geography, answers: Answers) -> Geography:
-    for extra in (extra for extra in EXTRAS if answers[extra] is not None):
-        with asking(extra, answers.spell):
-            layer, cells = answers.layer(extra, answers[extra], on_earth(geography)), _cells(answers, extra)
-            named = answers.given((*SITE_ROLES, *TABLE_ROLES), extra)
-            if extra in LABELS:
-                named |= answers.given((LABELS[extra],))
-            if extra == "sites":
-                named = answers.given(SIZE_COLUMNS) | cost_columns(answers) | named
-                columns = Columns(**named, public=answers.several("sites_public"))
-                columns = _told(site_columns(layer, columns, cells, _spare(answers)), answers)
-            else:
-                columns = Columns(**named)
-            geography = with_layer(geography, extra, layer, columns, cells)
-    check_today(geography)
+def _joined(geography: Geography, answers: Answers) -> Geography:
     joining = {
         name: value for name, value in answers.given(tuple(declared(Joining))).items() if value is not False
     }

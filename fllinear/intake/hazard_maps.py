@@ -23,11 +23,11 @@ _ASIDE = vocabulary("""
 """)
 """A "no" or a 0 under these headers does not make an area harmless."""
 _HARMLESS = vocabulary("""
-    no not non none nil dry safe minimal outside unaffected notincluded nohazard norisk noflood kein keine
+    no not non none nil dry safe minimal outside unaffected nohazard norisk noflood kein keine
     nicht aucun nul sin ninguno nulo sem tidak aman bukan なし 無し 区域外 없음 ไม่
 """)
-_UNKNOWN = vocabulary("data known unknown studied determined mapped bfe base")
-_FEMA_OUTSIDE = ("x", "0", "zone x", "x unshaded", "area not included")
+_UNKNOWN = vocabulary("data known unknown studied determined included mapped bfe base")
+_FEMA_OUTSIDE = ("x", "0", "zone x", "x unshaded")
 _HAZARD_KINDS = vocabulary("""
     flood floods earthquake tsunami landslide surge 洪水 崖崩れ 高潮 地震 津波 火事 内水 火山 土砂
 """)

@@ -1,12 +1,21 @@
 """Catch true counts on their way into a plan under another name."""
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.errors import InputError
+from fllinear.intake.counting import LISTS_PERSONS
+from fllinear.intake.given import File, layer_of
+from fllinear.intake.layers import SURFACES
 from fllinear.intake.loading import Counts
+from fllinear.intake.matching import Named
+from fllinear.intake.roles import COUNT_ROLES, Columns
+from fllinear.io.reading import Layer, find_column, is_count, is_numeric, numbers, parse_tests, texts
 from fllinear.privacy.reports import Reports
 from fllinear.town.geography import Geography, Places
 
@@ -36,7 +45,7 @@ def check_public(geography: Geography, counts: Counts | None) -> None:
     for what, places in (("locations", geography.locations), ("sites", geography.sites)):
         if places is None:
             continue
-        people = _people_at(places, geography.locations, counts)
+        people = counts.people if what == "locations" else _people_at(places.xy, geography.locations, counts)
         rows = np.concatenate([_some(people > 0), _some(people == 0)])
         columns = {_ROLES[name]: column for name, column in places.columns().items() if name in _ROLES}
         columns |= {f"column {header!r}": column for header, column in places.extra.items()}
@@ -46,6 +55,95 @@ def check_public(geography: Geography, counts: Counts | None) -> None:
                     f"The {role} of the {what} repeats the true counts, and a plan would give them away. "
                     "Choose a column that is public, or none."
                 )
+
+
+def tested_columns(layer: Layer) -> list[str]:
+    """The columns by which the rows were chosen."""
+    return [find_column(layer, test.column) for test in parse_tests(layer.options.where)]
+
+
+def picks_by_counts(column: str) -> InputError:
+    return InputError(
+        f"A test on column '{column}' chooses rows by their true counts, so the plan would tell of them. "
+        "Test a public column instead. Empty locations do no harm."
+    )
+
+
+def check_columns(layer: Layer, columns: Columns, people: Ints) -> None:
+    """Refuse the columns in use that repeat the counts, as the file has them, before any unit or meaning.
+
+    `people` has the count of each usable row, or -1.
+    """
+    rows = np.concatenate([_some(people > 0), _some(people == 0)])
+
+    def repeats(column: str, *, by_header: bool = False) -> bool:
+        if column not in layer.columns or not is_numeric(layer, column):
+            return False
+        try:
+            figures = numbers(layer, column)[layer.usable][rows]
+        except InputError:
+            figures = np.array([_figure(cell) for cell in texts(layer, column)[layer.usable][rows]])
+        if by_header and is_count(column) and len(rows) and (figures == people[rows]).all():
+            return True
+        return _repeats(figures, people[rows]) or _repeats(np.ceil(figures), people[rows])
+
+    for column in tested_columns(layer):
+        if repeats(column, by_header=True):
+            raise picks_by_counts(column)
+    used = {role: column for role, column in columns.named().items() if role not in COUNT_ROLES}
+    for role, column in used.items():
+        if repeats(column, by_header=role in ("candidate", "refuge")):
+            raise InputError(
+                f"Column '{column}' repeats the true counts, so as the {_ROLES.get(role, role)} it would "
+                "give them away. Choose a column that is public, or none."
+            )
+
+
+def check_file(file: File, homes: Sequence[File], locations: Places, counts: Counts | None) -> None:
+    """Refuse a further file whose rows are the locations, where it is read by a column of their counts."""
+    if counts is None or counts.modelled:
+        return
+    if file.is_raster:
+        own = file.data[0].data, file.options().layer
+        if any(home.is_raster and (home.data[0].data, home.options().layer) == own for home in homes):
+            raise InputError(
+                "This raster holds the true counts, so it cannot serve for anything public. Give another."
+            )
+        return
+    options, layer, columns = file.options(), file.layer, file.settled or Columns()
+    if file.role in SURFACES:
+        layer = layer_of("hazard", file.data, options)
+        columns = Columns(distance=file.answers.get("column"))
+    layers = [] if layer is None else [layer]
+    if layer is not None and layer.unfiltered is not None:
+        with suppress(InputError):  # The rows that were not chosen may hold anything.
+            role = "hazard" if file.role in SURFACES else file.role
+            whole = layer_of(role, file.data, replace(layer.options, where=()))
+            layers.append(replace(whole, options=layer.options))
+    for each in layers:
+        check_columns(
+            each, columns if each is layer else Columns(), _people_in(each, columns, locations, counts)
+        )
+
+
+def _people_in(layer: Layer, columns: Columns, locations: Places, counts: Counts) -> Ints:
+    """The count of the location that each usable row stands on or names, or -1."""
+    if layer.where:
+        return _people_at(layer.xy[layer.usable], locations, counts)
+    if not columns.location:
+        return np.full(layer.usable.sum(), -1)
+    at = Named.among(texts(layer, columns.location)[layer.usable], locations).at
+    return np.where(at >= 0, counts.people[at.clip(0)], -1)
+
+
+def exposure(geography: Geography) -> str:
+    """Why the list of locations itself tells of the people, or ""."""
+    notes = geography.locations.notes
+    if LISTS_PERSONS in notes:
+        return "the locations come from a list of persons, and noise does not hide who is on that list."
+    if any("the list of locations tells which cells" in note for note in notes):
+        return "only some cells of the population grid are locations, and noise does not hide which."
+    return ""
 
 
 def _some(wanted: Bools) -> Ints:
@@ -77,11 +175,9 @@ def _figure(cell: str) -> float:
         return float(digits) if digits.isdecimal() else math.nan
 
 
-def _people_at(places: Places, locations: Places, counts: Counts) -> Ints:
-    """The count at each place, or -1 where no location stands."""
-    if places is locations:
-        return counts.people
-    spots, wanted = (each.xy @ (1, 1j) for each in (locations, places))
+def _people_at(xy: Floats, locations: Places, counts: Counts) -> Ints:
+    """The count at each point, or -1 where no location stands."""
+    spots, wanted = locations.xy @ (1, 1j), xy @ (1, 1j)
     order = np.argsort(spots)
     at = order[np.searchsorted(spots[order], wanted).clip(max=len(order) - 1)]
     return np.where(spots[at] == wanted, counts.people[at], -1)

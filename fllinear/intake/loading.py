@@ -1,11 +1,13 @@
 """From the rows of a file to counts and reports. Messages name rows, never counts."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from fllinear.arrays import LARGEST_COUNT, Floats, Ints
-from fllinear.errors import AmbiguousError, InputError
+from fllinear.errors import AmbiguousError, InputError, counted
 from fllinear.intake.roles import Columns, stands_in
 from fllinear.intake.values import ROUNDINGS, Cells, amounts, fault, refuse
 from fllinear.io.reading import Layer, numbers
@@ -42,17 +44,20 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
     """The people in each usable row."""
     if stands_in(layer, columns, "people"):
         return Counts(np.ones(layer.usable.sum(), dtype=np.int64))
-    column = str(columns.people)
-    given = amounts(layer, column, cells)
-    blank = np.isnan(given)
-    if blank.any() and cells.blank_people is None:
-        raise AmbiguousError(
-            f"{fault(layer, blank, column, 'is blank or not a number')} Fill in these counts, or state a "
-            "count for blank cells.",
-            "blank_people",
-            ["0"],
-        )
-    people = _whole(layer, column, np.where(blank, cells.blank_people or 0, given), cells.round)
+    people, blank = np.zeros(layer.usable.sum()), np.zeros(layer.usable.sum(), dtype=bool)
+    for column in columns.counts:
+        given = amounts(layer, column, cells)
+        if np.isnan(given).any() and cells.blank_people is None:
+            raise AmbiguousError(
+                f"{fault(layer, np.isnan(given), column, 'is blank or not a number')} Fill in these counts, "
+                "or state a count for blank cells.",
+                "blank_people",
+                ["0"],
+            )
+        people += np.nan_to_num(given, nan=cells.blank_people or 0)
+        blank |= np.isnan(given)
+    column = " + ".join(columns.counts)
+    people = _whole(layer, column, people, cells.round)
     refuse(layer, people > LARGEST_COUNT, column, "is too large", "Check these cells.")
     warnings = sorting_warnings(people)
     if blank.any():
@@ -97,6 +102,21 @@ def count_notes(cells: Cells) -> tuple[str, ...]:
         way = "up" if cells.round == "up" else "to the nearest whole number"
         notes.append(f"Any fractional count was rounded {way}.")
     return tuple(notes)
+
+
+def provisos_in(notes: Iterable[str]) -> tuple[str, ...]:
+    """What a stated risk rests on, by the `count_notes` among some notes. Older projects hold only these.
+
+    >>> provisos_in(count_notes(Cells(blank_people=3, round="up")))
+    ('no blank count stands for more than 3 people',)
+    """
+    found = []
+    for note in notes:
+        if blank := re.match(r"Any blank count was taken as (\d+)", note):
+            found.append(f"no blank count stands for more than {counted(int(blank[1]), 'person', 'people')}")
+        elif note.startswith("Any fractional count was rounded to the nearest"):
+            found.append("rounding counts to the nearest whole number lost nobody")
+    return tuple(found)
 
 
 def reports_of(layer: Layer, column: str, epsilon: float | None) -> Reports:

@@ -1,5 +1,6 @@
 """From the rows of a file to locations and candidate sites."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,9 @@ import shapely
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.errors import InputError, listed
 from fllinear.intake.buildings import buildings_of
+from fllinear.intake.hazard_maps import designation_notes
 from fllinear.intake.roles import NO_COLUMN, SITE_ROLES, Columns, stands_in
+from fllinear.intake.units import square_metres
 from fllinear.intake.values import (
     Cells,
     amounts,
@@ -21,6 +24,7 @@ from fllinear.intake.values import (
     usable_texts,
 )
 from fllinear.io.reading import Layer, texts
+from fllinear.io.reading.formats.osm_town import address_in
 from fllinear.town.geography import Places
 
 MOST_HOUSEHOLDS = 10_000
@@ -40,13 +44,14 @@ def places_of(layer: Layer, columns: Columns, cells: Cells, what: str) -> Places
     places = _places(layer, columns, cells)
     notes = [*layer.caveats, *columns.notes]
     if layer.unfiltered is not None:
-        notes.append(f"The {what} are the rows of {layer.name} with {' and '.join(layer.options.where)}.")
+        notes.append(f"The {what} are the rows with {' and '.join(layer.options.where)}.")
     if left := int((~layer.usable).sum()):
         notes.append(
             f"{left:,} of {len(layer.usable):,} rows of the {what} have no usable position and are not in "
             f"the plan: row {listed(layer.row_numbers[~layer.usable])}."
         )
-    return replace(places, notes=(*notes, *places.notes))
+    notes += [*places.notes, *(designation_notes(layer) if what == "sites" else ())]
+    return replace(places, notes=tuple(notes), unplaced=left)
 
 
 def candidates_of(layer: Layer, columns: Columns, cells: Cells) -> Places:
@@ -94,7 +99,7 @@ def whole_zones(labels: Objects, ids: Objects) -> Objects:
 def without_site_columns(columns: Columns) -> Columns:
     """For locations whose candidates are listed apart."""
     return replace(
-        columns, cost=NO_COLUMN, opening_cost=NO_COLUMN, limit=NO_COLUMN, area=NO_COLUMN, status=""
+        columns, cost=NO_COLUMN, opening_cost=NO_COLUMN, limit=NO_COLUMN, area=NO_COLUMN, status="", refuge=""
     )
 
 
@@ -108,10 +113,14 @@ def _places(layer: Layer, columns: Columns, cells: Cells) -> Places:
         for role, cure in _CURES.items()
         if role in named
     }
+    if re.fullmatch("addr[:_](street|housenumber|housename|place)", columns.address or ""):
+        found["address"] = _osm_addresses(layer)
     if columns.zone:
         found["zone"] = whole_zones(usable_texts(layer, columns.zone), ids)
     if columns.status:
         found["status"] = statuses(layer, columns.status)
+    if columns.refuge:
+        found["refuge"] = flags(layer, columns.refuge)
     if columns.households:
         found["households"] = _households(layer, columns.households, cells)
     if layer.geometry is not None and shapely.get_dimensions(layer.geometry[layer.usable]).any():
@@ -120,10 +129,23 @@ def _places(layer: Layer, columns: Columns, cells: Cells) -> Places:
     places = Places(
         ids, layer.xy[layer.usable], extra=extra, left_out=_left_out(layer, columns, ids), **found
     )
-    for role in ("limit", "area"):
-        if role in named:
-            places = _sized(places, role, amounts(layer, named[role], cells), cells)
+    if columns.limit:
+        places = _sized(places, "limit", amounts(layer, columns.limit, cells), cells)
+    if columns.area:
+        area, notes = square_metres(layer, columns.area, amounts(layer, columns.area, cells), cells.area_unit)
+        places = _sized(replace(places, notes=(*places.notes, *notes)), "area", area, cells)
     return places
+
+
+def _osm_addresses(layer: Layer) -> Objects:
+    """A GIS export of OpenStreetMap has a column for each part of an address."""
+    parts = {
+        name.replace("addr_", "addr:"): usable_texts(layer, name)
+        for name in layer.columns
+        if name.startswith("addr")
+    }
+    rows = (dict(zip(parts, cells, strict=True)) for cells in zip(*parts.values(), strict=True))
+    return np.array([address_in(row) for row in rows], dtype=object)
 
 
 def _sized(places: Places, role: str, size: Floats, cells: Cells) -> Places:

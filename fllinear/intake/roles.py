@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fllinear.errors import AmbiguousError, InputError
+from fllinear.intake.units import square_metres
 from fllinear.intake.values import Cells, amounts, filled_amounts, ids_of
 from fllinear.io.reading import Layer, find_column, guess_column, is_numeric, tells_apart
 from fllinear.options import option
@@ -17,7 +18,7 @@ SUGGESTED = "suggested"
 """In place of a column of candidates: the schools, halls and large buildings."""
 
 COUNT_ROLES = ("people", "reports")
-SITE_ROLES = ("id", "name", "address", "cost", "opening_cost", "limit", "area", "status")
+SITE_ROLES = ("id", "name", "address", "cost", "opening_cost", "limit", "area", "status", "refuge")
 LOCATION_ROLES = ("candidate", "expected", "zone", "district", "today", "households")
 TABLE_ROLES = ("location", "site", "distance")
 ROLES = (*COUNT_ROLES, *SITE_ROLES, *LOCATION_ROLES, *TABLE_ROLES)
@@ -47,7 +48,7 @@ class Columns:
 
     people: str | None = _column(
         "Column of people",
-        "The true counts. 'modelled' makes some up, and with 1 each row is a person.",
+        "The true counts. Several add up. 'modelled' makes some up, and with 1 each row is a person.",
         "people",
         usual=True,
         blank="A guessed column",
@@ -63,9 +64,12 @@ class Columns:
     name: str | None = _column("Name", "The rows' names.", "reading")
     cost: str | None = _column("Cost of a place", "", "money")
     limit: str | None = _column("Most places", "The most places that a site holds.", "sites", usual=True)
-    area: str | None = _column("Floor area (m²)", "A site's floor area.", "sites", usual=True)
+    area: str | None = _column("Floor area", "A site's floor area.", "sites", usual=True)
     status: str | None = _column(
         "Must open, or closed", "'must open', 'closed' or blank for each site.", "sites"
+    )
+    refuge: str | None = _column(
+        "Refuge (yes or no)", "Sites that are safe though they stand in the hazard, such as towers.", "sites"
     )
     candidate: str | None = _column(
         "May be a shelter (yes or no)",
@@ -88,11 +92,19 @@ class Columns:
     location: str | None = _column("Column of location ids", "", "reading")
     site: str | None = _column("Column of site ids", "", "reading")
     distance: str | None = _column("Column of distances", "", "reading")
+    column: str | None = _column("Column of times", "", "reading")
     public: tuple[str, ...] = option(
         (), "Public columns", "A public column to carry into the exports.", group="handover", metavar="COLUMN"
     )
     notes: tuple[str, ...] = ()
     """What became of doubtful guesses."""
+    more_people: tuple[str, ...] = ()
+    """Further columns of counts, which add to `people`."""
+
+    @property
+    def counts(self) -> tuple[str, ...]:
+        """All columns of true counts."""
+        return (self.people, *self.more_people) if self.people else ()
 
     def with_column(self, role: str, column: str) -> "Columns":
         """With another column for one role."""
@@ -135,7 +147,9 @@ def resolve_columns(
             found[role] = NO_COLUMN if doubt else column
             notes += doubt
     public = tuple(dict.fromkeys(find_column(layer, name) for name in columns.public))
-    result = Columns(**found, public=public, notes=tuple(notes))
+    more = dict.fromkeys(find_column(layer, name) for name in columns.more_people)
+    more.pop(found["people"], None)
+    result = Columns(**found, public=public, notes=tuple(notes), more_people=tuple(more))
     _keep_counts_apart(layer, result)
     if result.cost and cells.cost_per == "building" and not result.opening_cost:
         return replace(result, cost=NO_COLUMN, opening_cost=result.cost)
@@ -169,7 +183,27 @@ def _guessed(layer: Layer, role: str, cells: Cells, *, spare: bool) -> tuple[str
         return column, [f"{cause}. {outcome}"]
     if role == "area" and not (amounts(layer, column, cells) > 1).any():
         return column, [f"Column '{column}' of {layer.name} holds no areas. It was not taken as the {holds}."]
+    if role in ("limit", "area"):
+        try:
+            _check_sizes(layer, role, column, cells)
+        except AmbiguousError as doubt:
+            if not spare:
+                raise
+            return column, [f"{str(doubt).rpartition('. ')[0]}. It was not taken as the {holds}."]
     return column, []
+
+
+def _check_sizes(layer: Layer, role: str, column: str, cells: Cells) -> None:
+    sizes = amounts(layer, column, cells)
+    if 2 * (filled := int((sizes > 0).sum())) < len(sizes) and not cells.blank_limit:
+        raise AmbiguousError(
+            f"Column '{column}' of {layer.name} gives a size for only {filled:,} of {len(sizes):,} sites, "
+            "and would close the rest. Choose it as their size, or choose none.",
+            role,
+            [NO_COLUMN, column],
+        )
+    if role == "area":
+        square_metres(layer, column, sizes, cells.area_unit)
 
 
 def _check(layer: Layer, role: str, column: str, cells: Cells) -> None:
@@ -205,12 +239,13 @@ def _cost_doubts(layer: Layer, columns: Columns, cells: Cells) -> list[str]:
 
 def _keep_counts_apart(layer: Layer, columns: Columns) -> None:
     others = {**columns.named(), "people": NO_COLUMN, "x coordinate": layer.x, "y coordinate": layer.y}
-    roles = [role for role, column in others.items() if column == columns.people]
-    if columns.people in columns.public:
-        roles.append("exported")
-    if columns.people and roles:
-        raise InputError(
-            f"Column '{columns.people}' holds the true counts, so it cannot also be the "
-            f"'{roles[0].replace('_', ' ')}' column: that one is public. Choose another column for one of "
-            "them."
-        )
+    for count in columns.counts:
+        roles = [role for role, column in others.items() if column == count]
+        if count in columns.public:
+            roles.append("exported")
+        if roles:
+            raise InputError(
+                f"Column '{count}' holds the true counts, so it cannot also be the "
+                f"'{roles[0].replace('_', ' ')}' column: that one is public. Choose another column for one "
+                "of them."
+            )

@@ -13,18 +13,18 @@ from fllinear.intake.buildings import buildings_of
 from fllinear.intake.counting import joined_counts, summed_by_place
 from fllinear.intake.labels import with_today_resolved
 from fllinear.intake.layers import KINDS, with_layer
-from fllinear.intake.leaks import check_public
-from fllinear.intake.loading import Counts, count_notes, counts_of, modelled_counts, reports_of
+from fllinear.intake.leaks import check_columns, check_public, picks_by_counts, tested_columns
+from fllinear.intake.loading import Counts, count_notes, counts_of, modelled_counts, provisos_in, reports_of
 from fllinear.intake.locations import candidates_of, places_of, without_site_columns
 from fllinear.intake.roles import NO_COLUMN, Columns, resolve_columns, stands_in
 from fllinear.intake.values import Cells
-from fllinear.io.reading import Layer, ReadOptions, find_column, open_path, parse_tests, read
+from fllinear.io.reading import GRID_FORMATS, Layer, ReadOptions, open_path, read, texts
 from fllinear.privacy.reports import Reports
 from fllinear.samples import karhula
 from fllinear.samples.chiang_mai import CREDIT, chiang_mai
 from fllinear.samples.residents import residents
 from fllinear.samples.synthetic import Instance, matern, poisson
-from fllinear.town.geography import Geography, Places
+from fllinear.town.geography import Backdrop, Geography, Places
 from fllinear.town.settings import Settings
 
 _PLACE_GUESSES = ("id", "name", "address", "cost", "opening_cost")
@@ -57,6 +57,8 @@ class CountTable:
     cells: Cells
     names_locations: bool = False
     """Whether locations with no id column take their ids from the column that joins the tables."""
+    about: tuple[Layer, ...] = ()
+    """All files of locations."""
 
 
 def location_columns(
@@ -102,27 +104,29 @@ def from_layer(
     """`columns` are settled. `epsilon` is that of a column of reports. A `table` may hold the counts."""
     counts = None
     if table is not None:
-        counts, key = joined_counts(layer, columns, table.table, table.columns, table.cells)
-        joined = f"The counts come from {table.table.name}, joined by column '{key}' of {layer.name}."
-        columns = replace(columns, notes=(*columns.notes, joined))
+        counts, key = joined_counts(layer, columns, table.table, table.columns, table.cells, table.about)
+        columns = replace(columns, notes=(*columns.notes, "The counts come from a second table."))
         if table.names_locations and not columns.id:
             columns = replace(columns, id=key)
     elif stands_in(layer, columns, "people"):
         layer, counts = summed_by_place(layer, columns)
     elif columns.people and not columns.reports:
-        _check_tests(layer, columns.people)
         counts = counts_of(layer, columns, cells)
     sites = candidates_of(layer, columns, cells) if columns.candidate else None
     locations = places_of(
         layer, columns if sites is None else without_site_columns(columns), cells, "locations"
     )
-    if counts is not None:
-        locations = replace(
-            locations, notes=(*locations.notes, *count_notes(table.cells if table else cells))
-        )
+    notes = () if counts is None else count_notes(table.cells if table else cells)
+    locations = replace(locations, notes=(*locations.notes, *notes))
     geography = with_today_resolved(
-        Geography(layer.name, layer.planar, locations, sites, crs=layer.crs_definition)
+        Geography(
+            layer.name, layer.planar, locations, sites, crs=layer.crs_definition, provisos=provisos_in(notes)
+        )
     )
+    if counts is not None and layer.format not in GRID_FORMATS:  # A grid says itself what its cells tell.
+        check_columns(layer, columns, counts.people)
+        if layer.unfiltered is not None and not stands_in(layer, columns, "people"):
+            _check_tests(layer, columns, cells, table)
     check_public(geography, counts)
     if not columns.reports:
         return Inputs(geography, counts)
@@ -130,16 +134,21 @@ def from_layer(
     return Inputs(geography, None, reports, Settings(epsilon=reports.epsilon))
 
 
-def _check_tests(layer: Layer, people: str) -> None:
-    """A grid says itself that its cells tell of the counts. A table has no need to."""
-    if layer.unfiltered is None:
+def _check_tests(layer: Layer, columns: Columns, cells: Cells, table: CountTable | None) -> None:
+    """Refuse a test on the counts, or on a column that repeats them over the whole file."""
+    whole = layer.unfiltered or layer
+    for column in tested_columns(layer):
+        if column in columns.counts:
+            raise picks_by_counts(column)
+    lenient = replace(table.cells if table else cells, blank_people=0, round="up")
+    try:
+        if table is None:
+            counts = counts_of(whole, columns, lenient)
+        else:
+            counts = joined_counts(whole, columns, table.table, table.columns, lenient)[0]
+    except InputError:  # The other rows may hold anything. The chosen ones have been checked.
         return
-    for test in parse_tests(layer.options.where):
-        if find_column(layer, test.column) == people:
-            raise InputError(
-                f"The test '{test}' chooses rows by their true counts, so the plan's list of locations would "
-                "tell of them. Test a public column instead. Empty locations do no harm."
-            )
+    check_columns(whole, Columns(), counts.people)
 
 
 def is_extract(layer: Layer) -> bool:
@@ -160,7 +169,9 @@ def with_extract(inputs: Inputs, layer: Layer, data: Any, wanted: Collection[str
         if extra in wanted and getattr(geography, extra) is None:
             with suppress(InputError):  # The extract has none.
                 more = read(data, options, kind=KINDS[extra])
-                geography = with_layer(geography, extra, more, site_columns(more, Columns()), Cells())
+                sized = Columns(area="area" if "area" in more.columns else None)
+                columns = site_columns(more, sized) if extra == "sites" else Columns()
+                geography = with_layer(geography, extra, more, columns, Cells(area_unit="m2"))
     return replace(inputs, geography=geography)
 
 
@@ -195,4 +206,8 @@ def _karhula() -> Inputs:
     geography = with_layer(
         geography, "streets", read(open_path(karhula.STREETS), kind="lines"), Columns(), Cells()
     )
+    drawn = read(open_path(karhula.BACKDROP))
+    assert drawn.geometry is not None
+    backdrop = Backdrop(drawn.geometry, texts(drawn, "kind"), texts(drawn, "name"))
+    geography = replace(geography, backdrop=backdrop)
     return Inputs(geography, replace(counts_of(buildings, columns, Cells()), modelled=True))

@@ -8,6 +8,7 @@ import numpy as np
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
+from fllinear.intake.units import SQUARE_METRES
 from fllinear.io.reading import Layer, numbers, tells_apart, texts
 from fllinear.options import check_options, option, words
 from fllinear.town.geography import CLOSED, MAY_OPEN, MUST_OPEN
@@ -53,7 +54,14 @@ class Cells:
     cost_per: str | None = option(
         None, "The cost is per", "What a column of costs pays for.", group="money", choices=words(*COST_UNITS)
     )
-    unit: str | None = option(None, "Unit of the distances", metavar="m|km|ft|mi|min|s")
+    area_unit: str | None = option(
+        None,
+        "Unit of the floor areas",
+        group="sites",
+        choices=words(*SQUARE_METRES),
+        blank="What the header or the shapes show",
+    )
+    unit: str | None = option(None, "Unit of the distances", metavar="m|km|ft|yd|mi|min|s|h")
 
     def __post_init__(self) -> None:
         check_options(self)

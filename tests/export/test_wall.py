@@ -181,7 +181,7 @@ def test_reports_that_hide_little_are_not_called_fit_to_publish():
     people = np.arange(200) % 5
     assert "may be true counts" in standing(people, 0.1)
     assert "most reports equal the true count" in standing(people, 1000)
-    assert "fit to publish" in standing(fl.randomize(people, 0.1, seed=0).values, 0.1)
+    assert "safe to show" in standing(fl.randomize(people, 0.1, seed=0).values, 0.1)
 
 
 def test_a_file_sorted_by_its_counts_gets_a_warning():

@@ -50,7 +50,7 @@ def test_labels_from_polygons_and_tables(job):
         ({"today_file": "id,shelter\n01,north\n02,west\n"}, "unknown site ids: north"),
         ({"today_file": "id,shelter\n01,east\n01,west\n"}, "same location"),
         ({"zones_file": "id,zone\n01,a\n09,b\n"}, "unknown location ids: 09"),
-        ({"districts_file": features([shapely.box(25, 61, 25.1, 61.1)])}, "same area"),
+        ({"districts_file": features([shapely.box(25, 61, 25.1, 61.1)])}, "lies 92 km from the locations"),
         ({"households": "lat"}, "no number of households"),
         ({"public": ["people"]}, "true counts"),
         ({"zone": "people"}, "true counts"),

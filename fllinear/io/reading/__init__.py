@@ -3,9 +3,9 @@
 from fllinear.io.reading.model import GRID_FORMATS, Kind, Layer, ReadOptions, Upload
 from fllinear.io.reading.reader import read, read_frame, read_table
 from fllinear.io.reading.summary import describe
-from fllinear.io.reading.text.columns import is_numeric, numbers, texts
+from fllinear.io.reading.text.columns import is_numeric, numbers, texts, unit_in_cells
 from fllinear.io.reading.text.filters import ALL_ROWS, OPERATORS, RowTest, parse_tests, values_of
-from fllinear.io.reading.text.headers import find_column, guess_column, is_count, tells_apart
+from fllinear.io.reading.text.headers import find_column, guess_column, is_count, labels_in_words, tells_apart
 from fllinear.io.reading.text.vocabulary import vocabulary
 from fllinear.io.reading.uploads import SUFFIXES, open_path
 
@@ -24,6 +24,7 @@ __all__ = [
     "guess_column",
     "is_count",
     "is_numeric",
+    "labels_in_words",
     "numbers",
     "open_path",
     "parse_tests",
@@ -32,6 +33,7 @@ __all__ = [
     "read_table",
     "tells_apart",
     "texts",
+    "unit_in_cells",
     "values_of",
     "vocabulary",
 ]

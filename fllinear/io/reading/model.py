@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.options import check_options, option, words
@@ -50,7 +50,10 @@ class ReadOptions:
         None, "Axes", "What holds where the axes look swapped.", choices=words("as-labelled", "swapped")
     )
     strays: str | None = option(
-        None, "Stray points", "What to do with points far from all others.", choices=words("drop", "keep")
+        None,
+        "Far-off rows",
+        "What to do with points far from all others, or a file far from the town.",
+        choices=words("drop", "keep"),
     )
     table: str | None = option(None, "Table", "Which of several tables in one sheet, from 1.", metavar="N")
     where: tuple[str, ...] = option(
@@ -68,14 +71,22 @@ class ReadOptions:
         check_options(self)
 
 
+class Scenery(NamedTuple):
+    """The water, parks, railways and main roads that come with some streets, in WGS84."""
+
+    shapes: Objects
+    kinds: Objects
+    names: Objects
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class RawTable:
     """A file's rows before they are placed on Earth.
 
     `stored` has the cells that the file holds as numbers rather than text, NaN elsewhere. `faults` says what
     is wrong with a row, or is "". `encodings` are the code pages that fit, the one in use first. `tags` are
-    the columns' HXL hashtags. `caveats` are notes that a plan has to carry. A reader that has applied
-    `ReadOptions.where` itself sets `filtered`.
+    the columns' HXL hashtags, or their labels in a second header. `caveats` are notes that a plan has to
+    carry. A reader that has applied `ReadOptions.where` itself sets `filtered`.
     """
 
     format: str
@@ -93,6 +104,7 @@ class RawTable:
     tags: Mapping[str, str] = field(default_factory=dict)
     caveats: tuple[str, ...] = ()
     filtered: bool = False
+    scenery: Scenery | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +142,7 @@ class Layer:
     tags: Mapping[str, str] = field(default_factory=dict)
     caveats: tuple[str, ...] = ()
     unfiltered: Layer | None = field(default=None, repr=False)
+    scenery: Scenery | None = field(default=None, repr=False)
 
     @property
     def columns(self) -> tuple[str, ...]:

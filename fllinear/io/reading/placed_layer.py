@@ -86,6 +86,7 @@ def placed_layer(
         coordinate_mark=found.mark,
         crs_definition=placed.system.definition,
         tags=raw.tags,
+        scenery=raw.scenery,
         caveats=raw.caveats + tuple(f"{name}: {caveat}" for caveat in placed.system.caveats),
         unfiltered=None if raw is whole else unplaced(name, whole, options),
     )

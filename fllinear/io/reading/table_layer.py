@@ -42,7 +42,7 @@ def filtered(name: str, raw: RawTable, options: ReadOptions) -> RawTable:
     tests = parse_tests(options.where)
     if raw.filtered or not tests:
         return raw
-    keep, notes = passing(unplaced(name, raw, options), tests)
+    keep, notes, caveats = passing(unplaced(name, raw, options), tests)
     return replace(
         raw,
         table=raw.table[keep].reset_index(drop=True),
@@ -51,6 +51,7 @@ def filtered(name: str, raw: RawTable, options: ReadOptions) -> RawTable:
         stored={column: floats[keep] for column, floats in raw.stored.items()},
         geometry=None if raw.geometry is None else raw.geometry[keep],
         notes=(*raw.notes, *notes),
+        caveats=(*raw.caveats, *caveats),
     )
 
 

@@ -22,6 +22,7 @@ from fllinear.io.reading.formats.geojson import (
     type_of,
 )
 from fllinear.io.reading.formats.layer_choice import choose_layer
+from fllinear.io.reading.formats.osm import read_overpass
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
 from fllinear.io.reading.text import cells
 
@@ -37,6 +38,11 @@ def read_json(text: str, options: ReadOptions, kind: Kind) -> RawTable:
     if len(documents) == 1 and isinstance(first, dict):
         if type_of(first) == "topology":
             return _topojson(first, options, kind)
+        if _is_overpass(first.get("elements")):
+            try:
+                return read_overpass(first["elements"], options, kind)
+            except (AttributeError, KeyError, TypeError):
+                raise InputError("The Overpass JSON is malformed. Download it again, or as .osm.") from None
         features = first.get("features")
         if isinstance(features, list) and any(
             isinstance(f, dict) and "attributes" in f for f in features[:9]
@@ -63,6 +69,11 @@ def read_json(text: str, options: ReadOptions, kind: Kind) -> RawTable:
         )
     table, stored = cells.record_table(items)
     return RawTable("JSON", table, np.arange(1, len(items) + 1), cells.no_faults(len(items)), stored)
+
+
+def _is_overpass(elements: Any) -> bool:
+    first = elements[0] if isinstance(elements, list) and elements else None
+    return isinstance(first, dict) and first.get("type") in ("node", "way", "relation")
 
 
 def _depth(text: str) -> int:

@@ -1,7 +1,8 @@
 """An OpenStreetMap extract as a town: its buildings, its possible shelters and its streets."""
 
 import itertools
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -10,17 +11,15 @@ import shapely
 
 from fllinear.arrays import Objects
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.io.reading.formats import osm_town
-from fllinear.io.reading.formats.osm_objects import Mapped, from_pbf, from_xml
-from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
+from fllinear.io.reading.formats import osm_town, osm_ways
+from fllinear.io.reading.formats.osm_objects import Mapped, as_xml, from_pbf, from_xml
+from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions, Scenery
 from fllinear.io.reading.text import cells
 
 FORMAT = "OpenStreetMap"
 CREDIT = "© OpenStreetMap contributors, ODbL."
 BUILDINGS, SITES = "buildings", "sites"
 
-_NOT_FOR_WALKING = frozenset({"motorway", "motorway_link", "raceway", "bus_guideway", "busway", "escape"})
-_NOT_THERE = frozenset({"construction", "proposed", "planned", "abandoned", "razed", "disused", "no"})
 _STREET_TAGS = ("name", "highway", "bridge", "tunnel", "layer")
 
 Finder = Callable[[Collection[str]], list[Mapped]]
@@ -38,18 +37,14 @@ def read_pbf(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
     return _read(lambda keys: from_pbf(data, keys), options, kind)
 
 
-def walkable(tags: Mapping[str, str]) -> bool:
-    """Whether a way with these tags is open to people on foot. Private drives are: people live on them."""
-    highway, foot = tags.get("highway"), tags.get("foot")
-    if not highway or highway in _NOT_THERE or foot == "no":
-        return False
-    allowed = foot in ("yes", "designated", "permissive")
-    return allowed or not (highway in _NOT_FOR_WALKING or tags.get("access") == "no")
+def read_overpass(items: Sequence[Any], options: ReadOptions, kind: Kind) -> RawTable:
+    """The same, for the elements of an answer of the Overpass API in JSON."""
+    return read_osm(lambda: as_xml(items), options, kind)
 
 
 def _read(find: Finder, options: ReadOptions, kind: Kind) -> RawTable:
     if kind == "lines":
-        return _streets([one for one in find(["highway"]) if one.kind != "node"])
+        return _streets([one for one in find(osm_ways.KEYS) if one.kind != "node"])
     if kind == "polygons":
         raise InputError(
             "An OpenStreetMap extract gives buildings, sites and streets, but no hazard or other zones. Give "
@@ -73,23 +68,36 @@ def _read(find: Finder, options: ReadOptions, kind: Kind) -> RawTable:
     return _table(rows, shapes, (f"{layer.capitalize()} {CREDIT}",), layer)
 
 
-def _streets(ways: Sequence[Mapped]) -> RawTable:
-    """A way is cut where the extract lacks one of its nodes. A square is walked along its edge."""
-    rows, shapes = [], []
-    for way in ways:
-        if walkable(way.tags):
-            runs = (list(run) for path in way.paths for there, run in itertools.groupby(path, bool) if there)
-            lines = [run for run in runs if len(run) > 1]
-            rows.append({"osm_id": way.id, **{tag: way.tags.get(tag) for tag in _STREET_TAGS}})
-            shapes.append(
-                shapely.linestrings(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
-            )
-    geometry = np.array(shapes, dtype=object)
-    geometry[shapely.is_empty(geometry)] = None
+def _streets(objects: Sequence[Mapped]) -> RawTable:
+    """A square is walked along its edge."""
+    ways = [one for one in objects if "highway" in one.tags]
+    walked, left_out = osm_ways.walked([way.tags for way in ways])
+    ways = list(itertools.compress(ways, walked))
+    rows = [{"osm_id": way.id, **{tag: way.tags.get(tag) for tag in _STREET_TAGS}} for way in ways]
+    geometry = _lines(ways)
     if not (count := int(shapely.is_geometry(geometry).sum())):
         raise InputError("The extract has no street that people can walk on. Choose a larger area.")
-    note = f"{count:,} walkable streets were read, and {len(ways) - len(rows):,} such as motorways left out."
-    return _table(rows, geometry, (note, f"Streets {CREDIT}"), None)
+    raw = _table(rows, geometry, (f"{count:,} walkable streets were read.", f"Streets {CREDIT}"), None)
+    return replace(raw, caveats=tuple(left_out), scenery=_scenery(objects))
+
+
+def _lines(ways: Sequence[Mapped]) -> Objects:
+    """A way is cut where the extract lacks one of its nodes. None where nothing is left."""
+    shapes = np.full(len(ways), None, dtype=object)
+    for at, way in enumerate(ways):
+        runs = (list(run) for path in way.paths for there, run in itertools.groupby(path, bool) if there)
+        if lines := [run for run in runs if len(run) > 1]:
+            shapes[at] = shapely.linestrings(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
+    return shapes
+
+
+def _scenery(objects: Sequence[Mapped]) -> Scenery:
+    drawn = [one for one in objects if osm_ways.scenery_kind(one.tags)]
+    areas = np.array([osm_ways.is_area(one.tags) for one in drawn], dtype=bool)
+    shapes = _lines(drawn)
+    shapes[areas] = shapely.make_valid(osm_town.shapes_of(list(itertools.compress(drawn, areas))))
+    names = np.array([one.tags.get("name", "") for one in drawn], dtype=object)
+    return osm_ways.scenery([one.tags for one in drawn], shapes, names)
 
 
 def _table(

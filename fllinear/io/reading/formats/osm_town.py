@@ -15,9 +15,10 @@ from fllinear.routing.ground import Ground
 
 Row = dict[str, Any]
 
-BUILDING_KEYS = ("building",)
+BUILDING_KEYS = ("building", "addr:housenumber")
 SITE_KEYS = ("building", "amenity", "leisure")
 
+_STREET_KEYS = ("addr:street", "addr:place", "addr:neighbourhood", "addr:quarter")
 _STOREY = 3.0  # Metres.
 _SMALLEST_HALL = 60.0  # Square metres. A smaller building is a shed or a shrine.
 _SITES = {
@@ -44,7 +45,25 @@ def buildings(objects: Sequence[Mapped]) -> tuple[list[Row], Objects]:
         {**_labels(one), "building": one.tags["building"], "floors": _floors(one.tags)}
         for one in itertools.compress(found, distinct)
     ]
-    return rows, shapes[distinct]
+    shapes = shapes[distinct]
+    # In many countries an address is a point of its own, in the building or on its wall.
+    doors = [one for one in objects if one.kind == "node" and address_in(one.tags)]
+    for door, at in (
+        shapely.STRtree(shapely.make_valid(shapes)).query(shapes_of(doors), predicate="intersects").T
+    ):
+        rows[at]["address"] = rows[at]["address"] or address_in(doors[door].tags)
+    return rows, shapes
+
+
+def address_in(tags: Tags) -> str:
+    """The address that the addr:* tags give, or "".
+
+    >>> address_in({"addr:housenumber": "7", "addr:place": "Sunila"})
+    'Sunila 7'
+    """
+    street = next((tags[key] for key in _STREET_KEYS if tags.get(key)), "")
+    house = tags.get("addr:housenumber") or tags.get("addr:housename")
+    return tags.get("addr:full") or " ".join(filter(None, [street, tags.get("addr:block_number"), house]))
 
 
 def sites(objects: Sequence[Mapped]) -> tuple[list[Row], Objects]:
@@ -104,8 +123,7 @@ def _use(tags: Tags) -> str:
 
 
 def _labels(one: Mapped) -> Row:
-    address = " ".join(filter(None, [one.tags.get("addr:street"), one.tags.get("addr:housenumber")]))
-    return {"id": one.id, "name": one.tags.get("name"), "address": address or None}
+    return {"id": one.id, "name": one.tags.get("name"), "address": address_in(one.tags) or None}
 
 
 def _floors(tags: Tags) -> float | None:

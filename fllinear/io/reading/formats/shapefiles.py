@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute
 
 from fllinear.errors import InputError
-from fllinear.io.reading.formats.gdal import private_copy, read_columns
+from fllinear.io.reading.formats.gdal import bundled, opening, read_columns
 from fllinear.io.reading.formats.parquet import from_arrow
 from fllinear.io.reading.model import RawTable, ReadOptions
 from fllinear.io.reading.text import decoding
@@ -35,18 +35,18 @@ _MOST_SAMPLED = 200_000
 def read_shapefile(parts: Mapping[str, bytes], options: ReadOptions) -> RawTable:
     """The rows of a Shapefile, from its parts by ending. Only the .shp is needed."""
     shp, dbf = parts[".shp"], parts.get(".dbf")
-    with private_copy({".shp": shp} | ({".dbf": dbf} if dbf else {}), "Shapefile") as path:
+    with opening("Shapefile"):
         if 2 * struct.unpack_from(">I", shp, 24)[0] > len(shp):
             raise ValueError("cut short")
         index = parts.get(".shx") or _index(shp)
-        path.with_suffix(".shx").write_bytes(index)
         if dbf:
             records, start, width = struct.unpack_from("<IHH", dbf, 4)
             if len(dbf) < start + records * width:
                 raise ValueError("cut short")
             if records != (len(index) - _HEADER) // 8:
                 raise InputError("The Shapefile's parts have different numbers of rows. Export it again.")
-        table, geometry, _ = read_columns(path, "Shapefile", encoding=_BYTES)
+        data = bundled({".shp": shp, ".shx": index} | ({".dbf": dbf} if dbf else {}))
+        table, geometry, _ = read_columns(data, "Shapefile", encoding=_BYTES)
     fitting: tuple[str, ...] = ()
     notes = ["The Shapefile's .dbf part is missing, so it has no columns. Give all its parts together."]
     if dbf:

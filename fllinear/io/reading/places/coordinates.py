@@ -10,7 +10,7 @@ import pandas as pd
 from fllinear.arrays import Floats, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
-from fllinear.io.reading.places import degrees, shapes
+from fllinear.io.reading.places import degrees, mesh_codes, shapes
 from fllinear.io.reading.text import cells
 from fllinear.io.reading.text import numerals as figures
 from fllinear.io.reading.text import vocabulary as v
@@ -167,13 +167,14 @@ def _guess(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
             f"The table has no {kind}. Give a GIS file such as GeoJSON, or add a column of WKT geometry."
         )
     pairs = pairs or headed[:1]
-    if not pairs:
-        raise AmbiguousError(
-            f"No coordinates were found among the columns {listed(names, most=20)}. Choose the x (longitude) "
-            "and y (latitude) columns, or add them: addresses alone cannot be placed.",
-            "x",
-            names,
+    if not pairs and (codes := mesh_codes.mesh_column(raw.table)):
+        squares, faults = mesh_codes.squares(raw.table[codes]), raw.faults.copy()
+        cells.blame(faults, ~shapes.present(squares), "no mesh code")
+        return Positions(
+            None, squares, faults, WGS84, "certain", notes=(f"Column '{codes}' holds Japanese mesh codes.",)
         )
+    if not pairs:
+        raise _no_coordinates(raw)
     best = [pair for pair in pairs if pair[0] == pairs[0][0]]
     if len(best) > 1 and not _agree(raw, best):
         several = listed(f"{x} and {y}" for _, x, y in best)
@@ -184,6 +185,24 @@ def _guess(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
             list(dict.fromkeys(str(pair[at]) for pair in best)),
         )
     return _two_columns(raw, best[0][1], best[0][2], options)
+
+
+def _no_coordinates(raw: RawTable) -> AmbiguousError:
+    """Numbered columns are shown by a cell, unless it could be a count. Those with degrees come first."""
+    names = list(raw.table.columns)
+    first = {name: next(iter(cells.filled_sample(raw.table[name], 1)), "") for name in names}
+    precise = [name for name in names if re.fullmatch(r"-?\d{1,3}[.,]\d{4,}", first[name])]
+    shown = []
+    for name in names:
+        harmless = (name in precise and len(precise) == 2) or not re.search(r"\d", first[name])
+        sample = f" ({first[name][:30] if harmless else 'figures'})"
+        shown.append(name + sample if re.fullmatch(r"column \d+", name) else name)
+    return AmbiguousError(
+        f"No coordinates were found among the columns {listed(shown, most=20)}. Choose the x (longitude) "
+        "and y (latitude) columns, or add them: addresses alone cannot be placed.",
+        "x",
+        list(dict.fromkeys([*precise, *names])),
+    )
 
 
 def _agree(raw: RawTable, pairs: Sequence[tuple[int, str, str]]) -> bool:

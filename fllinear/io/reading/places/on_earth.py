@@ -21,7 +21,8 @@ SLIP_KM = 300
 """Beyond this, a point is a stray if a usual slip of the hand explains it."""
 NOTABLE_KM = 50
 
-
+_LONGEST_EDGE = 500.0  # Metres or feet. Such an edge is off by about a centimetre.
+_MOST_EDGES = 20_000
 _OFF_GLOBE = "the coordinates are out of range"
 
 
@@ -83,6 +84,11 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
         blame(reasons, ~shapes.finite(geometry), "the coordinates cannot be read")
         geometry = shapes.only(geometry, reasons == "")
         raw = shapes.middles(geometry)
+        if kind == "lines" and set(shapely.get_type_id(geometry[reasons == ""])) in ({3}, {6}, {3, 6}):
+            raise InputError(
+                "The file holds polygons, such as road surfaces, and walks need lines. Give the streets' "
+                "centre lines, for example from OpenStreetMap."
+            )
     elif found.xy is not None and kind == "points":
         raw = found.xy
     else:
@@ -101,6 +107,8 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
         eastings = np.abs(xy[(reasons == "") & world.in_range(xy), 0])
         reach = 360 if (eastings > 170).sum() * 2 > len(eastings) else 180
         if geometry is not None:
+            if system.project is not None and kind == "polygons":
+                geometry = _with_short_edges(geometry)
             geometry = shapely.transform(geometry, system.convert)
             blame(reasons, ~(np.abs(shapely.bounds(geometry)) <= [reach, 90] * 2).all(axis=1), _OFF_GLOBE)
         blame(reasons, ~(np.abs(xy) <= [reach, 90]).all(axis=1), _OFF_GLOBE)
@@ -123,6 +131,15 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
     if geometry is not None:
         geometry[reasons != ""] = None
     return Placed(xy, geometry, reasons, system, tuple(notes))
+
+
+def _with_short_edges(geometry: Objects) -> Objects:
+    """An edge that is straight on a grid bends in degrees, so its ends alone do not say where it runs."""
+    length = np.nan_to_num(shapely.length(geometry), posinf=0)
+    long = length > _LONGEST_EDGE
+    geometry = geometry.copy()
+    geometry[long] = shapely.segmentize(geometry[long], np.maximum(_LONGEST_EDGE, length[long] / _MOST_EDGES))
+    return geometry
 
 
 def _finish(geometry: Objects, kind: Kind, *, planar: bool) -> tuple[Objects, Floats, Bools]:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 _WEB_MERCATOR = "EPSG:3857"
+_SAME_DEGREES = 1e-7  # About a centimetre.
 _SPARSE_KM = 200
 _MODERN_RADIUS = 6_378_137
 """Datums on an ellipsoid of this size (GRS 80, WGS 84) agree within a few metres."""
@@ -67,13 +68,14 @@ def settle(xy: Floats, stated: str | None, order: str, options: ReadOptions, *, 
         notes.append("The chosen coordinate system was used in place of the one that the file names.")
     if name and name.upper() != WGS84:
         crs = _parse(name, chosen=bool(options.crs))
-        if _label(crs) not in (WGS84, "OGC:CRS84", "EPSG:4979"):
+        code = _code(crs, xy)
+        if code not in (WGS84, "OGC:CRS84", "EPSG:4979"):
             project = _projection(crs, xy, order)
-            notes.append(f"Coordinates were converted from {crs.name} ({_label(crs)}).")
+            notes.append(f"Coordinates were converted from {crs.name}{f' ({code})' if code else ''}.")
             if not _covers(crs, project(xy)):
                 notes.append(f"The data lies outside the area that {crs.name} is made for. Check the system.")
-            wkt = None if crs.to_authority() else crs.to_wkt()
-            return System(_label(crs), swapped, project, tuple(notes), _datum_doubts(crs, xy), wkt)
+            wkt = None if code else crs.to_wkt()
+            return System(code or crs.name, swapped, project, tuple(notes), _datum_doubts(crs, xy), wkt)
     straight, turned = (world.in_range(points).mean() >= 0.5 for points in (xy, xy[:, ::-1]))
     if not (straight or turned):
         raise _no_system(xy, "are too large to be degrees, and the file names no other coordinate system")
@@ -175,9 +177,19 @@ def _parse(name: str, *, chosen: bool) -> "CRS":
     return crs
 
 
-def _label(crs: "CRS") -> str:
+def _code(crs: "CRS", xy: Floats) -> str | None:
+    """The system's code. PROJ also names look-alikes, so it has to put these points in the same place."""
+    from pyproj import CRS
+
     authority = crs.to_authority()
-    return ":".join(authority) if authority else crs.name
+    if authority is None:
+        return None
+    named = CRS.from_authority(*authority)
+    if not named.equals(crs, ignore_axis_order=True):
+        own, other = (_transformer(each)(xy[:20]) for each in (crs, named))
+        if not np.allclose(own, other, rtol=0, atol=_SAME_DEGREES):
+            return None
+    return ":".join(authority)
 
 
 def _transformer(crs: "CRS") -> Callable[[Floats], Floats]:

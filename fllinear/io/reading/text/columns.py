@@ -99,6 +99,13 @@ def is_numeric(layer: Layer, column: str) -> bool:
     return 2 * sum(figures.figure(cell) is not None for cell in sample) > len(sample)
 
 
+def unit_in_cells(layer: Layer, column: str) -> str:
+    """The unit that is written beside a column's figures, or ""."""
+    cells = layer.table[column][layer.usable]
+    worded = cells[cells.str.contains(r"[^-+0-9.,' eE]")].unique()[:_SAMPLE]
+    return next((one.unit for cell in worded if (one := figures.figure(cell)) and one.unit), "")
+
+
 def named_rows(layer: Layer, which: Bools) -> str:
     """Name some of the rows for a message."""
     return f"{'rows' if which.sum() > 1 else 'row'} {listed(layer.row_numbers[which])}"

@@ -12,7 +12,7 @@ from fllinear.arrays import Bools, Floats
 from fllinear.errors import InputError, listed
 from fllinear.io.reading.model import Layer
 from fllinear.io.reading.text import numerals as figures
-from fllinear.io.reading.text.columns import numbers, texts
+from fllinear.io.reading.text.columns import named_rows, numbers, texts
 from fllinear.io.reading.text.headers import find_column, is_count
 from fllinear.io.reading.text.vocabulary import fold
 
@@ -24,6 +24,9 @@ OPERATORS = ("=", "!=", *ORDERS)
 _TEST = re.compile(
     r'\s*(?:"((?:[^"]|"")+)"|([^=!<>]+?))\s*(==?|!=|<>|<=?|>=?)(?![=<>])\s*(.*?)\s*', re.DOTALL
 )
+_NO_DATA = -99
+"""A depth of this or less stands for an unknown one."""
+_UNSTUDIED = re.compile(r"(?i)undetermined|unknown|not (included|studied|mapped)")
 _SIGNS = '[=!<>"]'
 _SPELLINGS = {"==": "=", "<>": "!="}
 _CURE = 'Write COLUMN OP VALUE with =, !=, <, <=, > or >=, such as "depth > 0" or "zone = A, AE".'
@@ -77,17 +80,31 @@ def parse_tests(written: Iterable[str]) -> list[RowTest]:
     return tests
 
 
-def passing(layer: Layer, tests: Sequence[RowTest]) -> tuple[Bools, list[str]]:
-    """Which rows pass all the tests, and notes on what was done."""
-    keep, notes = np.ones(len(layer.table), dtype=bool), []
+def passing(layer: Layer, tests: Sequence[RowTest]) -> tuple[Bools, list[str], list[str]]:
+    """Which rows pass all the tests, notes on what was done, and those that a plan has to carry."""
+    keep, notes, caveats = np.ones(len(layer.table), dtype=bool), [], []
     for test in tests:
         if test.operator in ORDERS:
-            keep &= test.passes(numbers(layer, test.column))
+            sizes = numbers(layer, test.column)
+            unknown = ~(sizes > _NO_DATA) & layer.options.unknown_passes
+            keep &= test.passes(sizes) | unknown
+            if unknown.any():
+                caveats.append(
+                    f"Column '{test.column}' of {layer.name} has no figure in {named_rows(layer, unknown)}. "
+                    "What is unknown counts as a hazard."
+                )
             continue
         codes, cells = layer.table[find_column(layer, test.column)].factorize()
         keys = [_key(cell) for cell in cells]
         wanted = {_key(value): value for value in test.values}
-        keep &= np.array([key in wanted for key in keys])[codes] == (test.operator == "=")
+        passes = np.array([key in wanted for key in keys])[codes] == (test.operator == "=")
+        keep &= passes
+        unknown = np.array([is_unknown(test.column, cell) for cell in cells])[codes] & ~passes
+        if layer.options.unknown_passes and unknown.any():
+            caveats.append(
+                f"The test {test} takes {named_rows(layer, unknown)} of {layer.name} for safe, though the "
+                "hazard there is blank or undetermined."
+            )
         if absent := [f"'{wanted[key]}'" for key in wanted.keys() - set(keys)]:
             notes.append(
                 f"No row has {listed(sorted(absent))} in column '{test.column}'. Check the spelling."
@@ -97,7 +114,12 @@ def passing(layer: Layer, tests: Sequence[RowTest]) -> tuple[Bools, list[str]]:
         column = find_column(layer, tests[0].column)
         values = "" if is_count(column) else f" Column '{column}' has: {listed(values_of(layer, column))}."
         raise InputError(f"No row passes the test {said}. Change the test.{values}")
-    return keep, [f"{keep.sum():,} of {len(keep):,} rows pass the test {said}.", *notes]
+    return keep, [f"{keep.sum():,} of {len(keep):,} rows pass the test {said}.", *notes], caveats
+
+
+def is_unknown(column: str, cell: str) -> bool:
+    """Whether a cell of a hazard map says nothing. FEMA's zone D has not been studied."""
+    return figures.is_blank(cell) or (cell == "D" and "zone" in fold(column)) or bool(_UNSTUDIED.search(cell))
 
 
 def values_of(layer: Layer, column: str) -> list[str]:

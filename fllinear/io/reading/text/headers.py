@@ -21,7 +21,8 @@ ROLES = (
     "district",
 )
 
-_NOT_FLOOR_AREA = v.vocabulary("shape st sqft ft feet sf acres ha km sqkm sqmi code no")
+_NOT_FLOOR_AREA = v.vocabulary("shape st acres ha km sqkm sqmi code no")
+_SQUARE = v.vocabulary("sqm m2 sqft ft2 squarefeet 面積 面积 면적")
 _NOT_PER_PLACE = v.vocabulary("total travel transport connection")
 _OPENING = v.vocabulary("""
     opening open fixed setup startup construction build building capital establishment investment *fixkosten
@@ -31,17 +32,19 @@ _ADDRESS = v.vocabulary("""
     address addr adresse anschrift adres adress osoite dirección endereço indirizzo адрес alamat 住所 所在地
     地址 주소 ที่อยู่
 """)
-_NOT_AN_ADDRESS = v.vocabulary("email mail ip web url city state zip postcode type")
+_NOT_AN_ADDRESS = v.vocabulary(
+    "email mail ip web url city state zip postcode type country district suburb province"
+)
 _DISTRICT = v.vocabulary("""
     district ward borough neighbourhood neighborhood nhood stadtteil bezirk quartier barrio distrito bairro
     wijk kaupunginosa kelurahan 地区 行政区 행정동 ตำบล
 """)
 _TAGS = {
-    "people": r"#(population|affected|inneed)(\+(total|ind|individuals|idps|num))*",
-    "limit": r"#capacity(\+(total|ind|individuals|num))*",
+    "people": r"#(population|affected|inneed|people)(_num)?(\+(total|ind|individuals|idps|num))*",
+    "limit": r"#capacity(_num)?(\+(total|ind|individuals|num))*",
     "name": r"#loc\+name",
 }
-"""The HXL hashtags for a role, which count where no header fits."""
+"""The HXL hashtags for a role, which count before the headers."""
 _RESULT = v.vocabulary("optimal straightforward reconnection tuned")
 _BUILDING = v.vocabulary("building bldg site shelter facility school place location 施設 避難所")
 _OTHER_THING = v.vocabulary("""
@@ -52,7 +55,16 @@ _OTHER_THING = v.vocabulary("""
 
 def find_column(layer: Layer, name: str) -> str:
     """The column that a user means, whatever the case and spacing."""
+    labels = {label: column for column, label in layer.tags.items()}
+    if lookup(layer.columns, name) is None and (label := lookup(list(labels), name)):
+        return labels[label]
     return resolve(layer.columns, name, "column")
+
+
+def labels_in_words(layer: Layer) -> str:
+    """For a question, what a second header says of the columns. It starts with a space, or is empty."""
+    labels = [f"{column} is '{label}'" for column, label in layer.tags.items()]
+    return f" By the second header, {listed(labels, most=12)}." if labels else ""
 
 
 def lookup(names: Sequence[str], name: str) -> str | None:
@@ -89,14 +101,16 @@ def guess_column(layer: Layer, role: str) -> str | None:
     """The column whose header best fits a role, or None."""
     if role not in ROLES:
         raise InputError(f"There is no role '{role}'. Choose one of: {listed(ROLES)}.")
-    ranks = {
-        column: rank
-        for column in layer.columns
-        if column not in (layer.x, layer.y) and (rank := _rank(column, role)) is not None
-    }
-    if not ranks and role in _TAGS:
-        tags = {column: tag.replace(" ", "").lower() for column, tag in layer.tags.items()}
-        ranks = {column: 0 for column, tag in tags.items() if re.fullmatch(_TAGS[role], tag)}
+    ranks = {}
+    for column in (column for column in layer.columns if column not in (layer.x, layer.y)):
+        tag = layer.tags.get(column, "")
+        rank = _rank(column, role)
+        if re.fullmatch(_TAGS.get(role, "#"), tag.replace(" ", "").lower()):
+            rank = -1
+        elif rank is None and tag and not tag.startswith("#"):
+            rank = _rank(tag, role)
+        if rank is not None:
+            ranks[column] = rank
     if role == "people" and layer.format in GRID_FORMATS:
         ranks = {"value": 0}
     if role == "id":
@@ -110,7 +124,10 @@ def guess_column(layer: Layer, role: str) -> str | None:
     if len(best) > 1 and role in ("people", "limit", "cost", "reports"):
         holds = {"people": "the number of people", "limit": "a site's capacity"}.get(role, f"the {role}")
         raise AmbiguousError(
-            f"Several columns of {layer.name} could hold {holds}: {listed(best)}. Choose one.", role, best
+            f"Several columns of {layer.name} could hold {holds}: {listed(best)}. Choose one"
+            f"{', or several that add up' if role == 'people' else ''}.{labels_in_words(layer)}",
+            role,
+            best,
         )
     return best[0] if best else None
 
@@ -136,10 +153,11 @@ def _rank(header: str, role: str) -> int | None:
         if (per_building and not per_place) != (role == "opening_cost"):
             return None
         return None if is_count(header) and not per else _plain_rank(header, v.COST, _NOT_PER_PLACE, v.ID)
-    if is_count(header):
+    if is_count(header) and not (role == "area" and _measures_room(header)):
         return None
     if role == "area":
-        return _plain_rank(header, v.AREA, _NOT_FLOOR_AREA, v.ID, v.NAME, v.COST, v.NOT_A_TOTAL)
+        rank = _plain_rank(header, v.AREA, _NOT_FLOOR_AREA, v.ID, v.NAME, v.COST, v.NOT_A_TOTAL)
+        return 2 if rank is not None and v.AREA_UNITS["ft2"].within(header) else rank
     if role == "address":
         return _plain_rank(header, _ADDRESS, v.ID, v.SERIAL, _NOT_AN_ADDRESS)
     if role == "district":
@@ -156,6 +174,11 @@ def _rank(header: str, role: str) -> int | None:
     return 2 if v.ID.within(header) else None
 
 
+def _measures_room(header: str) -> bool:
+    """Whether a header such as "capacity_sqft" or "収容面積" is about an area, and not about places."""
+    return v.LIMIT.within(header) and _SQUARE.within(header) and not v.PEOPLE.within(header)
+
+
 def _plain_rank(header: str, words: v.Words, *against: v.Words) -> int | None:
     if not words.within(header) or any(other.within(header) for other in against):
         return None
@@ -169,6 +192,8 @@ def _count_rank(header: str, role: str) -> int | None:
         return None
     # "Nombre" is a name in Spanish, but a number in French.
     if v.NAME.within(header) and "nombre" not in v.words_of(header):
+        return None
+    if _measures_room(header) or "contact" in v.words_of(header):
         return None
     if role == "limit":
         return _plain_rank(header, v.LIMIT, _RESULT)

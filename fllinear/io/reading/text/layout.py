@@ -15,7 +15,7 @@ from fllinear.io.reading.places.coordinates import header_pairs
 from fllinear.io.reading.places.degrees import is_coordinate
 from fllinear.io.reading.text import cells
 from fllinear.io.reading.text import numerals as figures
-from fllinear.io.reading.text.headers import lookup
+from fllinear.io.reading.text.headers import is_count, lookup
 from fllinear.io.reading.text.vocabulary import KNOWN, LONGITUDE
 
 TOP_ROWS = 100
@@ -44,6 +44,8 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> int | No
         return max(named, key=lambda at: filled[at])
     if first == 0:
         return None
+    if first and first > 1 and _is_labels(rows[first - 1], rows[first - 2], rows[first : first + _BELOW]):
+        return first - 2
     best = max(range(first or min(len(rows), 10)), key=lambda at: (known_names(rows[at]), filled[at]))
     # Taken for names, a row of data would bring its count into messages.
     return None if first is None and not known_names(rows[best]) and has_figure(rows[best]) else best
@@ -78,8 +80,9 @@ def from_grid(
             notes.append(f"The header is row {present[at] + 1}. The rows above it were skipped as titles.")
             if sum(map(bool, top[at - 1])) > 1 and present[at - 1] + 1 == present[at]:
                 header = [own or upper for own, upper in zip(header, top[at - 1], strict=True)]
-        if at + 1 < len(top) and _is_second_header(top[at + 1], header, top[at + 2 : at + 12]):
-            if _is_tags(top[at + 1]):
+        labelled = at + 1 < len(top) and _is_labels(top[at + 1], header, top[at + 2 : at + 12])
+        if labelled or (at + 1 < len(top) and _is_second_header(top[at + 1], header, top[at + 2 : at + 12])):
+            if labelled or _is_tags(top[at + 1]):
                 tags = top[at + 1]
             notes.append(f"Row {data[0] + 1} holds units or a second header, and was skipped.")
             header, data = [own or lower for own, lower in zip(header, top[at + 1], strict=True)], data[1:]
@@ -148,6 +151,16 @@ def _is_position(x: str, y: str) -> bool:
 def _is_tags(row: Sequence[str]) -> bool:
     """Whether a row holds HXL hashtags, as humanitarian agencies put them under the header."""
     return any(row) and all(re.fullmatch(r"(?i)#[a-z]\w+( *\+\w+)*", cell) for cell in row if cell)
+
+
+def _is_labels(row: Sequence[str], header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether the row under a header of codes says in words what they count, as in census tables."""
+    if has_figure(row) or not below:
+        return False
+    return any(
+        is_count(label) and re.search(r"\d", code) and has_figure([lower[at] for lower in below])
+        for at, (label, code) in enumerate(zip(row, header, strict=True))
+    )
 
 
 def _is_second_header(row: Sequence[str], header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:

@@ -111,7 +111,7 @@ def figure(cell: str) -> Figure | None:
         unit, scale = "m2", scale * _SQUARE_METRES[unit]
     elif unit in _HEADS or PEOPLE.exactly(unit):
         unit = "people"
-    return Figure(match["digits"], -scale if minuses else scale, unit.removesuffix("s"))
+    return Figure(match["digits"], -scale if minuses else scale, unit.removesuffix("s") or unit)
 
 
 def proven_mark(figures: Iterable[Figure]) -> set[str]:

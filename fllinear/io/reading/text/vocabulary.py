@@ -136,10 +136,21 @@ COST = vocabulary("""
     成本 비용 ต้นทุน ค่าใช้จ่าย ราคา chiphí biaya लागत التكلفة
 """)
 AREA = vocabulary("""
-    area floorarea floorspace sqm m2 *fläche *flaeche surface superficie oppervlakte yta areal pintaala
+    area floorarea floorspace sqm m2 sqft ft2 squarefeet squarefootage
+    *fläche *flaeche surface superficie oppervlakte yta areal pintaala
     powierzchnia plocha terület alan площадь площа εμβαδόν 面積 面积 면적 พื้นที่ diệntích luas क्षेत्रफल
     المساحة
 """)
+AREA_UNITS = {
+    "km2": vocabulary("km2 *sqkm km squarekilometres squarekilometers qkm"),
+    "ft2": vocabulary("ft2 *sqft *sqfeet sf gsf nsf ft feet foot *footage"),
+    "yd2": vocabulary("yd2 *sqyd yd yards"),
+    "ha": vocabulary("ha *hectare *hektar ヘクタール 公顷"),
+    "acres": vocabulary("ac acre *acres acreage"),
+    "tsubo": vocabulary("tsubo ping 坪"),
+    "rai": vocabulary("rai ไร่"),
+    "m2": vocabulary("m2 *sqm qm m metres meters 平方メートル 平米 平方米 제곱미터 ตรม"),
+}
 REPORTS = vocabulary("report reports noisy noised noisycount")
 STATUS = vocabulary("status statut estado stato tila статус 状態 状态 狀態 상태 สถานะ trạngthái")
 NAME = vocabulary("""

@@ -10,7 +10,7 @@ import shapely
 from reading_kit import load
 
 from fllinear.errors import AmbiguousError, InputError
-from fllinear.intake.street_levels import street_levels
+from fllinear.intake.streets import street_levels
 from fllinear.io.reading import numbers
 
 SQUARE_METRES = 11.132 * 11.057  # Of one square of the grid, on the equator.
@@ -112,7 +112,7 @@ def test_streets_keep_squares_and_levels_and_bridge_no_missing_node(village):
     assert layer.table["osm_id"].tolist() == ["12", "13", "14", "17"]
     assert shapely.length(layer.geometry) * 1e4 == pytest.approx([20, 12, 8, 9])
     assert street_levels(layer).tolist() == [0, 0, 1, -2]
-    assert "2 such as motorways" in layer.notes[0]
+    assert "2 lines are not for walking" in layer.caveats[0]
     assert any(note.startswith("1 more lie beyond") for note in layer.notes)
 
 
