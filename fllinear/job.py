@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from fllinear.errors import InputError, listed
+from fllinear.intake.assembly import with_refuges
 from fllinear.intake.files import as_number, cost_columns, file_options, is_sample, read_files
 from fllinear.intake.given import Answers, Spell, as_keyword, layer_of, opened
+from fllinear.intake.layers import FILE_ROLES
 from fllinear.io.ledger_store import StoredLedger
 from fllinear.io.phrases import catalogue_text, phrases
 from fllinear.io.reading import open_path
@@ -18,6 +20,7 @@ from fllinear.kit.returned import text_of
 from fllinear.options import declared, option
 from fllinear.privacy.collection import Collection
 from fllinear.project.file import is_project, read_project
+from fllinear.town.geography import Geography
 from fllinear.town.presentation import Presentation
 from fllinear.town.settings import Edit, Settings
 from fllinear.work.collecting import join_collection, take_codes
@@ -85,7 +88,7 @@ OPTIONS = file_options() | declared(Settings) | declared(Presentation) | declare
 """Every option of a plan, by its keyword."""
 
 _SETTINGS = tuple(name for name, each in declared(Settings).items() if not each.also)
-_FOR_FILES = (file_options().keys() - declared(Settings).keys() - {"reports"}) | {"download"}
+_FOR_FILES = (file_options().keys() - declared(Settings).keys() - {"reports", "refuge"}) | {"download"}
 _TEXTS = tuple(name for name, each in declared(Presentation).items() if each.flag != "" and not each.several)
 
 
@@ -117,15 +120,20 @@ def open_job(locations: Any, options: Mapping[str, Any], *, people: bool = True,
     """The workspace for a job, with its settings made.
 
     Args:
-        locations: A path, a data frame, or the name of a sample. A path may be that of a project.
+        locations: A path, a data frame, or the name of a sample. A list of them adds up, and a path may
+            be that of a project.
         options: Values for any of OPTIONS. A further file is a path or a data frame.
         people: False reads only the public facts.
         voice: The `tell`, `spell` and `bar` of `Answers`.
     """
     answers = Answers(checked(options, voice.get("spell", as_keyword)), **voice)
+    if isinstance(locations, list | tuple) and len(locations) == 1:
+        (locations,) = locations
     if isinstance(locations, str | os.PathLike) and is_project(Path(locations)):
         _refuse_files(answers)
         work, has_column = read_project(Path(locations)), False
+        if answers["refuge"]:
+            work.revise(with_refuges(work.geography, (), answers["refuge"]))
     else:
         inputs = read_files(locations, answers, counted=people)
         work, has_column = Workspace.of(inputs), inputs.reports is not None
@@ -186,14 +194,7 @@ def _apply_settings(work: Workspace, answers: Answers) -> None:
         changes |= {"cost_rule": "same", "cost": cost}
     if (opening_cost := as_number(answers["opening_cost"])) is not None:
         changes["opening_cost"] = opening_cost
-    if (answers["only_hazard_evacuates"] or answers["hazard_closes_streets"]) and geography.hazard is None:
-        raise InputError(
-            f"A hazard option is set, but there is no hazard zone. Give {spell('hazard')}, or leave it out."
-        )
-    if answers["hazard_closes_streets"] and geography.streets is None:
-        raise InputError(
-            f"There are no streets for the hazard to close. Give {spell('streets')}, or leave that out."
-        )
+    _refuse_without_files(geography, answers)
     if answers["max_minutes"] is not None:
         if geography.planar:
             raise InputError(f"Planar data has no metres, so no minutes. Give {spell('max_distance')}.")
@@ -207,6 +208,22 @@ def _apply_settings(work: Workspace, answers: Answers) -> None:
                 f"The sites have no column to limit them by {rule}. Name it with {spell(column)}."
             )
     work.change(**{**changes, "edits": (*changes.get("edits", work.settings.edits), *_edits(work, answers))})
+
+
+def _refuse_without_files(geography: Geography, answers: Answers) -> None:
+    """An option that has no file to act on would be dropped without a word."""
+    zone = geography.arrival if geography.hazard is None else geography.hazard
+    for name, role, held in (
+        ("only_hazard_evacuates", "hazard", zone),
+        ("hazard_closes_streets", "hazard", geography.hazard),
+        ("hazard_closes_streets", "streets", geography.streets),
+        ("start_delay", "arrival", geography.arrival),
+    ):
+        if answers[name] and held is None:
+            raise InputError(
+                f"{answers.spell(name)} is set, but there are no {FILE_ROLES[role].option.label}. Give "
+                f"{answers.spell(role)}, or leave it out."
+            )
 
 
 def _edits(work: Workspace, answers: Answers) -> list[Edit]:

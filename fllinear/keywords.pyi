@@ -14,7 +14,7 @@ class Keywords(TypedDict, total=False):
     strays: Literal["drop", "keep"] | None
     table: str | int | None
     where: str | Iterable[str] | None
-    people: str | int | None
+    people: str | int | Iterable[str | int] | None
     reports: Any
     id: str | int | None
     name: str | int | None
@@ -22,6 +22,7 @@ class Keywords(TypedDict, total=False):
     limit: str | int | None
     area: str | int | None
     status: str | int | None
+    refuge: str | int | Iterable[str | int] | None
     candidate: str | int | None
     expected: str | int | None
     opening_cost: float | str | None
@@ -37,6 +38,7 @@ class Keywords(TypedDict, total=False):
     round: Literal["up", "nearest"] | None
     no_data: float | None
     cost_per: Literal["place", "building"] | None
+    area_unit: Literal["m2", "ft2", "ha", "acres", "km2", "yd2", "tsubo", "rai"] | None
     counts: Any
     counts_layer: str | None
     counts_x: str | int | None
@@ -142,6 +144,31 @@ class Keywords(TypedDict, total=False):
     today_file_table: str | int | None
     today_file_where: str | Iterable[str] | None
     today_file_location: str | int | None
+    arrival: Any
+    arrival_layer: str | None
+    arrival_x: str | int | None
+    arrival_y: str | int | None
+    arrival_crs: str | None
+    arrival_encoding: str | None
+    arrival_decimal: Literal[".", ","] | None
+    arrival_axes: Literal["as-labelled", "swapped"] | None
+    arrival_strays: Literal["drop", "keep"] | None
+    arrival_table: str | int | None
+    arrival_where: str | Iterable[str] | None
+    arrival_column: str | int | None
+    arrival_unit: Literal["minutes", "seconds", "hours"] | None
+    terrain: Any
+    terrain_layer: str | None
+    terrain_x: str | int | None
+    terrain_y: str | int | None
+    terrain_crs: str | None
+    terrain_encoding: str | None
+    terrain_decimal: Literal[".", ","] | None
+    terrain_axes: Literal["as-labelled", "swapped"] | None
+    terrain_strays: Literal["drop", "keep"] | None
+    terrain_table: str | int | None
+    terrain_where: str | Iterable[str] | None
+    terrain_unit: Literal["metres", "feet"] | None
     join_within: float | None
     join_crossings: bool | None
     only_hazard_evacuates: bool | None

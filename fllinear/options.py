@@ -136,7 +136,9 @@ class Option:
         one = self.kind.__name__
         if self.choices is not None:
             one = f"Literal[{', '.join(map(repr, self.choices))}]"
-        elif self.also == "column" or (self.kind is str and self.metavar in ("ID", "N", "COLUMN")):
+        elif self.also == "column" or (
+            self.kind is str and self.metavar in ("ID", "N", "COLUMN", "COLUMN|ID")
+        ):
             one = "str | int" if self.kind is str else f"{one} | str"
         return f"{one} | Iterable[{one}] | None" if self.several else f"{one} | None"
 

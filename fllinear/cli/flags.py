@@ -39,7 +39,7 @@ def add_flag(group: Any, option: Option, *, shown: bool = True, prefix: str = ""
         how["choices"] = list(option.choices)
     elif not option.metavar:
         how["metavar"] = "TEXT"
-    if option.several and option.metavar == "ID":
+    if option.several and option.metavar.endswith("ID"):
         how |= {"action": "extend", "nargs": "+"}
     elif option.several and option.name != "languages":
         how["action"] = "append"

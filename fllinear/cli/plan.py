@@ -17,9 +17,9 @@ _EXAMPLE = (
 
 
 def add_options(parser: argparse.ArgumentParser, *, every: bool) -> None:
-    parser.usage, parser.epilog = "%(prog)s FILE --out DIR [options]", _EXAMPLE
+    parser.usage, parser.epilog = "%(prog)s FILE... --out DIR [options]", _EXAMPLE
     add = parser.add_argument
-    add("file", metavar="FILE", help=f"{FILE_HELP}; or a project")
+    add("file", nargs="+", metavar="FILE", help=f"{FILE_HELP}; or a project. Several files add up")
     add("--out", required=True, type=Path, metavar="DIR", help="an earlier plan's files in it are replaced")
     add("--formats", default="map", metavar="LIST", help=f"all, or any of {','.join(FORMATS)}")
     add("--yes", action="store_true", help=YES_HELP if every else argparse.SUPPRESS)

@@ -82,6 +82,7 @@ def save_project(work: Workspace, *, with_counts: bool = False, progress: Progre
         "cover": stored(work.presentation),
         "people": None if kept is None else {"people": kept.people, "warnings": kept.warnings},
         "modelled": work.modelled,
+        "drawn_here": work.counts is not None or work.drawn_here,
         "held": [reports_tree(reports) for reports in held],
         "collection": None if work.collection is None else work.collection.to_json(),
         "codes": bare_codes(work),
@@ -193,6 +194,7 @@ def _workspace(tree: Tree) -> Workspace:
         modelled=tree["modelled"],
         settings=settings_from(tree["settings"]),
         codes=tree["codes"],
+        drawn_here=tree.get("drawn_here", False),
         ledger=Ledger([draw_from(each) for each in tree["ledger"]]),
         presentation=restored(Presentation, tree["cover"]),
     )

@@ -40,9 +40,7 @@ def planned(work: TownData, settings: Settings, progress: Progress = no_progress
         return _optimal(work, settings, progress)
     reports = reports_for(work, settings, progress)
     plan = planner_for(work, settings, reports).plan(reports, progress)
-    return _counting_late(
-        Scenario(setup, settings, plan, reports, work.modelled, counts_held=work.counts is not None)
-    )
+    return _counting_late(Scenario(setup, settings, plan, reports, work.modelled))
 
 
 def _optimal(work: TownData, settings: Settings, progress: Progress) -> Scenario:
@@ -57,7 +55,7 @@ def _optimal(work: TownData, settings: Settings, progress: Progress) -> Scenario
             ).counting_late(people)
 
         plan = once_for_all(work, ("optimal", settings.for_plan()), search)
-        return Scenario(setup, settings, plan, modelled=work.modelled, counts_held=True)
+        return Scenario(setup, settings, plan, modelled=work.modelled)
     figures = planner_of(setup, replace(settings, method="tuned")).figures(work.reports(settings, progress))
     plan = estimated_optimum(setup.city, figures.reported, figure=figures.stated)
     return _counting_late(Scenario(setup, settings, plan, figures.reports, work.modelled))

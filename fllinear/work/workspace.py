@@ -29,6 +29,8 @@ class Workspace(TownData):
     """All that has come back from the collection."""
     saved: dict[str, Scenario] = field(default_factory=dict)
     presentation: Presentation = field(default_factory=Presentation)
+    drawn_here: bool = False
+    """Whether the reports that are held were drawn by the planner, who then had the true counts."""
     history: list[Settings] = field(default_factory=list, repr=False)
     """The settings before each of the planner's changes, the latest last."""
 
@@ -44,7 +46,7 @@ class Workspace(TownData):
         self.held = {} if inputs.reports is None else {inputs.reports.spent: inputs.reports}
         self.modelled = inputs.counts is not None and inputs.counts.modelled
         self.collection, self.codes, self.saved = None, "", {}
-        self.history, self.other_people = [], False
+        self.history, self.other_people, self.drawn_here = [], False, False
         self._kept.clear()
 
     def reload(self, inputs: Inputs) -> None:
@@ -80,7 +82,7 @@ class Workspace(TownData):
             self.counts = None
             self._kept.clear()
         self.held = {} if reports is None else {reports.spent: reports}
-        self.modelled = False
+        self.modelled = self.drawn_here = False
         self.change(
             method=self.private_method,
             seed=None,
@@ -153,7 +155,12 @@ class Workspace(TownData):
 
     def scenario(self, settings: Settings | None = None, progress: Progress = no_progress) -> Scenario:
         settings = settings or self.settings
-        made = self.remember(self.plan_key(settings), lambda: planned(self, settings, progress))
+
+        def make() -> Scenario:
+            held = self.counts is not None or self.drawn_here
+            return replace(planned(self, settings, progress), counts_held=held)
+
+        made = self.remember(self.plan_key(settings), make)
         return made if made.settings == settings else replace(made, settings=settings)
 
     def made(self, settings: Settings) -> Scenario | None:

@@ -110,7 +110,7 @@ def test_floor_areas_limit_and_blank_counts_are_told(run):
     assert "3 of 40 counts are blank" in printed.err
     assert any(note.startswith("Any blank count was taken as 2") for note in summary()["notes"])
     (hall,) = rows("out/shelters.csv")
-    assert f"Over their limit: Hall (by {int(hall['capacity']) - 100:,})" in printed.out
+    assert f"Hall (by {int(hall['capacity']) - 100:,})" in printed.out
 
 
 @pytest.mark.parametrize(
