@@ -174,3 +174,22 @@ def test_the_holder_hears_of_weak_privacy_by_the_whole_epsilon_and_of_uncounted_
     printed = run("report homes.csv --epsilon 1.5 --round nearest --out reports.csv").err
     assert "ε = 3.5 is weak privacy" in printed
     assert "can leave people uncounted" in printed
+
+
+def test_the_report_promises_all_that_exports_have_spent_and_names_the_planner_as_trusted(run):
+    for epsilon in (0.1, 0.3):
+        run(f"plan homes.csv --out out --formats report --epsilon {epsilon}")
+    report = Path("out/report.html").read_text(encoding="utf-8")
+    assert "With privacy level ε = 0.4," in report
+    assert "the planner holds all true counts" in report
+
+
+@pytest.mark.parametrize(
+    ("cell", "option", "proviso"),
+    [("", "--blank-people 0", "no blank count"), (0.45, "--round nearest", "nearest whole number")],
+)
+def test_the_risks_sentence_says_how_counts_were_made_whole(run, cell, option, proviso):
+    Path("odd.csv").write_bytes(table([*homes()[:5], *({**row, "people": cell} for row in homes()[5:])]))
+    run(f"plan odd.csv {PLAN} --people people {option}")
+    promise = json.loads(Path("out/summary.json").read_text(encoding="utf-8"))["capacity_promise"]
+    assert proviso in promise.partition(". ")[0]
