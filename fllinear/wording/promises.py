@@ -3,12 +3,10 @@
 import math
 
 from fllinear.errors import joined
-from fllinear.intake.counting import LISTS_PERSONS
-from fllinear.intake.leaks import lacks_noise
+from fllinear.intake.leaks import exposure, lacks_noise
 from fllinear.kit.page import WEAK_EPSILON
 from fllinear.town.scenario import Scenario
 from fllinear.town.start import PRIVATE
-from fllinear.wording.verdicts import colour
 from fllinear.wording.words import chance, figure
 
 NOISE_PER = {"location": "Noise per location", "zone": "Noise per zone", "shelter": "Noise per shelter"}
@@ -88,8 +86,8 @@ def privacy_doubt(scenario: Scenario) -> str:
     reports = scenario.reports
     if reports is None:
         return ""
-    if LISTS_PERSONS in scenario.setup.geography.locations.notes:
-        return "the locations come from a list of persons, and noise does not hide who is on that list."
+    if reason := exposure(scenario.setup.geography):
+        return reason
     if lacks_noise(reports):
         return (
             f"no report is negative, so they cannot hold noise of ε = {reports.epsilon:g}. They may be true "
@@ -105,14 +103,6 @@ def privacy_doubt(scenario: Scenario) -> str:
 def safe_to_show(scenario: Scenario) -> bool:
     """Whether the plan keeps the counts to itself. That does not make it a plan that can be carried out."""
     return not marking(scenario) and not privacy_doubt(scenario)
-
-
-def is_green(scenario: Scenario) -> bool:
-    """Whether the plan is safe to show and has a green verdict, which takes a stated risk."""
-    return safe_to_show(scenario) and colour(scenario) == "green"
-
-
-fit_to_publish = is_green
 
 
 def standing(scenario: Scenario) -> str:

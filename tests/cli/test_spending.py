@@ -178,7 +178,7 @@ def test_the_holder_hears_of_weak_privacy_by_the_whole_epsilon_and_of_uncounted_
 
 def test_the_report_promises_all_that_exports_have_spent_and_names_the_planner_as_trusted(run):
     for epsilon in (0.1, 0.3):
-        run(f"plan homes.csv --out out --formats report --epsilon {epsilon}")
+        run(f"plan homes.csv --out out --method straightforward --formats report --epsilon {epsilon}")
     report = Path("out/report.html").read_text(encoding="utf-8")
     assert "With privacy level ε = 0.4," in report
     assert "the planner holds all true counts" in report

@@ -19,7 +19,7 @@ def town(n=200):
 
 
 def noisy(rng, people, epsilon):
-    return people + stats.dlaplace(epsilon).rvs(len(people), random_state=rng)
+    return people + stats.dlaplace.rvs(epsilon, size=len(people), random_state=rng)
 
 
 def is_short(design, reports, assumed, people):

@@ -8,7 +8,7 @@ from row_town import row_town
 
 import fllinear as fl
 from fllinear.town.start import PRIVATE
-from fllinear.wording import promises
+from fllinear.wording import promises, verdicts
 
 PEOPLE = np.random.default_rng(0).poisson(2.5, 60)
 HONEST = fl.randomize(PEOPLE, 1.0, seed=0).values
@@ -77,15 +77,16 @@ def test_a_plan_that_states_no_risk_is_safe_to_show_but_never_green():
     unequal, answered = np.random.default_rng(0).choice([-1, 3, 400], 60), np.arange(60) % 3 > 0
     scenario = collected(fl.Reports(unequal, 1.0, answered=answered), assumed_people=130)
     assert scenario.plan.verdict.workable
-    assert (promises.safe_to_show(scenario), promises.is_green(scenario)) == (True, False)
-    assert promises.is_green(collected(fl.Reports(HONEST, 1.0)))
+    assert not scenario.plan.risk.stated
+    assert (promises.safe_to_show(scenario), verdicts.colour(scenario)) == (True, "amber")
+    assert verdicts.colour(collected(fl.Reports(HONEST, 1.0))) == "green"
 
 
 def test_what_is_safe_to_show_does_not_depend_on_what_can_be_carried_out():
     fits, overfull = (collected(fl.Reports(HONEST, 1.0), site_columns={"limit": [n]}) for n in (900, 9))
     assert promises.standing(fits) == promises.standing(overfull)
     assert promises.standing(fits) == "Private plan, safe to show: made from noisy reports alone."
-    assert not promises.is_green(overfull)
+    assert verdicts.colour(overfull) == "red"
 
 
 @pytest.mark.parametrize(("asked", "said"), [(1, "3 of 60 locations"), (2, "3 of 120 households")])
