@@ -195,9 +195,8 @@ def _codes(options: argparse.Namespace, register: _Register) -> tuple[Table, Rep
         with progress_bar("Adding noise") as progress:
             reports = answers(ledger, invited, people, again=options.again, progress=progress)
         roster, summed = register.roster(ledger, options), by_building(reports, rows)
-        Release(ledger, roster, summed, options.budget, collection.id).record(
-            asking_first(options.yes or asked)
-        )
+        release = Release(ledger, roster, summed, options.budget, collection.id, bool(options.other_people))
+        release.record(asking_first(options.yes or asked))
         codes = remembered_codes(ledger, invited, reports)
     return {"id": register.ids[rows], "code": np.array(codes, dtype=object)}, reports
 
@@ -215,7 +214,8 @@ def _figures(options: argparse.Namespace, register: _Register) -> tuple[Table, R
         roster = own if zones is None else replace(asked.rows, towns=own.towns, numbered=own.numbered)
         numbers = None if zones is None else zones.numbers
         reports = ledger.reports(roster, asked.people, epsilon, progress, numbers)
-    Release(ledger, roster, reports, options.budget).record(asking_first(options.yes))
+    release = Release(ledger, roster, reports, options.budget, other_people=bool(options.other_people))
+    release.record(asking_first(options.yes))
     if zones is not None:
         return zones.totals_table(reports), reports
     return {"id": register.ids, "report": reports.values, "epsilon": np.full(len(reports), epsilon)}, reports

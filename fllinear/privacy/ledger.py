@@ -25,7 +25,10 @@ _DOUBTS = {
     "numbers": "These locations share ids that are plain numbers with some that were exported before.",
     "ids": "These locations share their ids with some that were exported before.",
 }
-_SAY_SO = "The ledger takes them for the same people, unless you say that they are other people."
+_SAY_SO = (
+    "The ledger takes them for the same people, unless you say that they are other people (in a command, "
+    "--other-people)."
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -130,10 +130,9 @@ class TownData:
     def _release(self, scenario: Scenario) -> Release | None:
         if scenario.reports is None or scenario.reports.simulated:
             return None
-        roster, collection = self.roster(modelled=scenario.modelled), self.collection
-        return Release(
-            self.ledger, roster, scenario.reports, self.budget, collection.id if collection else ""
-        )
+        roster = self.roster(modelled=scenario.modelled)
+        collection = self.collection.id if self.collection else ""
+        return Release(self.ledger, roster, scenario.reports, self.budget, collection, self.other_people)
 
     def charge(self, scenario: Scenario) -> Charge | None:
         """What exporting a scenario would spend, or None where no real reports are given out."""

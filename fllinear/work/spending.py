@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fllinear.errors import InputError
 from fllinear.kit.page import WEAK_EPSILON
 from fllinear.privacy.ledger import Charge, Ledger
 from fllinear.privacy.reports import Reports
 from fllinear.privacy.roster import Roster
+
+_NOT_OTHERS = (
+    "You have said that they are other people, but just these positions, or these ids and counts, were "
+    "exported before."
+)
 
 Agree = Callable[[Charge], None]
 """Shows a charge to the user, and raises an `InputError` if they refuse it."""
@@ -27,9 +32,12 @@ class Release:
     reports: Reports
     budget: float | None = None
     collection: str = ""
+    other_people: bool = False
+    """Whether the roster was recognised with that word, which the user must hear of if it does not hold."""
 
     def charge(self) -> Charge:
-        return self.ledger.charge(self.roster, self.reports, self.budget, collection=self.collection)
+        charge = self.ledger.charge(self.roster, self.reports, self.budget, collection=self.collection)
+        return replace(charge, doubt=_NOT_OTHERS) if self.other_people and charge.repeats else charge
 
     def record(self, agree: Agree = unasked) -> None:
         """Enter it in the ledger. Call this before any file is written, so that a crash hides no export."""

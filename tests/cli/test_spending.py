@@ -193,3 +193,9 @@ def test_the_risks_sentence_says_how_counts_were_made_whole(run, cell, option, p
     run(f"plan odd.csv {PLAN} --people people {option}")
     promise = json.loads(Path("out/summary.json").read_text(encoding="utf-8"))["capacity_promise"]
     assert proviso in promise.partition(". ")[0]
+
+
+@pytest.mark.parametrize("command", [f"plan homes.csv {PLAN}", "report homes.csv --out reports.csv"])
+def test_the_same_file_is_not_other_people_and_the_user_hears_why(run, command):
+    run(f"{command} --epsilon 1 --budget 1")
+    assert "but just these positions" in run(f"{command} --epsilon 0.5 --other-people", 2).err
