@@ -18,10 +18,11 @@ def _plain(markdown):
 class Visitor:
     """One user in one tab. All that is in tabs and closed boxes counts as seen, unless the page skips it."""
 
-    def __init__(self, files, page, work=None, *, beside=None):
-        """`work` replaces the bundled town. `beside` is a visitor in whose browser this is another tab."""
+    def __init__(self, files, page, work=None):
+        """`work` replaces the bundled town."""
         self._files, self.app = files, AppTest.from_file(_APP, default_timeout=120)
-        self.browser = beside.browser if beside else browsers._BROWSERS.claim(None, "")
+        self._tab = ""
+        self.browser = browsers._BROWSERS.claim(None, "")
         self.app.session_state.browser_work = self.browser
         if work is not None:
             work.use_ledger(self.work.ledger)
@@ -33,6 +34,8 @@ class Visitor:
         return self.browser.work
 
     def _run(self, changed):
+        if self._tab:  # AppTest does not send a tab's state back, as a browser does.
+            self.app.session_state["tab of the plan"] = self._tab
         changed.run()
         assert not self.app.exception, "\n".join(
             [self.app.exception[0].value, *self.app.exception[0].stack_trace]
@@ -93,7 +96,7 @@ class Visitor:
 
     def tab(self, label):
         """Turns to a tab of the Plan page."""
-        self.app.session_state["tab of the plan"] = label
+        self._tab = label
         self._run(self.app)
 
     def download(self, label):

@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.widgets import bound, download, option_widget, uploader
+from fllinear.dashboard.downloads import Offer, offer_files
+from fllinear.dashboard.widgets import bound, option_widget, uploader
 from fllinear.io.phrases import FILE_NAME, catalogue_file, catalogue_text, corrections, language_names
 from fllinear.options import declared
 from fllinear.town.presentation import Presentation
@@ -65,7 +66,9 @@ def catalogue_step(work: Workspace) -> None:
         "The Thai, Japanese and Spanish texts are machine-made, and the pages say so. To correct them, or to "
         "add a language as a new column, edit the catalogue in a spreadsheet and load it here."
     )
-    download("Download the catalogue", partial(catalogue_file, work.presentation.catalogue), FILE_NAME)
+    offer_files(
+        [Offer("Download the catalogue", FILE_NAME, lambda _: catalogue_file(work.presentation.catalogue))]
+    )
     uploader("A corrected catalogue, as CSV in UTF-8", take)
     if changed := sum(map(len, corrections(work.presentation.catalogue).values())):
         st.caption(f"Your catalogue is in use. Phrases of your own: {changed:,}.")

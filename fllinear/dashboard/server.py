@@ -6,6 +6,7 @@ from streamlit.web import cli
 
 from fllinear.intake.sources import sample
 from fllinear.paths import ROOT
+from fllinear.planning.methods.optimal import compile_search
 from fllinear.work.comparing import by_method
 from fllinear.work.defaults import karhula_settings
 from fllinear.work.workspace import Workspace
@@ -17,6 +18,7 @@ def serve(port: int | None, *, browser: bool) -> None:
     # Not streamlit_folium itself: its maps stay blank unless it is first imported by a running page.
     for module in ("folium.plugins", "fllinear.plot.maps", "fllinear.export.summary"):
         import_module(module)
+    compile_search()
     work = Workspace.of(sample("karhula"))
     work.settings = karhula_settings()
     work.scenario()

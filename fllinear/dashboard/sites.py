@@ -47,7 +47,7 @@ def show_choice(work: Workspace, scenario: Scenario, chosen: Choice, choose: Cho
             if chosen.spot is not None:  # Blocks leave no empty spot to click.
                 st.button("Add a site here", on_click=choose, args=(Choice("spot", spot=chosen.spot),))
         elif chosen.kind == "spot" and chosen.spot is not None:
-            _new_site(work, scenario, chosen.spot, choose)
+            _add_site(work, scenario, chosen.spot, choose)
         else:
             st.caption(
                 "On the map, click a shelter to change it, a home for its route, or an empty spot to "
@@ -143,24 +143,29 @@ def _location(work: Workspace, scenario: Scenario, location: int) -> None:
         st.caption(f"Its neighbours go along: {len(group):,} locations in all.")
 
 
-def _new_site(work: Workspace, scenario: Scenario, spot: tuple[float, float], choose: Choose) -> None:
+def new_site(work: Workspace, scenario: Scenario, x: float, y: float) -> Edit:
+    """A site to add there, with an id of its own and the usual cost."""
     sites = scenario.setup.used.candidates
     assert sites.cost is not None
     taken = {*sites.index, *(edit.site for edit in work.settings.edits)}
-    new = next(name for number in count(1) if (name := f"new-{number}") not in taken)
+    name = next(name for number in count(1) if (name := f"new-{number}") not in taken)
+    return Edit("add", name, x, y, cost=float(np.median(sites.cost)))
+
+
+def _add_site(work: Workspace, scenario: Scenario, spot: tuple[float, float], choose: Choose) -> None:
+    new = new_site(work, scenario, *spot)
 
     def add() -> None:
-        name, cost, limit = (st.session_state[f"new site's {part}"] for part in ("name", "cost", "limit"))
-        marked = [Edit("refuge", new)] if st.session_state.get("new site's refuge") else []
-        work.edit(Edit("add", new, *spot, name=name, cost=cost, limit=limit), *marked)
-        choose(Choice("site", new))
+        typed = {part: st.session_state[f"new site's {part}"] for part in ("name", "cost", "limit")}
+        marked = [Edit("refuge", new.site)] if st.session_state.get("new site's refuge") else []
+        work.edit(replace(new, **typed), *marked)
+        choose(Choice("site", new.site))
 
     with st.form("new site", border=False):
         st.markdown(f"**A new site** at {spot[0]:.5f}, {spot[1]:.5f}")
         st.text_input("Name", key="new site's name")
         st.number_input(_SIZE, value=None, step=50, placeholder="No limit", key="new site's limit")
-        usual = float(np.median(sites.cost))
-        st.number_input("Cost of a place there", value=usual, format="%g", key="new site's cost")
+        st.number_input("Cost of a place there", value=new.cost, format="%g", key="new site's cost")
         if scenario.setup.reach.locations is not None:
             st.checkbox("A refuge: safe even in the hazard", key="new site's refuge")
         st.form_submit_button("Add this site", on_click=guarded(add))

@@ -1,13 +1,16 @@
 """Whether a plan can be carried out, on what conditions, and a button for each cure."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from fllinear.dashboard.sites import new_site
 from fllinear.dashboard.widgets import guarded, plain
 from fllinear.errors import listed
 from fllinear.town.scenario import Scenario
+from fllinear.town.settings import Edit
 from fllinear.wording import verdicts
 from fllinear.work.workspace import Workspace
 
@@ -37,10 +40,19 @@ def verdict_badge(scenario: Scenario) -> str:
 
 
 def _cures(work: Workspace, scenario: Scenario) -> None:
-    if offers := verdicts.offers(scenario):
-        with st.container(horizontal=True, gap="xsmall"):
-            for offer in offers:
-                st.button(plain(offer.label), on_click=guarded(partial(work.adjust, **offer.changes)))
+    cures = {offer.label: partial(work.adjust, **offer.changes) for offer in verdicts.offers(scenario)}
+    if scenario.plan.private and scenario.late_cures is not None and (refuge := scenario.late_cures.refuge):
+        used = scenario.setup.used
+        if refuge.site is not None:
+            edit = Edit("refuge", used.candidates.ids[refuge.site])
+            cures[f"Make {used.candidates.labels[refuge.site]} a refuge"] = partial(work.edit, edit)
+        elif refuge.location is not None and used.distances is None:
+            site = new_site(work, scenario, *used.locations.xy[refuge.location].tolist())
+            edits = replace(site, name="New refuge"), Edit("refuge", site.site)
+            cures[f"Build a refuge at {used.locations.labels[refuge.location]}"] = partial(work.edit, *edits)
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, cure in cures.items():
+            st.button(plain(label), key=f"cure {label}", on_click=guarded(cure))
 
 
 def _doubtful_counts(work: Workspace, scenario: Scenario) -> None:

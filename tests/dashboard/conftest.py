@@ -7,6 +7,8 @@ from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.testing.v1 import app_test
 from visitor import Visitor
 
+from fllinear.project.file import save_project
+
 
 @pytest.fixture(scope="session")
 def server_log(tmp_path_factory):
@@ -38,6 +40,18 @@ def new_planner(new_page, address, server_log, server_state):
     yield open_dashboard
     assert not [url for page in pages for url in page.blocked]
     assert "Traceback" not in server_log.read_text()[earlier:]
+
+
+@pytest.fixture
+def planner_with(new_planner, file):
+    """Opens the dashboard as another user, and a workspace in it."""
+
+    def open_work(work, **options):
+        planner = new_planner("project", **options)
+        planner.upload("A project file", file("work.fllinear", save_project(work, with_counts=True)))
+        return planner
+
+    return open_work
 
 
 @pytest.fixture

@@ -1,9 +1,8 @@
 import gc
-import sqlite3
 import weakref
-from contextlib import closing
 
 import pytest
+from driver import Planner
 from towns import homes, table, workspace_of
 
 from fllinear.cli import main
@@ -44,45 +43,37 @@ def test_of_many_abandoned_desks_the_oldest_go_first():
     ] + [True] * MOST_ABANDONED
 
 
-@pytest.mark.browser
-def test_a_refresh_keeps_the_work_and_the_ledger_outlives_it(
-    new_planner, file, server_state, tmp_path, monkeypatch, capsys
-):
-    path, planner = file("homes.csv", table(homes())), new_planner("data")
-    planner.upload("A file of locations", path)
-    planner.go("Export")
-    places = planner.figure("Places")
-    planner.refresh()
-    assert "homes.csv" in planner.text
-    assert planner.figure("Places") == places
-    assert not list(server_state.glob("*"))  # Nothing goes to disk before an export.
-    assignments = planner.download("Who goes where, CSV")[1]
+def test_the_ledger_outlives_the_work_and_binds_the_command_line(visit, file, tmp_path, capsys):
+    first = visit("export", workspace_of(homes()))
+    assert not list((tmp_path / "state").glob("*"))  # Nothing goes to disk before an export.
+    assignments = first.download("Who goes where, CSV")
 
-    other = new_planner(planner.page.url.split("/", 3)[3])
-    assert "homes.csv" not in other.text
-    other.go("Data")
-    other.upload("A file of locations", path)
-    other.go("Export")
-    assert (other.figure("Places"), other.download("Who goes where, CSV")[1]) == (places, assignments)
-    with closing(sqlite3.connect(server_state / "ledger.sqlite")) as database:
-        database.execute("BEGIN IMMEDIATE")  # As a long command would, this makes the download wait.
-        with other.page.expect_download():
-            other.page.get_by_role("button", name="Shelters, CSV").click()
-            other.page.get_by_test_id("stProgress").wait_for()
-            database.rollback()
+    other = visit("export", workspace_of(homes()))
+    assert other.download("Who goes where, CSV") == assignments
     other.go("Privacy")
     assert "Exports have spent ε = 0.1 " in other.text
     other.type("Privacy budget", 0.05)
-    monkeypatch.setenv("FLLINEAR_STATE_DIR", str(server_state))
+    path = file("homes.csv", table(homes()))
     assert main(["report", str(path), "--epsilon", "1", "--out", str(tmp_path / "reports.csv")]) == 2
     assert "from ε = 0.1 to ε = 1.1, past the budget of 0.05" in capsys.readouterr().err
 
-    planner.go("Project")
-    assert "reopens in Collect mode" in planner.text
-    planner.upload("A project file", file(*planner.download("Save the project for Collect mode")))
-    assert "The project is open, in Collect mode" in planner.text
+    first.go("Project")
+    first.click("start afresh")
+    assert "Karhula" in first.text
+
+
+@pytest.mark.browser
+def test_a_browser_keeps_its_work_through_a_refresh_and_its_tabs_tell_each_other(planner_with, address):
+    planner = planner_with(workspace_of(homes()))
+    planner.go("Plan")
+    places = planner.figure("Places")
     planner.refresh()
-    assert "The dashboard holds no true count" in planner.text
-    planner.click("Close this work")
-    planner.click("start afresh")
-    assert "Karhula" in planner.text
+    assert planner.figure("Places") == places
+
+    second = Planner(planner.page.context.new_page(), f"{address}/plan")
+    assert "another tab" not in second.text + planner.text
+    second.type("Turnout (%)", 20)
+    planner.page.bring_to_front()
+    planner.sees("This work was changed in another tab. Turnout: 100% is now 20%")
+    assert planner.figure("Places") == second.figure("Places") != places
+    assert "another tab" not in second.text

@@ -1,21 +1,15 @@
-import pytest
-from painted import assert_painted
-from towns import SITES, TRICKY, homes, rows_in, table
+import re
+from dataclasses import replace
 
-pytestmark = pytest.mark.browser
-
-_SHADES = """() => {
-    const { label, shade, state } = fllinear.state.marks.sites;
-    return label.flatMap((name, row) => (state[row] === 1 ? [[name, shade[row]]] : []));
-}"""
+import numpy as np
+from hazard_town import town_with_sites
+from towns import TRICKY, homes, workspace_of
 
 
 def addressed_homes():
-    """So crowded that no draw of noise makes the tuned plan give up a site."""
     return [
         {
             **row,
-            "people": 500 + row["people"],
             "address": f"{at} Rantatie" if at else TRICKY[3],
             "district": "West" if row["lon"] < 24.95 else "East",
         }
@@ -23,73 +17,55 @@ def addressed_homes():
     ]
 
 
-def in_view(locator):
-    box = locator.bounding_box()
-    return box["y"] >= 0 and box["y"] + box["height"] <= 900
+def test_start_says_what_privacy_costs_and_keeps_the_rest_one_click_away(visit):
+    visitor = visit("start", workspace_of(homes(12)))
+    assert re.search(r"Privacy costs [\d.]+% more here", visitor.text)
+    assert "Noise per" not in visitor.text
+    visitor.unfold("cheaper kinds of noise")
+    for kind in ("location", "zone", "shelter"):
+        assert f"Noise per {kind}" in visitor.app.table[0].value.to_string()
 
 
-def test_todays_plan_is_compared_searched_and_handed_over(new_planner, file):
-    planner = new_planner("data", viewport={"width": 1440, "height": 900})
-    planner.upload("A file of locations", file("homes.csv", table(addressed_homes())))
-    sites = [{name: row[name] for name in row if name != "capacity"} for row in rows_in(SITES)]
-    planner.upload("candidate sites", file("sites.csv", table(sites)))
-    planner.click("Today's plan", "tab")
-    today = table([{"location": row["id"], "shelter": "hall"} for row in homes()])
-    planner.upload("today's shelters", file("today.csv", today))
-    planner.go("Compare")
-    planner.choose("Right plan", "Today")
-    left, right = planner.map(0), planner.map(1)
-    assert dict(right.evaluate(_SHADES)) == {"Hall": dict(left.evaluate(_SHADES))["Hall"]}
-    for frame in (left, right):
-        assert_painted(frame, 40)
-        assert "Hall" in frame.evaluate("fllinear.state.names")
-        assert not frame.get_by_label("Who goes where").is_checked()
-    assert "Districts, the worst served first" in planner.text
+def test_a_kept_variant_is_compared_by_its_settings_and_its_results(visit):
+    visitor = visit("plan", town_with_sites())
+    visitor.click("Keep this variant")
+    assert visitor.button("Kept as Variant 1").disabled
+    visitor.go("Compare")
+    assert "Privacy costs" in visitor.text
+    visitor.go("Plan")
+    visitor.type("Most shelters", 1)
+    visitor.go("Compare")
+    kept, present = visitor.work.saved["Variant 1"].plan, visitor.work.scenario().plan
+    assert "Privacy costs" not in visitor.text
+    assert "Settings. Most shelters: 1 against no limit." in visitor.text
+    assert f"Your plan has {len(kept.shelters) - 1} fewer shelters" in visitor.text
+    assert f"{present.distance.max() - kept.distance.max():,.0f} m" in visitor.text
+    assert f"{(kept.shelter_of != present.shelter_of).sum()} locations go elsewhere" in visitor.text
 
-    planner.type("Find an address", "rantatie 17")
-    assert "House 17, 17 Rantatie (017)" in planner.text
-    assert "Today's plan: it goes to Hall, a walk of" in planner.text
-    assert right.evaluate("fllinear.state.marks.route.length") == 4
-    planner.type("Find an address", "smile")
-    assert TRICKY[3] in planner.text
+    visitor.go("Project")
+    visitor.click("Go back to it")
+    assert visitor.work.settings.most_shelters is None
 
-    planner.click("Walking time", None)
-    for frame in (left, right):
-        assert "Walk up to 5 min" in frame.inner_text(".fl-legend")
-    planner.click("The difference", None)
-    assert_painted(planner.map(), 40)
-    moved = planner.map().evaluate("fllinear.state.marks.locations.band.filter(band => band >= 0).length")
-    assert f"{moved} locations change shelter" in planner.text
-    assert "Opens" in planner.map().inner_text(".fl-legend")
 
-    planner.page.route("https://tile.openstreetmap.org/**", lambda route: route.abort())
-    with planner.page.expect_request("https://tile.openstreetmap.org/**") as asked:
-        planner.map().get_by_label("Base map").check()
-    assert asked.value.headers["referer"].startswith("http://127.0.0.1")
-    credit = planner.map().get_by_role("link", name="OpenStreetMap")
-    assert credit.get_attribute("href") == "https://www.openstreetmap.org/copyright"
+def test_todays_plan_is_compared_and_searched(visit):
+    work = town_with_sites(addressed_homes())
+    today = replace(work.geography.locations, today=np.full(40, "hall", dtype=object))
+    work.geography = replace(work.geography, locations=today)
+    visitor = visit("compare", work)
+    visitor.choose("Right plan", "Today")
+    assert "Districts, the worst served first" in visitor.text
+    visitor.type("Find an address", "rantatie 17")
+    assert "House 17, 17 Rantatie (017)" in visitor.text
+    assert "Today's plan: it goes to 2 · Hall, a walk of" in visitor.text
+    visitor.type("Find an address", "smile")
+    assert TRICKY[3] in visitor.text
+    visitor.choose("Show", "The difference")
+    assert f"{(visitor.work.scenario().plan.shelter_of != 1).sum()} locations change shelter" in visitor.text
 
-    planner.go("Plan")
-    planner.click_map("sites", 1)
-    close = planner.page.get_by_role("button", name="Close this site")
-    assert in_view(close)
-    assert in_view(planner.page.get_by_test_id("stMetric").filter(has_text="Capacity"))
-    planner.click("Close this site")
-    assert "locations change shelter" in planner.text
 
-    planner.click("Sites, streets and limits", None)
-    planner.type("The same in minutes", 5)
-    planner.go("Compare")
-    tuned = planner.page.get_by_role("row").filter(has_text="Tuned").first.inner_text().split()
-    assert tuned[:3] == ["Tuned", "Not", "workable"]
-    assert f"about {tuned[3]} people have no shelter" in planner.text
-
-    planner.go("Export")
-    planner.type("Title", "Shelters of Kruununhaka")
-    planner.type("Currency", "EUR")
-    for button in ("Printable report", "Where is my shelter?"):
-        assert b"Shelters of Kruununhaka" in planner.download(button)[1]
-    planner.go("Guarantees")
-    assert planner.text.index("present plan (tuned)") < planner.text.index("Does not apply")
-    planner.go("Experiments")
-    assert "homes.csv" not in planner.text
+def test_a_plan_that_leaves_people_out_does_not_pass_for_cheap(visit):
+    work = town_with_sites()
+    work.change(max_distance=300.0)
+    visitor = visit("compare", work)
+    left_out = visitor.work.scenario().plan.verdict.people_without_shelter
+    assert f"Your plan :red-badge[Not workable: about {left_out:,} people have no shelter]" in visitor.text

@@ -2,293 +2,244 @@ import io
 import json
 import re
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from driver import position, view
-from painted import assert_painted
-from towns import FLOOD, SITES, STREETS, homes, rows_in, table, with_columns
+from hazard_town import flooded_town, town_before_a_wave, town_with_sites
+from towns import homes, rows_in, with_columns, workspace_of
 
 import fllinear as fl
 from fllinear.export.exports import FILES
-
-pytestmark = pytest.mark.browser
-
-LOCATIONS = "A file of locations"
+from fllinear.options import declared
+from fllinear.town.settings import Settings
 
 
-def marks(frame, what):
-    return frame.evaluate(f"fllinear.state.marks.{what}")
+def goes_to(visitor):
+    scenario = visitor.work.scenario()
+    return scenario.setup.used.candidates.ids[scenario.plan.shelter_of]
 
 
-def picture(frame):
-    return frame.evaluate("document.querySelector('canvas').toDataURL()")
+def test_settings_come_in_a_planners_order_outlive_other_pages_and_are_undone(visit):
+    visitor = visit("plan", flooded_town())
+    order = [
+        "Turnout",
+        "No shelter in the hazard",
+        "Walking limit",
+        "Opening cost",
+        "How well people",
+        "Method",
+    ]
+    assert sorted(order, key=visitor.text.index) == order
+    places = int(visitor.figure("Places").replace(",", ""))
+    visitor.type("Turnout (%)", 0.2)
+    assert "such as 20 for a fifth" in visitor.text
+    visitor.type("Accepted risk α", 1)
+    assert "α (alpha) is 1" in visitor.text
+    assert visitor.button("Undo").disabled
+
+    visitor.type("Turnout (%)", 20)
+    assert int(visitor.figure("Places")) < places / 4
+    assert "a turnout of 20% only" in visitor.app.success[0].value.replace("\\", "")
+    visitor.choose("How well people are hidden", "Light")
+    visitor.go("Export")
+    visitor.go("Plan")
+    assert visitor.field("How well people are hidden").value == 2
+    assert "2 back to 1" in visitor.button("Undo").help
+    visitor.click("Undo")
+    visitor.click("Undo")
+    assert (visitor.field("Turnout (%)").value, visitor.figure("Places")) == (100, f"{places:,}")
 
 
-def test_opens_offline_on_a_comparison_whose_maps_pan_together(new_planner):
-    planner = new_planner()
-    for text in (
-        "Karhula",
-        "Study mode",
-        "Modelled people",
-        "privacy level ε = 1",
-        "3.5 m² a person",
-        "an assumption",
-    ):
-        assert text in planner.text
-    assert re.search("workable.*Privacy costs|workable.*No price", planner.text, re.IGNORECASE | re.DOTALL)
-    for kind in ("location", "zone", "shelter"):
-        assert f"Noise per {kind}" in planner.page.get_by_test_id("stTable").inner_text()
-    left, right = planner.map(0), planner.map(1)
-    for frame in (left, right):
-        assert_painted(frame, 2189)
-        assert "Shelter of" in frame.locator(".fl-legend").inner_text()
-        assert frame.locator(".leaflet-control-scale-line").inner_text() == "500 m"
-    assert marks(left, "biggest") == marks(right, "biggest")
-    before = view(left)
-    assert view(right) == pytest.approx(before)
-    left.get_by_role("button", name="Zoom in").click()
-    left.locator(".leaflet-container").press("ArrowLeft")
-    planner.settle()
-    assert view(left)[2] > before[2]
-    assert view(right) == pytest.approx(view(left), abs=1e-4)
+def test_a_cure_is_a_button(visit):
+    visitor = visit("plan", flooded_town())
+    visitor.type("Or in minutes", 5)
+    assert visitor.field("Walking limit (m)").value == 336
+    assert "Not workable" in visitor.app.error[0].value
+    assert "Locations that reach no site" in visitor.text
+    visitor.click("Lift the walking limit")
+    assert not visitor.app.error
+    visitor.type("One size for all sites", 500)
+    assert visitor.app.error
+    visitor.click("Only the hazard zone evacuates")
+    assert not visitor.app.error
 
 
-def test_view_and_settings_outlive_changes_and_other_pages(new_planner):
-    planner = new_planner("plan")
-    frame = planner.map()
-    frame.evaluate(
-        "() => { window.same = true; fllinear.state.map.setView([60.53, 26.95], 16, { animate: false }); }"
+def test_sites_are_resized_renamed_and_closed_and_the_plan_is_made_afresh(visit):
+    visitor = visit("plan", flooded_town())
+    visitor.tab("Shelters")
+    visitor.choose("Go to a shelter", "Hall")
+    plan = visitor.work.scenario().plan
+    assert [visitor.figure(label) for label in ("Locations", "Estimate", "Margin")] == [
+        f"{values[0]:,}" for values in (plan.locations, plan.estimate, plan.whole_margin)
+    ]
+    before = goes_to(visitor)
+    visitor.type("Name", "Town *hall*")
+    assert "You renamed Town *hall*. That leaves the cost as it was" in visitor.text
+    assert (goes_to(visitor) == before).all()
+    visitor.type("Size of the site", 500)
+    assert visitor.work.scenario().plan.capacity[0] <= 500 < plan.capacity[0]
+    assert re.search(r"That would save .*, and move \d+ locations", visitor.text)
+    visitor.click("Plan afresh")
+    assert "Plan afresh" not in visitor.text
+
+    visitor.click("Close it")
+    visitor.choose("Go to a shelter", "Temple")
+    visitor.click("Close it")
+    assert "Every site is closed" in visitor.text
+    visitor.choose("Go to a shelter", "School")
+    visitor.click("Make it a refuge")
+    visitor.click("It must open")
+    assert "school" in goes_to(visitor)
+
+
+@pytest.mark.parametrize("zones", ["none", "given"])
+def test_a_location_is_sent_by_hand_and_takes_its_zone_along(visit, zones):
+    work = town_with_sites(with_columns(homes(), zone=[at // 2 for at in range(40)]), zone="zone")
+    work.change(zones=zones)
+    visitor = visit("plan", work)
+    before = goes_to(visitor)
+    other = next(name for name in before if name != before[5])
+    visitor.type("Find an address", "House 5")
+    assert ("2 locations in all" in visitor.text) == (zones == "given")
+    visitor.choose("Send it to", other.capitalize())
+    assert goes_to(visitor)[5] == other
+    assert np.flatnonzero(visitor.work.setup().city.sent_to >= 0).tolist() == (
+        [5] if zones == "none" else [4, 5]
     )
-    moved, places = view(frame), planner.figure("Places")
-    planner.choose("Method", "Reconnection")
-    planner.type("Merging distance δ", 200)
-    planner.type("Privacy level ε", 0.7)
-    assert planner.figure("Places") != places
-    assert planner.map().evaluate("window.same")
-    assert view(frame) == pytest.approx(moved, abs=1e-4)
-    for layer in ("Merging distance δ", "Reconnections"):
-        before = picture(frame)
-        frame.get_by_label(layer).click()
-        assert picture(frame) != before
-
-    places = planner.figure("Places")
-    for label, value, message in (
-        ("Privacy level ε", 0, "ε (epsilon) is 0"),
-        ("Accepted risk α", 1, "α (alpha) is 1"),
-    ):
-        planner.type(label, value)
-        assert message in planner.text
-    planner.go("Export")
-    planner.go("Plan")
-    assert planner.field("Privacy level ε").input_value() == "0.7"
-    assert planner.field("Merging distance δ").input_value() == "200"
-    assert planner.figure("Places") == places
-    assert view(planner.map()) == pytest.approx(moved, abs=1e-4)
+    visitor.choose("Send it to", "The plan's choice")
+    assert visitor.work.setup().city.sent_to is None
 
 
-def test_sites_are_inspected_closed_added_and_restored_on_the_map(new_planner, file):
-    planner = new_planner("data")
-    planner.upload(LOCATIONS, file("homes.csv", table(homes())))
-    planner.upload("candidate sites", file("sites.csv", SITES))
-    planner.click("Streets", "tab")
-    planner.upload("A file of streets", file("streets.geojson", STREETS))
-    planner.click("Hazard zones", "tab")
-    planner.upload("hazard zones", file("flood.geojson", FLOOD))
-    planner.go("Plan")
-    assert "1 of 3 sites lie in the hazard zone" in planner.text
-    cost = planner.figure("Total cost")
-    hall = next(row for row in rows_in(planner.download("Shelters, CSV")[1]) if row["id"] == "hall")
-
-    planner.click_map("sites", 1)
-    for label, column in (
-        ("Estimate of people", "estimate"),
-        ("Margin", "margin"),
-        ("Capacity", "capacity"),
-        ("Locations", "locations"),
-    ):
-        assert planner.figure(label).replace(",", "") == hall[column]
-    planner.click("Close this site")
-    assert "You closed Hall. That raises the cost by" in planner.text
-    assert planner.figure("Shelters") == "1"
-    planner.click_map("sites", 2)
-    planner.click("Close this site")
-    assert "Every site is closed" in planner.text
-    planner.click("Undo the last change")
-    assert planner.figure("Total cost") == cost
-
-    planner.click_map("locations", 5)
-    assert "Location House 5 goes to" in planner.text
-    assert len(marks(planner.map(), "route")) >= 6
-    east = position(planner.map(), "sites", 2)
-    planner.map().locator(".leaflet-container").click(position={"x": east["x"] + 60, "y": east["y"]})
-    planner.sees("A new site")
-    planner.type("Name", "Barn")
-    planner.click("Add this site")
-    planner.click("Pin it")
-    assert "You pinned Barn" in planner.text
-    barn = rows_in(planner.download("Shelters, CSV")[1])[-1]
-    assert (barn["name"], float(barn["y"])) == ("Barn", pytest.approx(60.178, abs=1e-4))
-
-    planner.click("Sites, streets and limits", None)
-    planner.type("The same in minutes", 5)
-    assert planner.field("Walking limit (m)").input_value() == "336"
-    assert "can reach no site" in planner.text
-    assert "No shelter in reach" in planner.map().locator(".fl-legend").inner_text()
+def test_the_late_are_named_with_their_cures_and_no_flag(visit):
+    visitor = visit("plan", town_before_a_wave())
+    assert "Give a delay" in visitor.text
+    assert "--" not in visitor.text
+    visitor.type("Delay before people set out", 19)
+    late = visitor.work.scenario().plan.late
+    visitor.type("Find an address", f"House {late[0]}")
+    assert "min too late" in visitor.text
+    visitor.click("a refuge")
+    assert len(visitor.work.scenario().plan.late) < len(late)
+    visitor.click("Undo")
+    visitor.click("Set out after")
+    assert not visitor.app.error
 
 
-def test_exports_are_charged_and_a_project_reopens_in_another_browser(new_planner, file):
-    planner = new_planner("data")
-    planner.upload(LOCATIONS, file("homes.csv", table(homes())))
-    planner.go("Export")
-    name, everything = planner.download("Everything")
+def test_an_exported_plan_starts_the_next_but_an_optimal_one_does_not(visit, file):
+    visitor = visit("export", town_with_sites())
+    private = file(*visitor.download("Who goes where, CSV"))
+    visitor.choose("Plan to export", "Optimal")
+    optimal = file(*visitor.download("Who goes where, CSV"))
+    visitor.go("Plan")
+    visitor.upload("Start from an earlier plan", optimal)
+    assert "was made from true counts" in visitor.text
+    visitor.upload("Start from an earlier plan", private)
+    assert "moves few locations from that file" in visitor.text
+
+
+def test_exports_are_charged_and_a_project_reopens_in_another_browser(visit, file):
+    visitor = visit("export", workspace_of(homes()))
+    name, everything = visitor.download("Everything")
     first = zipfile.ZipFile(io.BytesIO(everything))
     assert (name, sorted(first.namelist())) == ("plan.zip", sorted(FILES))
-    assert json.loads(first.read("summary.json"))["epsilon"] == 0.1
-    planner.choose("Plan to export", "Optimal")
-    assert planner.download("Excel")[0] == "plan-CONFIDENTIAL.xlsx"
-    planner.go("Project")
-    planner.type("Name of the scenario", "Strict")
-    planner.click("Keep this scenario")
+    assert visitor.figure("Total cost") == f"{json.loads(first.read('summary.json'))['cost']['total']:,.0f}"
+    visitor.choose("Plan to export", "Optimal")
+    assert visitor.download("Excel")[0] == "plan-CONFIDENTIAL.xlsx"
+    visitor.choose("Plan to export", "Your plan")
+    visitor.go("Plan")
+    visitor.click("Keep this variant")
+    visitor.choose("How well people are hidden", "ε = 0.5")
+    visitor.work.ledger.set_budget(visitor.work.roster(), 1)
+    visitor.go("Export")
+    assert "from ε = 0.1 to ε = 0.6" in visitor.text
+    assert visitor.button("Shelters, CSV").disabled
+    visitor.click("Spend it")
+    loose = visitor.download("Shelters, CSV")
+    visitor.go("Project")
+    visitor.type("Name", "Strict")
+    name, project = visitor.download("Save the project without true counts")
 
-    planner.go("Privacy")
-    assert "Exports have spent ε = 0.1" in planner.text
-    planner.type("Privacy level ε", 0.5)
-    planner.type("Privacy budget", 1)
-    planner.go("Plan")
-    assert "from ε = 0.1 to ε = 0.6" in planner.text
-    assert planner.page.get_by_role("button", name="Shelters, CSV").is_disabled()
-    planner.click("Spend it", None)
-    loose = planner.download("Shelters, CSV")
-    planner.go("Project")
-    name, project = planner.download("Save the project")
+    visitor = visit("project")
+    visitor.upload("A project file", file("cut.fllinear", project[:-40]))
+    assert "it is damaged" in visitor.text
+    visitor.upload("A project file", file(name, project))
+    assert "You hold only noisy counts" in visitor.text
+    visitor.go("Compare")
+    assert "Privacy level ε: 0.5 against 0.1" in visitor.text
+    assert re.search(rf"Strict.*\n.*\b{len(rows_in(first.read('shelters.csv')))} shelters", visitor.text)
+    visitor.go("Export")
+    assert visitor.download("Shelters, CSV") == loose
 
-    planner = new_planner("project")
-    planner.upload("A project file", file("cut.fllinear", project[:-40]))
-    assert "it is damaged" in planner.text
-    planner.upload("A project file", file(name, project))
-    assert "Collect mode" in planner.text
-    planner.go("Compare")
-    planner.choose("Right plan", "Saved: Strict")
-    assert f"{len(rows_in(first.read('shelters.csv')))} shelters" in planner.text
-    planner.go("Export")
-    assert planner.download("Shelters, CSV") == loose
-    planner.go("Privacy")
-    assert "spent ε = 0.6" in planner.text
-
-    planner.go("Data")
-    planner.upload(LOCATIONS, file("homes.csv", table(homes(people_seed=1))))
-    planner.click("Load these locations")
-    planner.go("Plan")
-    assert planner.field("Privacy level ε").input_value() == "0.5"
-    assert "past the budget of 1" in planner.text
-    assert planner.page.get_by_role("button", name="Shelters, CSV").is_disabled()
+    recounted = workspace_of(homes(people_seed=1))
+    recounted.change(epsilon=0.5)
+    visitor = visit("export", recounted)
+    assert "past the budget of 1" in visitor.text
+    assert visitor.button("Shelters, CSV").disabled
 
 
-def test_one_upload_and_no_setting_give_plans_that_a_planner_could_show(new_planner, shared):
-    planner = new_planner("data", viewport={"width": 1440, "height": 900})
-    planner.upload(LOCATIONS, shared / "data/uploads/us_cambridge_blocks.geojson")
-    assert_painted(planner.map(), 886)
-    planner.go("Start")
-    assert "Workable: every location has a shelter." in planner.text
-    assert "privacy level ε = 0.1" in planner.text
-    assert "Opening a shelter costs 70,000. That is an assumption" in planner.text
-    private, optimal = map(int, re.findall(r"(\d+) shelters, [\d,]+ places", planner.text))
-    assert 10 <= min(private, optimal) <= max(private, optimal) <= 40
-    assert 0 < float(re.search(r"Privacy costs ([\d.]+)% more", planner.text)[1]) < 20
-    for side in (0, 1):
-        assert_painted(planner.map(side), 886)
+def test_the_number_of_shelters_and_the_noise_are_chosen_by_their_prices(visit):
+    visitor = visit("plan", workspace_of(homes(12)))
+    visitor.type("Most shelters", 2)
+    visitor.tab("How many?")
+    visitor.type("What do we get for this much?", 1e6)
+    assert re.search(r"For 1,000,000: \d+ shelters?, spending", visitor.text)
+    visitor.click("Plan with 1")
+    assert visitor.figure("Shelters") == "1"
 
-    planner.go("Plan")
-    assert 150 < int(planner.figure("Median walk").split()[0]) < 600
-    planner.click_map("sites", 3)
-    panel = planner.page.get_by_test_id("stMetric").filter(has_text="Capacity").bounding_box()
-    assert 0 < panel["y"] < panel["y"] + panel["height"] < 900
+    visitor.go("Privacy")
+    assert visitor.text.count("The strongest privacy for at most 25% more") == 3
+    level = float(visitor.button("per shelter").label.split()[3])
+    visitor.click("per shelter")
+    assert (visitor.field("Privacy level ε").value, visitor.work.settings.noise_per) == (level, "shelter")
+    visitor.click("Stress test")
+    assert visitor.text.count("simulated draws some shelter was short") == 3
 
 
-def test_the_number_of_shelters_the_turnout_and_the_noise_are_chosen_on_the_pages(new_planner, file):
-    planner = new_planner("data")
-    planner.upload(LOCATIONS, file("homes.csv", table(homes(12))))
-    planner.go("Plan")
-    planner.type("Most shelters", 0)
-    assert "The greatest number of shelters is 0. Give a whole number" in planner.text
-    planner.type("Privacy level ε", 2)
-    assert int(planner.figure("Shelters")) > 2
-    planner.click("How many shelters?", None)
-    planner.page.get_by_label(re.compile("Shelters: 2;.*Money spent")).first.click()
-    planner.sees("Plan with 1")
-    assert planner.figure("Shelters") == planner.field("Most shelters").input_value() == "2"
-    spent = planner.figure("Money spent")
-    planner.type("What do we get for this much?", spent.replace(",", ""))
-    assert re.search(rf"For {spent}: \d+ shelters?, spending", planner.text)
-    planner.click("Plan with 1")
-    planner.click("How many shelters?", None)
-    places = int(planner.figure("Places"))
-    planner.click("Turnout and neighbours", None)
-    planner.type("Turnout (%)", 0.2)
-    planner.sees("such as 20 for a fifth")
-    planner.type("Turnout (%)", 20)
-    assert int(planner.figure("Places")) == -(-places // 5)
-    assert "provided that at most 20% of each shelter's people come" in planner.text
-
-    planner.go("Privacy")
-    assert planner.text.count("The strongest privacy for at most 25% more") == 3
-    button = planner.page.get_by_role("button", name=re.compile("Use ε = .* per shelter"))
-    level = button.inner_text().split()[3]
-    planner.click("per shelter")
-    assert planner.field("Privacy level ε").input_value() == level
-    assert "whoever holds the register is trusted" in planner.text
-    assert "local privacy" not in planner.text
-    planner.click("Stress test")
-    assert planner.text.count("simulated draws some shelter was short") == 3
-
-
-def test_doubtful_reports_are_named_and_answered(new_planner, file):
+def test_doubtful_counts_are_named_and_answered(visit):
     reports = fl.randomize(np.random.default_rng(0).poisson(2.5, 60), 1.0, seed=0).values.tolist()
     reports[3], reports[9] = -999, 99999
     rows = [{"id": row["id"], "lon": row["lon"], "lat": row["lat"]} for row in homes(60)]
-    planner = new_planner("data")
-    planner.upload(LOCATIONS, file("reports.csv", table(with_columns(rows, report=reports))))
-    planner.type("The privacy level", 1)
-    planner.go("Plan")
-    assert "cannot explain what came from 003" in planner.text
-    assert "The report of 009 is 99,999" in planner.text
-    planner.click("Set aside")
-    assert "Not ready" in planner.text
-    planner.click("Set aside")
-    assert not re.search("Not ready|fit to publish|1 in 100", planner.text)
-    planner.type("The most people at such a location", 8)
-    assert "provided that no location without a report holds more than 8 people" in planner.text
-    assert "fit to publish" in planner.text
-    assert int(planner.figure("Places")) < 400
+    visitor = visit("plan", workspace_of(with_columns(rows, report=reports), epsilon=1.0, reports="report"))
+    assert "cannot explain what came from 003" in visitor.text
+    assert "The noisy count of 009 is 99,999" in visitor.text
+    visitor.click("Set aside")
+    assert "Not ready" in visitor.text
+    visitor.click("Set aside")
+    assert not re.search("Not ready|1 in 100", visitor.text)
+    visitor.type("The most people at such a location", 8)
+    assert "holds more than 8 people" in visitor.text
+    assert int(visitor.figure("Places")) < 400
 
 
-def test_the_papers_pages(new_planner):
-    planner = new_planner("data")
-    planner.click("A sample", "tab")
-    planner.choose("Sample", "Matérn")
-    planner.type("Locations, on average", 300)
-    planner.click("Load this sample")
-    assert planner.map().locator(".leaflet-control-scale-line").inner_text().endswith("units")
-    planner.go("Guarantees")
-    planner.type("Merging distance δ", 0.01)
-    assert "Does not apply" in planner.text
-    assert "Too few neighbours" in planner.map().locator(".fl-legend").inner_text()
-    planner.type("Merging distance δ", 2)
-    assert "All have them." in planner.text
-    assert float(planner.figure("Measured").replace(",", "")) <= float(
-        planner.figure("Bound").replace(",", "")
-    )
+def test_every_setting_has_a_widget(visit):
+    work = flooded_town()
+    wave = town_before_a_wave().geography.arrival
+    terrain = replace(wave, values=np.zeros_like(wave.values))
+    work.geography = replace(work.geography, arrival=wave, terrain=terrain)
+    work.change(method="reconnection", cost_rule="same", set_aside=("003",), most_people=60.0)
+    visitor = visit("plan", work)
+    shown = visitor.text
+    visitor.choose("Method", "Optimal")
+    missing = {name for name, each in declared(Settings).items() if each.label not in shown + visitor.text}
+    on_privacy_page, by_buttons = {"epsilon", "noise_per"}, {"start", "edits", "confirmed", "set_aside"}
+    assert missing == on_privacy_page | by_buttons | {"preset", "opening_assumed"}
 
-    planner.go("Experiments")
-    planner.click("Settings", None)
-    planner.type("Instances", 9000)
-    planner.page.get_by_role("button", name="Run", exact=True).click()
-    planner.click("Stop the run")
-    assert "press Run" in planner.text
-    planner.type("Instances", 2)
-    planner.type("Cost of a place (f)", "0.1-0.3")
-    planner.click("Run")
-    name, data = planner.download("Table, CSV")
+
+def test_the_papers_pages(visit):
+    visitor = visit("guarantees", workspace_of(homes(60)))
+    visitor.type("Merging distance δ", 1)
+    assert visitor.text.index("present plan (tuned)") < visitor.text.index("Does not apply")
+    visitor.type("Merging distance δ", 2000)
+    assert "All have them." in visitor.text
+    measured, bound = (float(visitor.figure(label).replace(",", "")) for label in ("Measured", "Bound"))
+    assert measured <= bound
+
+    visitor.go("Experiments")
+    assert "homes.csv" not in visitor.text
+    visitor.type("Instances", 1)
+    visitor.type("Cost of a place (f)", "0.1-0.3")
+    visitor.click("Run")
+    name, data = visitor.download("Table, CSV")
     assert name == "delta-matern.csv"
     assert {row["method"] for row in rows_in(data)} == {"optimal", "straightforward", "reconnection", "tuned"}
