@@ -11,21 +11,22 @@ import numpy as np
 import shapely
 
 from fllinear.errors import AmbiguousError, InputError, listed
+from fllinear.intake.units import feet_are_usual
 from fllinear.io.reading import (
     Layer,
     ReadOptions,
+    RowTest,
     find_column,
     is_numeric,
     numbers,
     open_path,
     read,
     read_frame,
-    texts,
+    unit_in_cells,
     vocabulary,
 )
 from fllinear.io.reading.formats.raster import Values, misses_town, read_values
 from fllinear.io.reading.model import Box
-from fllinear.io.reading.places import world
 from fllinear.routing.grid import Grid
 from fllinear.samples import karhula
 from fllinear.town.geography import Geography
@@ -44,12 +45,11 @@ _UNIT_WORDS = {
     "feet": vocabulary("feet foot ft ftus"),
 }
 _ARRIVAL = vocabulary("*arriv *ankunft llegada chegada *aankomst time eta onset 到達 도달")
-_FEET_ARE_USUAL = ("US", "PR", "GU", "VI", "AS", "MP")
 _MARGIN = 1_500.0  # Metres around the town, at least.
 _CELLS_ACROSS = 2_000
 _SMALLEST_CELL = 2.0  # Metres.
 _LATEST = 100_000  # Minutes, or ten weeks.
-_LOWEST, _HIGHEST = -500, 9_000  # Metres, on dry land.
+_LOWEST, _HIGHEST = -3_000, 9_000  # Metres. A coast's heights may run on under the sea.
 
 
 def town_box(geography: Geography) -> Box:
@@ -86,7 +86,11 @@ def with_surface(
         raise InputError(f"{name} is a raster, and has no column '{column}'. Leave the column out.")
     if found is None and role == "terrain":
         raise InputError(f"{name} is no raster. Give the terrain's heights as a GeoTIFF or an ASCII grid.")
-    grid, stated, caveats = found or _from_polygons(geography, _polygons(data, options), column)
+    if found is None:
+        layer = _polygons(data, options)
+        column = _time_column(layer) if column is None else find_column(layer, column)
+        found = _from_polygons(geography, layer, column)
+    (grid, stated, caveats), column = found, column or "value"
     _check_place(geography, grid.crs is None, name)
     if not grid.covers(geography.locations.xy).any():
         raise InputError(f"{name}: {misses_town(grid)}")
@@ -94,7 +98,7 @@ def with_surface(
         raise InputError(f"{name} has no data over the town. Check its band and any test, or give another.")
     unit = unit or _unit(geography, role, grid, stated, name)
     grid = replace(grid, values=grid.values * UNITS[role][unit])
-    (_check_times if role == "arrival" else _check_heights)(grid, name)
+    _check_range(grid, role, UNITS[role][unit], name, column)
     notes = (
         f"The {'arrival times' if role == 'arrival' else 'heights'} of {name} are read as {unit}.",
         *caveats,
@@ -142,14 +146,13 @@ def _check_place(geography: Geography, planar: bool, name: str) -> None:
         )
 
 
-def _from_polygons(geography: Geography, layer: Layer, column: str | None) -> Values:
+def _from_polygons(geography: Geography, layer: Layer, column: str) -> Values:
     """Each cell takes the earliest time of all polygons that touch it."""
     from rasterio import Affine
     from rasterio.features import rasterize
 
     _check_place(geography, layer.planar, layer.name)
     assert layer.geometry is not None
-    column = _time_column(layer) if column is None else find_column(layer, column)
     times = numbers(layer, column)
     rows = np.flatnonzero(layer.usable & ~np.isnan(times))
     west, south, east, north = town_box(geography)
@@ -188,8 +191,9 @@ def _from_polygons(geography: Geography, layer: Layer, column: str | None) -> Va
             f"Row {listed(layer.row_numbers[~layer.usable])} of {layer.name} is no usable polygon, and is "
             "left out."
         )
-    written = " ".join(set(re.findall(r"[^\W\d_]+", " ".join(texts(layer, column)[rows]))))
-    return Values(replace(grid, whole=(x0, y0, x1, y1)), f"{column} {written}", tuple(caveats))
+    return Values(
+        replace(grid, whole=(x0, y0, x1, y1)), f"{column} {unit_in_cells(layer, column)}", tuple(caveats)
+    )
 
 
 def _time_column(layer: Layer) -> str:
@@ -225,8 +229,8 @@ def _unit(geography: Geography, role: str, grid: Grid, stated: str, name: str) -
         return said[0]
     low, high = np.nanmin(grid.values), np.nanmax(grid.values)
     if role == "terrain" and not said and high <= _HIGHEST:
-        in_feet = re.search(r"(?i)foot|feet", grid.crs or "") is not None
-        if geography.planar or not (in_feet or world.country(geography.locations.xy) in _FEET_ARE_USUAL):
+        in_feet = re.search("(?i)foot|feet", grid.crs or "")  # It may say so of the heights alone.
+        if not in_feet and (geography.planar or not feet_are_usual(geography.locations.xy, None)):
             return "metres"
     raise AmbiguousError(
         f"{name} does not say its unit. Over the town its values run from {low:,.6g} to {high:,.6g}. Choose "
@@ -236,24 +240,23 @@ def _unit(geography: Geography, role: str, grid: Grid, stated: str, name: str) -
     )
 
 
-def _check_times(grid: Grid, name: str) -> None:
-    if (negative := grid.values < 0).any():
-        raise InputError(
-            f"{name} has negative arrival times. Count them from the alarm or the event. If they stand for "
-            f"ground that is never reached, as they cover {negative.mean():.0%} of it, keep only the times "
-            "of 0 or more (in a command, --arrival-where 'value >= 0', or the column's name for 'value')."
-        )
-    if (grid.values > _LATEST).any():
-        raise InputError(
-            f"{name} has arrival times of over {_LATEST:,} minutes. Count them from the alarm or the event, "
-            "and check their unit. If they stand for never, keep only the smaller ones (in a command, "
-            "--arrival-where)."
-        )
-
-
-def _check_heights(grid: Grid, name: str) -> None:
-    if (grid.values > _HIGHEST).any() or (grid.values <= -9_999 * UNITS["terrain"]["feet"]).any():
-        raise InputError(
-            f"{name} has heights that no ground has. Check their unit. If they stand for gaps, keep only the "
-            f"real ones (in a command, --terrain-where 'value > {_LOWEST}')."
-        )
+def _check_range(grid: Grid, role: str, scale: float, name: str, column: str) -> None:
+    """Ask about values that are no times or heights, and may be a code for no data."""
+    if role == "terrain":
+        lowest, highest, meaning = _LOWEST, _HIGHEST, "gaps"
+        faults = ["heights that no ground has. Check their unit"] * 2
+    else:
+        lowest, highest, meaning = 0, _LATEST, "ground that is never reached"
+        count = "Count them from the alarm or the event, with 0 for ground that is reached before it"
+        faults = [f"negative arrival times. {count}", f"arrival times of many weeks. {count}"]
+    tests = (
+        RowTest(column, ">=", (f"{lowest / scale:.0f}",)),
+        RowTest(column, "<=", (f"{highest / scale:.0f}",)),
+    )
+    for beyond, fault, test in zip((grid.values < lowest, grid.values > highest), faults, tests, strict=True):
+        if beyond.any():
+            raise AmbiguousError(
+                f"{name} has {fault}. If such values stand for {meaning}, keep only the others.",
+                "where",
+                [str(test)],
+            )

@@ -10,6 +10,7 @@ from typing import Any
 import shapely
 
 from fllinear.arrays import Objects
+from fllinear.intake.loading import provisos_in
 from fllinear.routing.grid import Grid
 from fllinear.town.geography import Backdrop, Geography, Places
 
@@ -66,7 +67,7 @@ def geography_from(tree: Tree) -> Geography:
         street_names=tree.get("street_names"),
         backdrop=None if backdrop is None else Backdrop(_shapes(backdrop[0]), backdrop[1], backdrop[2]),
         distances_in_minutes=tree.get("distances_in_minutes", False),
-        provisos=tuple(tree.get("provisos", ())),
+        provisos=tuple(tree.get("provisos") or provisos_in(tree["locations"]["notes"])),
         arrival=_grid(tree.get("arrival")),
         terrain=_grid(tree.get("terrain")),
     )

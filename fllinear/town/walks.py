@@ -105,6 +105,13 @@ class Walks:
         """Who lives or walks where the files say nothing, and who had better stay."""
         used = self.setup.used
         yield from walk_notes(used, self.plan, self.metres)
+        if self.plan.private and self.plan.city.counts_shelters and len(self.plan.late):
+            by = (
+                "locations, whatever their size"
+                if used.locations.expected is None
+                else "people by the public figures"
+            )
+            yield f"A private plan takes the sites that save the most {by}. The reports have no say in that."
         if (dry := self.safer_at_home).any():
             yield (
                 f"The hazard never reaches {dry.sum():,} locations, but does reach their routes: "

@@ -72,8 +72,8 @@ def test_heights_are_metres_unless_they_may_be_feet():
     ("role", "file", "message"),
     [
         ("arrival", {"values": [1, 2, 3], "x": 500_000}, "covers none of the locations: it lies .*Finland"),
-        ("arrival", {"values": [1, -1, 3]}, "negative arrival times.*--arrival-where"),
-        ("arrival", {"values": [1, 1e9, 3]}, "stand for never"),
+        ("arrival", {"values": [1, -1, 3]}, "negative arrival times. Count them from the alarm"),
+        ("arrival", {"values": [1, 1e9, 3]}, "of many weeks"),
         ("arrival", {"values": [N, N, N]}, "no data over the town"),
         ("terrain", {"values": [1, -9999, 3]}, "heights that no ground has"),
     ],
@@ -84,7 +84,9 @@ def test_refusals_name_the_cause(role, file, message):
 
 
 def test_a_test_turns_a_code_for_never_into_no_data():
-    found = read("arrival", raster([1, -1, 3]), where=("value >= 0",), unit="minutes")
+    with pytest.raises(AmbiguousError) as raised:
+        read("arrival", raster([1, -1, 3]), unit="minutes")
+    found = read("arrival", raster([1, -1, 3]), where=raised.value.choices, unit="minutes")
     np.testing.assert_array_equal(found, [1, N, 3])
 
 

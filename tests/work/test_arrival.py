@@ -98,8 +98,9 @@ def test_true_counts_choose_the_one_tower_of_the_optimal_plan_and_never_of_a_pri
     }
     crowds = [(900, 1, 0), (1, 900, 0)]
     assert [coast(people, **town).scenario().plan.shelters.tolist() for people in crowds] == [[0], [1]]
-    first, second = (coast(people, **town, method="tuned", seed=0).scenario().plan for people in crowds)
-    assert first.shelter_of.tolist() == second.shelter_of.tolist()
+    first, second = (coast(people, **town, method="tuned", seed=0).scenario() for people in crowds)
+    assert first.plan.shelter_of.tolist() == second.plan.shelter_of.tolist()
+    assert any("save the most locations" in note for note in first.notes)
 
 
 def test_todays_plan_shows_who_is_late_at_a_shelter_that_is_not_the_best():

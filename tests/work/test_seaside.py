@@ -15,7 +15,7 @@ import shapely
 from scipy.spatial import cKDTree
 from walks import least_to_spare
 
-import fllinear as fl
+from fllinear.job import open_job
 from fllinear.routing.timed import ways_to
 
 METRES = "EPSG:32610"
@@ -72,7 +72,7 @@ class Seaside:
         files = {"sites": self.folder / "shelters.geojson", "streets": self.folder / "streets.geojson"}
         arrival = self.folder / "arrival_minutes.tif"
         options = {**files, "walking_speed": speed, "start_delay": delay, "method": "optimal", **options}
-        return fl.plan_shelters(self.folder / "people.csv", arrival=arrival, **options).scenario
+        return open_job(self.folder / "people.csv", {"arrival": arrival, **options}).scenario()
 
 
 @pytest.fixture(scope="module")
