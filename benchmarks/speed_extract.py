@@ -29,7 +29,7 @@ def upload_to_maps(browser: Any) -> float:
     ):
         planner = driver.Planner(page, f"{address}/data")
         return seconds(
-            lambda: planner.uploader("A file of locations").set_input_files(EXTRACT),
+            lambda: planner.uploader("Drop your files").set_input_files(EXTRACT),
             page.get_by_text("near Helsinki").first.wait_for,
             planner.link("Compare").click,
             page.get_by_role("heading", name="Compare", level=1).wait_for,

@@ -1,41 +1,24 @@
-"""Choose or upload a town, and see what was read."""
+"""Drop in a town's files or choose a sample, and see what was read."""
 
 import streamlit as st
 
-from fllinear.dashboard.extras import extra_upload, waiting_files
+from fllinear.dashboard.intake import waiting_files
 from fllinear.dashboard.maps import show_town
 from fllinear.dashboard.samples import sample_choice
 from fllinear.dashboard.shell import link, open_page
-from fllinear.dashboard.uploads import locations_upload
+from fllinear.dashboard.uploads import file_box, start_afresh
 from fllinear.dashboard.widgets import show_notes
 from fllinear.intake.layers import file_notes
 from fllinear.wording import words
 
-GROUND = {
-    "Candidate sites": "sites",
-    "Streets": "streets",
-    "Hazard zones": "hazard",
-    "Distances": "distances",
-}
-AREAS = {"Zones": "zones_file", "Districts": "districts_file", "Today's plan": "today_file"}
-
 work = open_page("Data")
 files, picture = st.columns(2, gap="medium")
 with files:
-    st.subheader("1. Where people are", anchor=False)
-    own, samples = st.tabs(["Your file", "A sample"])
-    with own:
-        locations_upload(work)
-    with samples:
-        sample_choice(work)
-    st.subheader("2. What else you know (optional)", anchor=False)
-    for tab, extra in zip(st.tabs(list(GROUND)), GROUND.values(), strict=True):
-        with tab:
-            extra_upload(work, extra)
-    st.subheader("3. How the town is divided (optional)", anchor=False)
-    for tab, extra in zip(st.tabs(list(AREAS)), AREAS.values(), strict=True):
-        with tab:
-            extra_upload(work, extra)
+    file_box(work)
+    with st.container(horizontal=True):
+        with st.popover("Try a sample"):
+            sample_choice(work)
+        start_afresh()
 
 with picture:
     geography, counts = work.geography, work.counts
@@ -54,8 +37,10 @@ with picture:
     if counts is None and not work.held:
         link("collect", "Next: collect reports from households")
     else:
-        link("plan", "Next: make a plan")
-    for line in waiting_files():
+        with st.container(horizontal=True):
+            link("plan", "Next: make a plan")
+            link("compare", "See what privacy costs")
+    for line in waiting_files("The list says why."):
         st.warning(line)
     show_town(work, "data", height=500)
     show_notes([*(counts.warnings if counts else ()), *file_notes(geography)])

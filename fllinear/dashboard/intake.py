@@ -1,104 +1,332 @@
-"""An uploaded file while it is being read, with the user's answers about it."""
+"""The files that a planner has dropped on the Data page, and how they become the workspace's town."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
-from fllinear.arrays import Floats, Progress, no_progress
-from fllinear.intake.given import layer_of
-from fllinear.intake.layers import EXTRAS, FILE_ROLES
-from fllinear.intake.roles import Columns
-from fllinear.intake.values import Cells
-from fllinear.io.reading import Layer, ReadOptions, Upload
-from fllinear.io.reading.uploads import companions, stem, suffix
+from fllinear.dashboard.widgets import plain
+from fllinear.errors import InputError, listed
+from fllinear.intake.assembly import MODELLED, read_town
+from fllinear.intake.buildings import buildings_of
+from fllinear.intake.given import File, Voice
+from fllinear.intake.guessing import among_others, data_sets, has_column, likely_role
+from fllinear.intake.layers import FAR_KM, FILE_ROLES, kilometres_apart
+from fllinear.intake.roles import SUGGESTED
+from fllinear.intake.sources import Inputs, is_extract, sample
+from fllinear.io.reading import Layer, Upload, limits, name_of
+from fllinear.io.reading.uploads import companions, stem
 from fllinear.town.geography import Geography
+from fllinear.town.presentation import Presentation
+from fllinear.work.defaults import for_upload, karhula_settings
+from fllinear.work.workspace import Workspace
 
+# The web server would write a large upload, true counts and all, to a temporary file.
+MultiPartParser.spool_max_size = limits.BYTES
+
+_OF_PEOPLE = ("locations", "counts")
 _serials = count()
 
 
-@dataclass
-class Intake:
-    """`role` is "locations", "counts" or one of the EXTRAS."""
+@dataclass(eq=False)
+class Dropped(File):
+    """`role` is "" while nobody has said it. `answers` are those `given`, over what the dashboard offers."""
 
-    role: str
-    uploads: tuple[Upload, ...] = field(repr=False)
-    options: ReadOptions = field(default_factory=ReadOptions)
-    columns: Columns = field(default_factory=Columns)
-    cells: Cells = field(default_factory=Cells)
-    known: str | None = None
-    """What the file knows of its people. None is still to be guessed."""
-    epsilon: float | None = None
-    applied: object = None
-    """The answers with which the workspace last took the file."""
-    pending: bool = True
-    """Whether the file, with its present answers, is not in the workspace."""
-    brought: Geography | None = None
-    """What a file of locations held itself, which comes back when a further file is removed."""
-    last_read: Layer | None = None
-    """It outlasts an answer with which the file cannot be read, so that the choosers keep their columns."""
+    given: dict[str, Any] = field(default_factory=dict)
+    guessed: bool = False
+    problem: InputError | None = None
+    in_use: bool = False
+    joins: bool | None = None
+    """For locations in a town that has some, whether they add to these or replace them."""
     serial: int = field(default_factory=lambda: next(_serials))
-    _current: bool = False
-    _kept: dict[object, Any] = field(default_factory=dict, repr=False)
 
     @property
-    def answers(self) -> object:
-        return self.serial, self.options, self.columns, self.cells, self.known, self.epsilon
+    def name(self) -> str:
+        return name_of(self.data)
+
+    @property
+    def state(self) -> object:
+        return self.serial, self.role, dict(self.given)
 
     def key(self, name: str) -> str:
         """A widget's key. Each file gets new widgets, since a browser sends back the old ones' values."""
-        return f"{self.role} {self.serial} {name}"
-
-    def layer(self, near: Floats | None = None, progress: Progress = no_progress) -> Layer:
-        if self.last_read is None or not self._current:
-            self.last_read = layer_of(self.role, self.uploads, self.options, near, progress)
-            self._current = True
-            self._kept.clear()
-        return self.last_read
-
-    def remember(self, key: object, make: Callable[[], Any]) -> Any:
-        """What `make` gives, kept until the file is read again."""
-        if key not in self._kept:
-            self._kept[key] = make()
-        return self._kept[key]
+        return f"file {self.serial} {self.role} {name}"
 
     def answer(self, name: str, value: Any) -> None:
-        if name in ("layer", "table"):
-            kept = self.options.layer if name == "table" else None
-            self.options, self.columns = ReadOptions(layer=kept), Columns()
-        for part in ("options", "columns", "cells"):
-            if name in (each.name for each in fields(getattr(self, part))):
-                setattr(self, part, replace(getattr(self, part), **{name: value}))
-                self._current &= part != "options"
+        """None takes an answer back."""
+        if name in ("layer", "table"):  # The other answers were about other rows.
+            self.given = {"layer": self.given["layer"]} if name == "table" and "layer" in self.given else {}
+        self.given = {key: each for key, each in (self.given | {name: value}).items() if each is not None}
+        self.guessed &= bool(self.role)
 
-    def store(self, name: str) -> Callable[[Any], None]:
-        return lambda value: self.answer(name, value)
+    def take_role(self, role: str) -> None:
+        reading = ("layer", "table", "x", "y", "crs", "encoding", "decimal", "axes")
+        self.given = {name: value for name, value in self.given.items() if name in reading}
+        self.role, self.guessed, self.in_use, self.settled, self.joins = role, True, False, None, None
 
 
-def intakes() -> dict[str, Intake]:
-    """This user's uploads, by role."""
-    found: dict[str, Intake] = st.session_state.setdefault("intakes", {})
+@dataclass(eq=False)
+class Box:
+    """`base` is the town to which the files are added while none of them holds locations."""
+
+    base: Geography | None
+    made: Geography
+    """What the workspace had when the box last saw it. Another means that the files are no longer in use."""
+    files: list[Dropped] = field(default_factory=list)
+    said: list[str] = field(default_factory=list)
+    """What the last drop did to earlier files."""
+    new_town: bool = False
+    undecided: list[Dropped] = field(default_factory=list)
+    """New locations in the same town, which may add to the earlier ones or replace them."""
+    would_lose: bool = False
+    may_lose: bool = False
+    """The planner's word that other locations may end the work that `losses` names."""
+    project: tuple[Upload, list[Upload]] | None = None
+    """One that waits for the same word, with the files that came with it."""
+    _tried: object = None
+    _taken: dict[str, object] = field(default_factory=dict)
+
+    def of(self, *roles: str) -> list[Dropped]:
+        return [file for file in self.files if file.role in roles]
+
+    def receive(self, uploads: Sequence[Upload]) -> None:
+        """A Shapefile's parts may come one by one. Any other file replaces an earlier one of its name."""
+        self.said, self.new_town, earlier = [], False, list(self.files)
+        for parts in data_sets(uploads):
+            new = Dropped("", parts)
+            for old in earlier:
+                names = [part.name for part in (*old.data, *parts)]
+                if all(map(companions, names)) and len({stem(name).lower() for name in names}) == 1:
+                    new = Dropped("", tuple({part.name: part for part in (*old.data, *parts)}.values()))
+                if old.name == new.name and old in self.files:
+                    if old.role and old.in_use:
+                        new.take_role(old.role)
+                    if old.role == "locations" and old.in_use:
+                        new.joins = True  # The earlier one serves until this one can be read.
+                    else:
+                        self.files.remove(old)
+            self.files.append(new)
+
+    def remove(self, file: Dropped) -> None:
+        self.files, self.said = [other for other in self.files if other is not file], []
+
+    def update(self, work: Workspace, voice: Voice) -> None:
+        """Make the workspace's town from the files, if they or their answers have changed."""
+        untouched = not (self.files or self._taken) and self.base is work.geography
+        if untouched or self._tried == self._state():
+            return
+        self._guess_roles(voice)
+        self.undecided, self.would_lose = [], False
+        for file in self.files:
+            file.answers, file.problem = dict(file.given), None if file.role else file.problem
+        if (staying := self._staying(work, voice)) is not None:
+            self._load(work, voice, *staying)
+        self.may_lose = False
+        self._tried = self._state()
+
+    def _state(self) -> object:
+        return [(file.state, file.joins, file.guessed) for file in self.files], self.base, self.may_lose
+
+    def _guess_roles(self, voice: Voice) -> None:
+        new, roles = [file for file in self.files if not file.guessed], []
+        for file in new:
+            file.answers, file.problem, role = dict(file.given), None, ""
+            with _noting(file):
+                role = likely_role(file, file.name, voice)
+            roles.append(role)
+        has_locations = any(file.in_use for file in self.of("locations"))
+        for file, role in zip(new, among_others(roles, has_locations=False), strict=True):
+            # Bare points beside loaded locations are most likely their sites, unless they are another town.
+            if has_locations and role == "locations" and (layer := _as_points(file, voice)):
+                beside = among_others([roles[new.index(file)]], has_locations=True)[0]
+                role = role if _is_elsewhere(layer, self.made) else beside
+            file.role, file.guessed = role, True
+        if any(
+            file.role == "locations" for file in new
+        ):  # Earlier ones that never worked would hold them up.
+            self.files = [
+                file for file in self.files if file in new or file.role != "locations" or file.in_use
+            ]
+
+    def _staying(self, work: Workspace, voice: Voice) -> tuple[list[Dropped], bool] | None:
+        """The files to make the town from, and whether it is another town. None while that is in doubt."""
+        old = [file for file in self.of("locations") if file.in_use]
+        new = [file for file in self.of("locations") if not file.in_use]
+        layers = []
+        for file in new:
+            with _noting(file):
+                layers.append(file.read(voice))
+        if len(layers) < len(new):
+            return None
+        leaving: list[Dropped] = []
+        elsewhere = bool(new) and all(_is_elsewhere(layer, work.geography) for layer in layers)
+        if elsewhere:
+            leaving = [file for file in self.files if file.in_use]
+        elif old and any(file.joins is None for file in new):
+            self.undecided = [file for file in new if file.joins is None]
+            return None
+        elif all(file.joins for file in new):
+            leaving = [file for file in old if file.name in {other.name for other in new}]
+        else:
+            counted = any(has_column(layer, "people") for layer in layers)
+            leaving = old + [file for file in self.of("counts") if file.in_use and counted]
+        for role in (role for role, about in FILE_ROLES.items() if not about.option.several):
+            leaving += self.of(role)[:-1]
+        return [file for file in self.files if file not in leaving], elsewhere
+
+    def _load(self, work: Workspace, voice: Voice, files: list[Dropped], elsewhere: bool) -> None:
+        people = [file for file in files if file.role in _OF_PEOPLE]
+        has_locations = any(file.role == "locations" for file in people)
+        for file in files:
+            file.answers = _offers(file, files, voice) | file.given
+        base = None
+        if not has_locations:
+            base = sample("karhula") if self.base is None else Inputs(self.base, work.counts)
+            for file in people:
+                file.problem = InputError("These counts need a file of locations with the same ids. Add one.")
+        inputs = read_town([file for file in files if file.role], _noting, voice, base)
+        if inputs is None:
+            return
+        state = [file.state for file in people] if has_locations else None
+        other_people = state != self._taken.get("people")
+        first_reports = has_locations and all(file.in_use for file in people)
+        if other_people and losses(work, reports=not first_reports) and not self.may_lose:
+            self.would_lose = True
+            return
+        if not other_people:
+            joining = {name: getattr(work.geography, name) for name in ("join_within", "join_crossings")}
+            if inputs.geography is not work.geography:
+                work.revise(replace(inputs.geography, **joining))
+        elif base is not None:
+            load_sample(work, "karhula", inputs)
+        else:
+            work.reload(inputs)
+        if elsewhere:
+            _leave_town(work)
+        self._follow(work, files, other_people=other_people and has_locations)
+        self._taken["people"] = state
+        if gone := {file.name for file in self.files if file not in files} - {file.name for file in files}:
+            self.said = [f"No longer in use: {listed(sorted(gone))}."]
+        self.new_town |= elsewhere
+        self.files, self.made, self.base = files, work.geography, None if base is None else base.geography
+        for file in files:
+            file.in_use = bool(file.role) and file.problem is None
+
+    def _follow(self, work: Workspace, files: list[Dropped], *, other_people: bool) -> None:
+        """Switch on what has just come, and let the sizes and costs that came with the sites count."""
+        changed = set()
+        for role in ("sites", "streets", "hazard", "arrival", "terrain"):
+            state = [file.state for file in files if file.role == role and file.problem is None]
+            if state != self._taken.get(role, []):
+                changed.add(role)
+                work.change(**{f"use_{role}": True})
+            self._taken[role] = state
+        if "sites" in changed or (other_people and not self._taken["sites"]):
+            work.limit_by_data()
+            if work.geography.candidates.cost is not None:
+                work.change(cost_rule="column")
+            if work.geography.candidates.opening_cost is not None:
+                work.change(opening_cost=None)
+        if changed or other_people or any(file.role and not file.problem for file in files):
+            for_upload(work)
+
+
+@contextmanager
+def _noting(file: File) -> Iterator[None]:
+    """Bad input is shown beside its file, and the other files go on."""
+    assert isinstance(file, Dropped)
+    try:
+        yield
+    except InputError as error:
+        file.problem = error
+
+
+def _as_points(file: Dropped, voice: Voice) -> Layer | None:
+    with suppress(InputError):
+        return replace(file, role="locations").read(voice)
+    return None
+
+
+def _is_elsewhere(layer: Layer, town: Geography) -> bool:
+    return layer.planar != town.planar or kilometres_apart(layer, town) > FAR_KM
+
+
+def _offers(file: Dropped, files: Sequence[Dropped], voice: Voice) -> dict[str, Any]:
+    """The answers that the dashboard gives where the planner has not, and the command line would stop."""
+    if file.role not in ("locations", "sites") or not (layer := _as_points(file, voice)):
+        return {}
+    roles = {other.role for other in files}
+    offers: dict[str, Any] = {}
+    if has_column(layer, "cost") and has_column(layer, "opening_cost"):
+        offers["cost_per"] = "place"
+    if file.role == "sites":
+        return offers
+    if (
+        "counts" not in roles
+        and not {"people", "reports"} & file.given.keys()
+        and not has_column(layer, "people")
+    ):
+        noisy = [
+            column
+            for column in layer.columns
+            if has_column(replace(layer, table=layer.table[[column]]), "reports")
+        ]
+        offers |= {"reports": noisy[0], "people": ""} if noisy else {"people": MODELLED}
+    if "sites" not in roles and file.given.get("people") != ("1",) and suggested_sites(file, layer):
+        offers["candidate"] = SUGGESTED
+    return offers
+
+
+def suggested_sites(file: File, layer: Layer) -> int:
+    """How many of the locations suit as sites. An extract brings its own."""
+    buildings = file.remember("buildings", layer, lambda: None if is_extract(layer) else buildings_of(layer))
+    return 0 if buildings is None else int(buildings.suitable.sum())
+
+
+def losses(work: Workspace, *, reports: bool = True) -> list[str]:
+    """The work that other locations would end."""
+    parts = {
+        "the variants": work.saved,
+        "the collection": work.collection,
+        "the noisy counts": work.held if reports else None,
+    }
+    return [name for name, held in parts.items() if held]
+
+
+def _leave_town(work: Workspace) -> None:
+    """Drop what was written about the last town."""
+    work.presentation = replace(work.presentation, title=Presentation.title, date=Presentation.date)
+    work.change(edits=())
+
+
+def load_sample(work: Workspace, name: str, inputs: Inputs) -> None:
+    work.load(inputs)
+    _leave_town(work)
+    if name == "karhula":
+        work.settings = karhula_settings()
+
+
+def intakes() -> dict[str, Box]:
+    """Where this browser's box is kept. Clearing it forgets the files, and leaves the town as it is."""
+    found: dict[str, Box] = st.session_state.setdefault("intakes", {})
     return found
 
 
-def receive(role: str, files: Iterable[Any]) -> None:
-    """Parts of a Shapefile or a grid may come one by one. Any other file replaces the earlier one."""
-    uploads = {file.name: Upload(file.name, file.getvalue()) for file in files}
-    earlier = intakes()[role].uploads if role in intakes() else ()
-    joined = {upload.name: upload for upload in earlier} | uploads
-    endings = set(map(suffix, joined))
-    one_set = len(set(map(stem, joined))) == 1 and any(
-        endings - {suffix(name)} <= companions(name) for name in joined
-    )
-    intakes()[role] = Intake(role, tuple((joined if one_set else uploads).values()))
+def box_of(work: Workspace) -> Box:
+    """The box. If another page has changed the town, what the files gave stays as part of it."""
+    box = intakes().get("box")
+    if box is None or box.made is not work.geography:
+        waiting = [] if box is None else [file for file in box.files if not file.in_use]
+        box = intakes()["box"] = Box(work.geography, work.geography, waiting)
+    return box
 
 
-def waiting_files() -> list[str]:
-    """A line for each further file that is not in use."""
-    return [
-        f"The file of {FILE_ROLES[extra].option.label} is not in use as it stands. The Data page says why."
-        for extra in EXTRAS
-        if extra in intakes() and intakes()[extra].pending
-    ]
+def waiting_files(advice: str = "The Data page says why.") -> list[str]:
+    """A line of Markdown, if some file is not in use."""
+    box = intakes().get("box")
+    names = [file.name for file in box.files if not file.in_use] if box else []
+    return [plain(f"Not in use: {listed(names)}. {advice}")] if names else []

@@ -4,12 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.intake import intakes
+from fllinear.dashboard.intake import intakes, load_sample
 from fllinear.dashboard.uploads import loss_warning
 from fllinear.dashboard.widgets import bound, choice, kept, number, show_error, working
 from fllinear.errors import InputError
 from fllinear.intake.sources import SAMPLES, sample
-from fllinear.work.defaults import karhula_settings
 from fllinear.work.workspace import Workspace
 
 _ABOUT = {
@@ -56,11 +55,9 @@ def sample_choice(work: Workspace) -> None:
     if st.button("Download and load it" if name == "chiang-mai" else "Load this sample", type="primary"):
         try:
             with working("Loading the sample"):
-                work.load(sample(name, download=True, **given))
+                load_sample(work, name, sample(name, download=True, **given))
         except InputError as error:
             show_error(error)
         else:
-            if name == "karhula":
-                work.settings = karhula_settings()
             intakes().clear()
             st.rerun()

@@ -1,217 +1,267 @@
-"""The Data page's upload of locations. A file that cannot be used leaves the loaded data as it is."""
+"""The Data page's one box, and the list of what is in it. A file that cannot be used changes nothing."""
 
-from dataclasses import replace
+import io
+import re
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
+import numpy as np
 import streamlit as st
 
-from fllinear.dashboard.intake import Intake, intakes
-from fllinear.dashboard.questions import attend, cell_choices, column_choices, public_choice, try_settling
-from fllinear.dashboard.widgets import bound, choice, number, working
-from fllinear.errors import AmbiguousError, InputError
-from fllinear.intake.buildings import buildings_of
-from fllinear.intake.counting import count_columns
-from fllinear.intake.given import on_earth
-from fllinear.intake.layers import EXTRAS, carried
-from fllinear.intake.leaks import check_public
-from fllinear.intake.roles import COUNT_ROLES, EACH_ROW, NO_COLUMN, SUGGESTED, Columns
-from fllinear.intake.sources import (
-    CountTable,
-    Inputs,
-    from_layer,
-    is_extract,
-    location_columns,
-    with_extract,
-    with_modelled_people,
-)
-from fllinear.intake.values import COST_UNITS, ROUNDINGS
-from fllinear.io.reading import Layer, guess_column
-from fllinear.work.defaults import for_upload
+from fllinear.dashboard.browsers import this_browser
+from fllinear.dashboard.intake import Box, Dropped, box_of, intakes, losses
+from fllinear.dashboard.questions import ask, details
+from fllinear.dashboard.widgets import choice, guarded, kept, plain, show_error, uploader, working
+from fllinear.errors import AmbiguousError, InputError, counted, joined, listed
+from fllinear.intake.assembly import MODELLED
+from fllinear.intake.given import Voice
+from fllinear.intake.layers import EXTRAS, FILE_ROLES, LABELS, loaded, without
+from fllinear.io.archive import kind_of
+from fllinear.io.reading import Upload
+from fllinear.io.reading.uploads import suffix
+from fllinear.options import declared
+from fllinear.project.file import FORMAT, SUFFIX, open_project
+from fllinear.town.geography import Geography
+from fllinear.town.settings import Settings
 from fllinear.work.workspace import Workspace
 
-_KNOWN = {
-    "people": "True counts",
-    "table": "Nothing: the counts are in a second table",
-    "persons": "Each row is one person",
-    "reports": "Noisy counts",
-    "modelled": "Nothing: model them",
-    "collect": "Nothing yet: collect them",
+ROLE_NAMES = {"locations": "Where people are"} | {
+    role: about.option.label.capitalize() for role, about in FILE_ROLES.items()
 }
-_FOLDED = (
-    *("address", "zone", "district", "today", "households", "expected"),
-    *("candidate", "opening_cost", "limit", "area", "status"),
+_FORMATS = (
+    "CSV, Excel, GeoJSON, Shapefile, GeoPackage, KML, GeoTIFF, OpenStreetMap and more, also in one zip."
 )
-_COUNT_CELLS = {"blank_people": None, "no_data": None, "round": ROUNDINGS}
-_STAYING = ("sites", "streets", "hazard")
-"""The uploads that need no locations to be read. The others are matched again to new ones."""
+_NOT_SHOWN = ("catchments", "time_limit")
 
 
-def loss_warning(work: Workspace, what: str = "Other locations", *, reports: bool = True) -> bool:
+def loss_warning(work: Workspace, what: str = "Other locations") -> bool:
     """Whether loading would end some work. If so, it is said."""
-    parts = {
-        "the saved scenarios": work.saved,
-        "the collection": work.collection,
-        "the reports": work.held if reports else None,
-    }
-    if lost := [name for name, held in parts.items() if held]:
-        st.warning(f"{what} would replace {' and '.join(lost)}. To keep them, save the project first.")
+    if lost := losses(work):
+        st.warning(f"{what} would replace {joined(lost)}. To keep them, save the project first.")
     return bool(lost)
 
 
-def locations_upload(work: Workspace) -> None:
-    """The uploader for the locations, with its questions."""
-    label = "A file of locations: buildings, blocks or addresses with coordinates"
-    awaiting_counts: list[Columns] = []
-    attend("locations", label, partial(_locations, work, awaiting_counts))
-    for columns in awaiting_counts:
-        near = on_earth(intakes()["locations"].layer())
-        with st.container(border=True):
-            attend(
-                "counts", "A table of counts, with the locations' ids", partial(_counts, work, columns), near
+def file_box(work: Workspace) -> None:
+    """The uploader, and a row for each file with what it does or what it lacks."""
+    label = "Drop your files: where people are, sites, streets, hazards, or a project"
+    uploader(label, partial(_receive, work), accept_multiple_files=True, help=_FORMATS)
+    _waiting_project(work)
+    box = box_of(work)
+    with st.container():
+        before = work.geography
+        box.update(work, Voice(bar=working))
+        if work.geography is not before:
+            st.rerun()  # The head of the page names the town.
+        _news(work, box)
+    order = ["", *ROLE_NAMES]
+    for file in sorted(box.files, key=lambda file: order.index(file.role)):
+        with st.container(border=True, gap="xsmall", key=f"file-{file.serial}"):
+            _row(work, box, file)
+    _parts_of_town(work, box)
+
+
+def _receive(work: Workspace, files: Sequence[Any]) -> None:
+    uploads = [Upload(file.name, file.getvalue()) for file in files]
+    projects = [
+        each
+        for each in uploads
+        if suffix(each.name) == SUFFIX or kind_of(cast(Path, io.BytesIO(each.data))) == FORMAT
+    ]
+    if len(projects) > 1:
+        raise InputError(f"These are all projects: {listed(each.name for each in projects)}. Drop one.")
+    others = [each for each in uploads if each not in projects]
+    if not projects:
+        box_of(work).receive(others)
+    elif losses(work):
+        box_of(work).project = projects[0], others
+    else:
+        _open(work, projects[0], others)
+
+
+def _open(work: Workspace, project: Upload, others: Sequence[Upload]) -> None:
+    box_of(work).project = None
+    opened = open_project(project.data)
+    opened.use_ledger(work.ledger)
+    vars(work).update(vars(opened))  # In place, since the browser's other tabs have this object too.
+    intakes().clear()
+    box = box_of(work)
+    box.receive(others)
+    box.said = [f"The project {project.name} is open."]
+
+
+def _waiting_project(work: Workspace) -> None:
+    box = box_of(work)
+    if box.project is not None:
+        loss_warning(work, "The project")
+        with st.container(horizontal=True):
+            st.button("Open the project", on_click=guarded(partial(_open, work, *box.project)))
+            st.button("Keep my work", on_click=lambda: setattr(box, "project", None))
+
+
+def _news(work: Workspace, box: Box) -> None:
+    if box.would_lose and loss_warning(work):
+        st.button("Load these locations", on_click=lambda: setattr(box, "may_lose", True))
+    lines = list(box.said)
+    carried = _carried_settings(work.settings) if box.new_town else {}
+    if carried:
+        lines.append(f"Kept from the last town: {'; '.join(carried.values())}.")
+    if lines:
+        st.info(plain(" ".join(lines)))
+    if carried:
+        st.button(
+            "Reset these settings", on_click=lambda: setattr(work, "settings", work.settings.reset(*carried))
+        )
+
+
+def _carried_settings(settings: Settings) -> dict[str, str]:
+    """Those that the planner set, in words by their names."""
+    found = {}
+    for name, option in declared(Settings).items():
+        value = getattr(settings, name)
+        if value == option.default or name in (*settings.preset, *_NOT_SHOWN, "limit_rule") or option.several:
+            continue
+        if option.kind is bool and name != "opening_assumed":
+            found[name] = option.label if value else f"{option.label}: no"
+        elif option.choices is not None:
+            found[name] = f"{option.label}: {option.choices[value]}"
+        elif option.kind in (int, float):
+            found[name] = f"{option.label}: {f'{100 * value:g}%' if name == 'turnout' else f'{value:,.6g}'}"
+    return found
+
+
+def _row(work: Workspace, box: Box, file: Dropped) -> None:
+    opened, store = kept("file in detail", None)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        st.markdown(f"**{plain(file.name.rpartition('/')[2])}**", width="stretch")
+        choice(
+            f"What {plain(file.name)} holds",
+            file.role or None,
+            ROLE_NAMES,
+            file.take_role,
+            key=file.key("role"),
+            label_visibility="collapsed",
+            placeholder="What is it?",
+            width=150,
+        )
+        is_open = opened == file.serial
+        toggle = partial(store, None if is_open else file.serial)
+        st.button(
+            "Close" if is_open else "Details", key=file.key("details"), on_click=toggle, type="tertiary"
+        )
+        st.button("Remove", key=file.key("remove"), on_click=partial(box.remove, file), type="tertiary")
+    if isinstance(file.problem, AmbiguousError):
+        ask(file, file.problem)
+    elif file.problem is not None:
+        show_error(file.problem)
+    elif not file.role:
+        st.warning("Choose what this file holds.")
+    elif file in box.undecided:
+        _add_or_replace(box, file)
+    elif not file.in_use:
+        st.caption("It waits for the locations and their people.")
+    else:
+        _findings(work, file)
+    if is_open:
+        details(work, box, file)
+
+
+def _add_or_replace(box: Box, file: Dropped) -> None:
+    def decide(joins: bool) -> None:
+        for each in box.undecided:
+            each.joins = joins
+
+    st.warning("This town has locations already. Do these replace them, or add to them?")
+    with st.container(horizontal=True):
+        for label, joins in (("Replace", False), ("Add", True)):
+            st.button(label, key=file.key(label), on_click=partial(decide, joins))
+
+
+def _findings(work: Workspace, file: Dropped) -> None:
+    geography = work.geography
+    st.caption(plain(file.remember("effect", geography, lambda: _effect(geography, file))))
+    if file.layer is not None and (unusable := int((~file.layer.usable).sum())):
+        st.warning(
+            f"{counted(unusable, 'row')} of {len(file.layer.usable):,} cannot be used. Details lists them."
+        )
+    if file.answers.get("people") == MODELLED and work.modelled:
+        st.warning("It has no counts, so the people are modelled. For a real plan, add a table of counts.")
+
+
+def _effect(geography: Geography, file: Dropped) -> str:
+    """What was found in a file, and what it does to the town."""
+    layer, columns = file.layer, file.settled
+    if layer is None or columns is None or file.role in ("arrival", "terrain"):
+        return _what_it_does(geography, file.role)
+    rows = int(layer.usable.sum())
+    if file.role == "locations":
+        people = f" People: {' + '.join(columns.counts)}." if columns.people in layer.columns else ""
+        where = re.sub(r" \([^)]*°[^)]*\)", "", layer.where)
+        return f"{counted(rows, 'row')} {where}.{people}"
+    if file.role == "counts":
+        return f"{counted(rows, 'row')}. People: {' + '.join(columns.counts)}."
+    if file.role == "sites":
+        size = columns.limit or columns.area
+        return f"{counted(rows, 'site')}. " + (f"Size: {size}." if size else "No sizes.")
+    if file.role == "hazard" and layer.geometry is not None:
+        return _inside(geography, layer.geometry[layer.usable])
+    if file.role == "streets":
+        return f"{counted(rows, 'line')} to walk along."
+    return _what_it_does(geography, file.role)
+
+
+def _inside(geography: Geography, zones: Any) -> str:
+    homes = counted(int(geography.locations.touching(zones).sum()), "location")
+    if geography.sites is None:
+        return f"Inside it: {homes}."
+    sites = int(geography.sites.touching(zones).sum())
+    return f"{homes} and {counted(sites, 'site') if sites else 'no site'} lie inside."
+
+
+def _what_it_does(geography: Geography, role: str) -> str:
+    held = loaded(geography, role)
+    if role == "hazard":
+        return _inside(geography, held)
+    if role in ("arrival", "terrain"):
+        values = held.at(geography.locations.xy)
+        if not len(values := values[np.isfinite(values)]):
+            return "It has no figure at any location."
+        span = f"{values.min():,.0f} to {values.max():,.0f}"
+        if role == "terrain":
+            return f"The locations lie {span} m high."
+        return f"The hazard reaches {counted(len(values), 'location')}, after {span} minutes."
+    if role == "distances":
+        return f"{np.isfinite(held).sum():,} walks, in place of straight lines and streets."
+    if role in LABELS:
+        return f"{counted(len(set(held) - {''}), 'shelter' if role == 'today_file' else LABELS[role])}."
+    return f"{counted(len(held), 'site' if role == 'sites' else 'line')}."
+
+
+def _parts_of_town(work: Workspace, box: Box) -> None:
+    """What came with a sample or a project."""
+    base = box.base
+    if base is None:
+        return
+    replaced = {file.role for file in box.files if file.in_use} - {"hazard"}
+    for role in (
+        role for role in EXTRAS if role not in replaced and loaded(work.geography, role) is not None
+    ):
+        if loaded(base, role) is None:
+            continue
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                f"**{ROLE_NAMES[role]}** of {plain(base.title)}: {_what_it_does(base, role)}", width="stretch"
+            )
+            st.button(
+                "Remove",
+                key=f"remove {role}",
+                on_click=partial(setattr, box, "base", without(base, role)),
+                type="tertiary",
             )
 
 
-def _locations(
-    work: Workspace, awaiting_counts: list[Columns], intake: Intake, layer: Layer, folded: Any
-) -> None:
-    known = intake.known or _guess_known(intake, layer)
-    label, store = "What the file knows of the people", partial(setattr, intake, "known")
-    choice(label, known, _KNOWN, store, key=intake.key("known"), width=396)
-    given = _given_columns(intake, layer, known)
-    columns, error = intake.remember(
-        ("columns", given, intake.cells, known),
-        lambda: try_settling(layer, given, lambda: _settled(intake, layer, given, known)),
-    )
-    column_choices(
-        intake, layer, columns, [*(role for role in COUNT_ROLES if role == known), "id", "name", "cost"]
-    )
-    if known == "reports":
-        label, store = "The privacy level ε of their noise", partial(setattr, intake, "epsilon")
-        number(label, intake.epsilon, store, blank="Ask whoever added it", step=0.1, width=396)
-    _offer_sites(intake, layer, columns, known)
-    with folded:
-        marked = replace(columns, candidate=NO_COLUMN) if columns.candidate == SUGGESTED else columns
-        column_choices(intake, layer, marked, _FOLDED)
-        public_choice(intake, layer)
-        cell_choices(intake, {**_COUNT_CELLS, "cost_per": COST_UNITS})
-        st.caption("The first rows:")
-        st.dataframe(layer.table.head(20), hide_index=True, height=180)
-    if error:
-        raise error
-    if known in COUNT_ROLES and not getattr(columns, known):
-        raise InputError("Choose the column that holds the counts.")
-    if known == "modelled":
-        st.warning(
-            "The people are modelled: from the buildings' size and use where the file has footprints, and "
-            "else as households of about 2.5. That shows how the methods behave, and is no basis for a real "
-            "plan."
-        )
-    if known == "table":
-        awaiting_counts.append(columns)
-        intake.pending = False
-    else:
-        _load(work, intake, columns, known)
-
-
-def _guess_known(intake: Intake, layer: Layer) -> str:
-    for role in COUNT_ROLES:
-        try:
-            if getattr(intake.columns, role) is not None or guess_column(layer, role):
-                return role
-        except AmbiguousError:
-            return role
-    return "modelled"
-
-
-def _given_columns(intake: Intake, layer: Layer, known: str) -> Columns:
-    """The planner's choices, as far as they go with what the file knows."""
-    unused: dict[str, Any] = {role: NO_COLUMN for role in COUNT_ROLES if role != known}
-    columns = replace(intake.columns, **unused)
-    if known == "persons":
-        return replace(columns, people=EACH_ROW)
-    if columns.candidate is None and _offered(intake, layer):
-        return replace(columns, candidate=SUGGESTED)
-    return columns
-
-
-def _settled(intake: Intake, layer: Layer, columns: Columns, known: str) -> Columns:
-    if known == "reports" and columns.reports is None:
-        columns = replace(columns, reports=guess_column(layer, "reports") or NO_COLUMN)
-    return location_columns(layer, columns, intake.cells)
-
-
-def _offered(intake: Intake, layer: Layer) -> int:
-    """How many of the locations suit as sites. An extract brings its own."""
-    buildings = intake.remember("buildings", lambda: None if is_extract(layer) else buildings_of(layer))
-    return 0 if buildings is None else int(buildings.suitable.sum())
-
-
-def _offer_sites(intake: Intake, layer: Layer, columns: Columns, known: str) -> None:
-    if known != "persons" and "sites" not in intakes() and (offered := _offered(intake, layer)):
-        bound(
-            st.checkbox,
-            f"Only its schools, halls and large buildings may be shelters ({offered:,})",
-            columns.candidate == SUGGESTED,
-            lambda wanted: intake.answer("candidate", SUGGESTED if wanted else NO_COLUMN),
-            key=intake.key("suggested"),
-            help="They are told by the file's building types and footprints. A garage is never among them.",
-        )
-
-
-def _counts(work: Workspace, own: Columns, intake: Intake, table: Layer, folded: Any) -> None:
-    columns, error = try_settling(table, intake.columns, lambda: count_columns(table, intake.columns))
-    column_choices(intake, table, columns, ["people"], {EACH_ROW: "(each row is one person)"})
-    column_choices(intake, table, intake.columns, ["location"], {NO_COLUMN: "Guess"})
-    with folded:
-        cell_choices(intake, _COUNT_CELLS)
-    if error:
-        raise error
-    locations = intakes()["locations"]
-    locations.pending = True
-    counts = CountTable(table, columns, intake.cells, names_locations=locations.columns.id is None)
-    _load(work, locations, own, "table", counts)
-    intake.pending = locations.pending
-
-
-def _load(
-    work: Workspace, intake: Intake, columns: Columns, known: str, table: CountTable | None = None
-) -> None:
-    answers = (intake.answers, intakes()["counts"].answers if table else None)
-    if intake.applied == answers:
-        intake.pending = False
-        return
-    layer = intake.layer()
-    with working("Loading the locations"):
-        inputs = from_layer(layer, columns, intake.cells, intake.epsilon, table)
-        inputs = with_extract(inputs, layer, intake.uploads, ("sites", "streets"))
-        if known == "modelled":
-            inputs = with_modelled_people(inputs, layer)
-    if not loss_warning(work, reports=intake.applied is None) or st.button("Load these locations"):
-        _replace_locations(work, inputs)
-        intake.applied, intake.brought = answers, inputs.geography
-        st.rerun()
-
-
-def _replace_locations(work: Workspace, inputs: Inputs) -> None:
-    """Uploaded sites, streets and hazard zones stay."""
-    uploaded = {extra: intakes()[extra] for extra in EXTRAS if extra in intakes()}
-    fits = inputs.geography.planar == work.geography.planar
-    staying = [extra for extra in _STAYING if fits and extra in uploaded and uploaded[extra].applied]
-    geography = carried(inputs.geography, work.geography, staying)
-    check_public(geography, inputs.counts)
-    for extra in uploaded.keys() - staying:
-        uploaded[extra].applied = None
-    work.reload(replace(inputs, geography=geography))
-    if "sites" not in staying:
-        take_sites_as_given(work)
-    for_upload(work)
-
-
-def take_sites_as_given(work: Workspace) -> None:
-    """Let the sizes and costs that came with the sites count."""
-    work.limit_by_data()
-    if work.geography.candidates.cost is not None:
-        work.change(cost_rule="column")
-    if work.geography.candidates.opening_cost is not None:
-        work.change(opening_cost=None)
+def start_afresh() -> None:
+    with st.popover("Start afresh"):
+        st.markdown("This drops your files and all that is not saved. The privacy ledger stays.")
+        st.button("Drop it all", on_click=this_browser().clear)

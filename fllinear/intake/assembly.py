@@ -1,5 +1,6 @@
 """The one way in: a list of files, each with its role and its answers, becomes a town and its people."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
@@ -29,7 +30,7 @@ from fllinear.intake.sources import (
 )
 from fllinear.intake.streets import with_streets_of
 from fllinear.intake.surfaces import town_box, with_surface
-from fllinear.io.reading import Layer
+from fllinear.io.reading import Layer, name_of
 from fllinear.io.reading.text.headers import lookup
 from fllinear.privacy.reports import Reports
 from fllinear.town.geography import Geography, Places
@@ -55,7 +56,34 @@ def read_town(
         for file in reading.of(role):
             with attend(file):
                 inputs = replace(inputs, geography=reading.with_file(inputs, file))
-    return inputs
+    return replace(inputs, geography=_without_names(inputs.geography, files))
+
+
+def _without_names(geography: Geography, files: Sequence[File]) -> Geography:
+    """A file's name may say anything, and the notes are published, so they call each file by its role."""
+    called = {}
+    for file in (file for file in files if isinstance(file.data, tuple) and file.data):
+        what = FILE_ROLES[file.role].option.label if file.role in FILE_ROLES else file.role
+        same = [other for other in files if other.role == file.role]
+        if not re.fullmatch("[a-z]+", name := name_of(file.data)):  # A plain word may stand anywhere.
+            called[name] = (
+                f"the file of {what}" if len(same) == 1 else f"file {same.index(file) + 1} of the {what}"
+            )
+    if not called:
+        return geography
+    names = re.compile(rf"(?<!\S)({'|'.join(map(re.escape, sorted(called, key=len, reverse=True)))})(?!\w)")
+
+    def role_of(found: re.Match[str]) -> str:
+        return called[found[0]] if found.start() else called[found[0]].capitalize()
+
+    def cleaned(notes: Sequence[str]) -> tuple[str, ...]:
+        return tuple(names.sub(role_of, note) for note in notes)
+
+    places = {"locations": geography.locations, "sites": geography.sites}
+    changes: dict[str, Any] = {
+        name: replace(own, notes=cleaned(own.notes)) for name, own in places.items() if own
+    }
+    return replace(geography, **changes, notes={role: cleaned(own) for role, own in geography.notes.items()})
 
 
 def with_refuges(geography: Geography, files: Sequence[File], refuges: Sequence[str]) -> Geography:

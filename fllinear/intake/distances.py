@@ -89,7 +89,7 @@ def pair_columns(table: Layer, geography: Geography, columns: Columns) -> Column
         for column in (name for name in table.columns if name not in (*found.values(), columns.site)):
             share = share_named(table, column, places)
             # Numbered rows can look like either kind of place, and then the header decides.
-            headed = int(own.within(column)) - int(other.within(column)) - int(_is_measure(column))
+            headed = int(own.within(column)) - int(other.within(column)) - int(is_measure(column))
             merits[column] = headed + (1 + share / 2 if share else 0)
         if not merits:
             raise InputError(
@@ -105,7 +105,8 @@ def share_named(table: Layer, column: str, places: Places) -> float:
     return Named.among(texts(sample, column), places).share
 
 
-def _is_measure(header: str) -> bool:
+def is_measure(header: str) -> bool:
+    """Whether a header speaks of a distance, a time or a cost."""
     return any(words.within(header) for words in (_DISTANCE, _TIME, _COST))
 
 

@@ -41,6 +41,11 @@ class _Doubt:
     sure: bool
 
 
+def speaks_of_hazard(text: str) -> bool:
+    """Whether a header or a file's name does."""
+    return _HAZARD.within(text) or _DEPTH.within(text) or _HAZARD_KINDS.within(text)
+
+
 def hazard_notes(layer: Layer) -> list[str]:
     """What a plan says of a hazard file. It asks where some polygons are plainly marked as harmless."""
     if layer.options.where:

@@ -1,6 +1,5 @@
 """The files that are added to the locations: sites, streets, a hazard, distances, zones and so on."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -198,23 +197,6 @@ def without(geography: Geography, extra: str) -> Geography:
     return replace(
         geography, **changes, notes={role: own for role, own in geography.notes.items() if role not in gone}
     )
-
-
-def carried(geography: Geography, other: Geography, extras: Collection[str]) -> Geography:
-    """With some EXTRAS as another geography has them. Labels and distances need the same locations."""
-    for extra in extras:
-        changes: dict[str, Any] = {LABELS.get(extra, extra): loaded(other, extra)}
-        if extra in LABELS:
-            changes = {"locations": replace(geography.locations, **changes)}
-        if extra == "streets":
-            changes |= {
-                name: getattr(other, name) for name in ("street_levels", "join_within", "join_crossings")
-            }
-        geography = without(geography, extra)
-        if extra in other.notes:
-            changes["notes"] = {**geography.notes, extra: other.notes[extra]}
-        geography = replace(geography, **changes)
-    return with_today_resolved(geography)
 
 
 def loaded(geography: Geography, extra: str) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fllinear.arrays import LARGEST_COUNT, Floats, Ints
-from fllinear.errors import AmbiguousError, InputError, counted
+from fllinear.errors import AmbiguousError, counted
 from fllinear.intake.roles import Columns, stands_in
 from fllinear.intake.values import ROUNDINGS, Cells, amounts, fault, refuse
 from fllinear.io.reading import Layer, numbers
@@ -122,7 +122,9 @@ def provisos_in(notes: Iterable[str]) -> tuple[str, ...]:
 def reports_of(layer: Layer, column: str, epsilon: float | None) -> Reports:
     """A column of noisy counts. A blank cell is a location that did not answer."""
     if epsilon is None:
-        raise InputError("Reports need the ε with which their noise was made. State that epsilon.")
+        raise AmbiguousError(
+            "Reports need the ε with which their noise was made. State that epsilon.", "epsilon"
+        )
     values = numbers(layer, column)[layer.usable]
     answered = ~np.isnan(values)
     values = np.where(answered, values, 0)

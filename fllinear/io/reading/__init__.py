@@ -1,7 +1,7 @@
 """One reader for locations, sites, streets, hazards and tables, in the files that planners have."""
 
 from fllinear.io.reading.model import GRID_FORMATS, Kind, Layer, ReadOptions, Upload
-from fllinear.io.reading.reader import read, read_frame, read_table
+from fllinear.io.reading.reader import name_of, read, read_frame, read_table
 from fllinear.io.reading.summary import describe
 from fllinear.io.reading.text.columns import is_numeric, numbers, texts, unit_in_cells
 from fllinear.io.reading.text.filters import ALL_ROWS, OPERATORS, RowTest, parse_tests, values_of
@@ -25,6 +25,7 @@ __all__ = [
     "is_count",
     "is_numeric",
     "labels_in_words",
+    "name_of",
     "numbers",
     "open_path",
     "parse_tests",

@@ -31,7 +31,7 @@ def read(
     """
     from fllinear.io.reading.placed_layer import read_placed
 
-    with _named(_name_of(uploads)) as name:
+    with _named(name_of(uploads)) as name:
         return read_placed(name, uploads, options, kind, progress)
 
 
@@ -48,7 +48,7 @@ def read_table(
     """
     from fllinear.io.reading.table_layer import read_plain
 
-    with _named(_name_of(uploads)) as name, reporting(progress):
+    with _named(name_of(uploads)) as name, reporting(progress):
         return read_plain(name, uploads, options, near)
 
 
@@ -68,7 +68,8 @@ def read_frame(
         return table_layer(name, raw, options) if kind is None else placed_layer(name, raw, options, kind)
 
 
-def _name_of(uploads: Sequence[Upload]) -> str:
+def name_of(uploads: Sequence[Upload]) -> str:
+    """The name that stands for some files in messages."""
     if not uploads:
         raise InputError("No file was given. Choose one.")
     name = next((upload for upload in uploads if suffix(upload.name) == ".shp"), uploads[0]).name

@@ -24,9 +24,7 @@ _SIDECARS = (*SHAPEFILE_PARTS[1:], *GEODATABASE_PARTS, ".sbn", ".sbx", ".qix", "
 def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTable:
     """The rows of the one data set in some files. Where there are several, each is a layer."""
     files = unpack(uploads, SUFFIXES)
-    mains = [file for file in files if suffix(file.name) not in _SIDECARS or _is_catalogue(file.name)] or [
-        file for file in files if suffix(file.name) == ".xml"
-    ]
+    mains = main_files(files)
     if not mains:
         if any(suffix(file.name) in GEODATABASE_PARTS for file in files):
             raise InputError("The File Geodatabase is not whole. Zip its .gdb folder, and give that.")
@@ -39,13 +37,19 @@ def load(uploads: Sequence[Upload], options: ReadOptions, kind: Kind) -> RawTabl
                 "The Shapefile's .shp part is missing. Give the .shp, .shx, .dbf and .prj together."
             )
         raise InputError(f"The archive holds no data that can be read. Give {_FORMATS}.")
-    # A text file beside other data is its read-me.
-    mains = [file for file in mains if suffix(file.name) != ".txt"] or mains
     if len(mains) == 1:
         if options.layer and lookup([_short(mains[0].name), mains[0].name], options.layer):
             return _named_like_its_file(mains[0], files, options, kind)
         return _one(mains[0], files, options, kind)
     return _one_of_several(mains, files, options, kind)
+
+
+def main_files(files: Sequence[Upload]) -> list[Upload]:
+    """One file for each data set."""
+    mains = [file for file in files if suffix(file.name) not in _SIDECARS or _is_catalogue(file.name)]
+    mains = mains or [file for file in files if suffix(file.name) == ".xml"]
+    # A text file beside other data is its read-me.
+    return [file for file in mains if suffix(file.name) != ".txt"] or mains
 
 
 def _is_catalogue(name: str) -> bool:
