@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 
 from fllinear.cli.flags import FILE_HELP, add_flags, answers_of, flag, given
-from fllinear.cli.terminal import progress_bar, say, warn_if_weak
+from fllinear.cli.terminal import progress_bar, say, warn, warn_if_weak
 from fllinear.errors import InputError
 from fllinear.intake.files import is_sample
 from fllinear.intake.given import READING, asking
+from fllinear.intake.layers import with_layer
 from fllinear.intake.roles import Columns, resolve_columns
 from fllinear.intake.sources import from_layer, sample
 from fllinear.intake.values import Cells
@@ -15,7 +16,7 @@ from fllinear.io.phrases import FILE_NAME, catalogue_file
 from fllinear.io.saving import write_files
 from fllinear.job import present
 from fllinear.wording.promises import epsilon_meaning
-from fllinear.work.collecting import join_collection, kit_of, new_collection, write_letter
+from fllinear.work.collecting import join_collection, kit_of, kit_warnings, new_collection, write_letter
 from fllinear.work.workspace import Workspace
 
 _GUESSED = ("id", "name", "address", "district")
@@ -34,6 +35,7 @@ def add_kit_options(parser: argparse.ArgumentParser, columns: tuple[str, ...] = 
     add("file", metavar="FILE", help=FILE_HELP)
     add("--out", required=True, type=Path, metavar="DIR", help="the folder to write to")
     add("--no-slips", action="store_true", help="leave out the printable slips, which take longest")
+    add("--streets", metavar="FILE", help="streets with names, for slips that have no address")
     add = parser.add_argument_group("what households read").add_argument
     add("--sender", metavar="TEXT", help="who is asking")
     add("--question", metavar="TEXT", help="your own question, for the slip and the page alike")
@@ -54,6 +56,10 @@ def town_of(options: argparse.Namespace) -> Workspace:
             columns = resolve_columns(layer, Columns(**given(options, (*_GUESSED, "households"))), _GUESSED)
             inputs = from_layer(layer, columns, Cells())
     work = Workspace.of(inputs)
+    if options.streets:
+        with asking("streets", flag):
+            layer = answers.layer("streets", options.streets)
+            work.revise(with_layer(work.geography, "streets", layer, Columns(), Cells()))
     present(work, answers)
     return work
 
@@ -72,6 +78,8 @@ def run(options: argparse.Namespace) -> None:
     join_collection(work, collection)
     take_letter(work, options)
     warn_if_weak(collection.epsilon)
+    for warning in kit_warnings(work):
+        warn(f"Warning: {warning}")
     with progress_bar("Making the kit") as progress:
         files = kit_of(work, slips=not options.no_slips, progress=progress)
     files[FILE_NAME] = catalogue_file(work.presentation.catalogue)

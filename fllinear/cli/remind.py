@@ -10,21 +10,21 @@ from fllinear.io.spreadsheets import rows_of
 from fllinear.kit.returned import text_of
 from fllinear.privacy.collection import Collection
 from fllinear.wording import words
-from fllinear.work.collecting import join_collection, reminders_of, response, take_codes
+from fllinear.work.collecting import add_codes, join_collection, reminders_of, response
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--collection", required=True, metavar="FILE", help="the kit's collection.json")
-    add("--reports", required=True, metavar="FILE", help="the codes that have come back so far")
+    add("--reports", required=True, action="append", metavar="FILE", help="the codes so far; repeats add up")
     add_kit_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    work, codes = town_of(options), open_path(options.reports)[0]
+    work, batches = town_of(options), [open_path(path)[0] for path in options.reports]
     join_collection(work, Collection.from_json(open_path(options.collection)[0].data))
     take_letter(work, options)
-    for problem in take_codes(work, text_of(codes.name, codes.data)).problems:
+    for problem in add_codes(work, *(text_of(each.name, each.data) for each in batches)).problems:
         warn(f"Line {problem.line}, {problem.kind}: {problem.code}. {problem.message}")
     with progress_bar("Making the reminders") as progress:
         files = reminders_of(work, slips=not options.no_slips, progress=progress)

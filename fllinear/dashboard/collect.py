@@ -10,16 +10,18 @@ from fllinear.arrays import Progress
 from fllinear.dashboard.downloads import Offer, offer_files
 from fllinear.dashboard.intake import intakes
 from fllinear.dashboard.presentation import catalogue_step
-from fllinear.dashboard.widgets import bound, download, guarded, kept, number, uploader, working
+from fllinear.dashboard.widgets import bound, guarded, kept, number, uploader, working
 from fllinear.io.saving import zipped
 from fllinear.kit.page import WEAK_EPSILON, household_texts
 from fllinear.kit.returned import text_of
 from fllinear.privacy.collection import Collection, Letter
 from fllinear.wording import promises
 from fllinear.work.collecting import (
+    add_codes,
     counted,
     join_collection,
     kit_of,
+    kit_warnings,
     new_collection,
     reminders_of,
     response,
@@ -33,14 +35,14 @@ _SLIPS_UNASKED_UP_TO = 20_000
 
 def _join(work: Workspace, collection: Collection) -> None:
     join_collection(work, collection)
-    intakes().pop("locations", None)  # The upload may hold true counts.
+    intakes().clear()  # The upload may hold true counts.
 
 
 def may_replace(work: Workspace, what: str) -> bool:
-    """Codes and reports cannot be asked for again, so they go only with the planner's consent."""
+    """Codes and noisy counts cannot be asked for again, so they go only with the planner's consent."""
     if not (work.held or work.codes):
         return True
-    st.caption("To keep the codes and reports that are loaded now, save the project first.")
+    st.caption("To keep the codes and noisy counts that are loaded now, save the project first.")
     present = "" if work.collection is None else work.collection.id
     return st.checkbox(f"Replace them with {what}", key=f"{what} for {present}")
 
@@ -111,38 +113,44 @@ def _with_slips(collection: Collection) -> tuple[bool, Any]:
 def kit_step(work: Workspace, collection: Collection) -> None:
     slips, store = _with_slips(collection)
     bound(st.checkbox, "With printable slips, which take longest to make", slips, store)
-    (made_for, kit), store = kept("kit", (None, b""))
-    wanted = collection.id, collection.letter, work.presentation.languages, work.presentation.catalogue, slips
-    if made_for == wanted:
-        download("Download the kit", kit, "collection-kit.zip", type="primary")
-        st.caption(
-            "It holds the page, a link for each household, the slips, and collection.json. Keep that file: "
-            "codes are read against it."
-        )
-    elif st.button("Make the kit"):
-        with working("Making the kit") as progress:
-            store((wanted, zipped(kit_of(work, slips=slips, progress=progress))))
-        st.rerun()
+    for warning in kit_warnings(work):
+        st.warning(warning)
+
+    def make(progress: Progress) -> bytes:
+        return zipped(kit_of(work, slips=slips, progress=progress))
+
+    offer_files([Offer("Download the kit", "collection-kit.zip", make)], type="primary")
+    st.caption(
+        "It holds the page, the links, the slips and collection.json. Keep that: codes are read against it."
+    )
 
 
 def codes_step(work: Workspace) -> None:
-    def add(files: list[Any]) -> None:
-        texts = [work.codes, *(text_of(file.name, file.getvalue()) for file in files)]
-        take_codes(work, "\n".join(filter(None, texts)))
+    def add_files(files: list[Any]) -> None:
+        add_codes(work, *(text_of(file.name, file.getvalue()) for file in files))
 
+    # The box always shows nothing, so each batch is added to those before it.
     bound(
         st.text_area,
         "Codes that came back",
-        work.codes,
-        partial(take_codes, work),
-        placeholder="Paste them here, with any text around them. Then click outside this box.",
-        height=160,
+        "",
+        partial(add_codes, work),
+        placeholder="Paste a batch, with any text around it, and click outside this box. Batches add up.",
     )
-    uploader("Or add a file of codes, such as a form tool's export", add, accept_multiple_files=True)
+    uploader("Or add a file of codes, such as a form tool's export", add_files, accept_multiple_files=True)
     with working("Reading the codes"):
-        problems = counted(work).problems
-    if problems:
-        st.warning(f"{len(problems):,} codes were not counted. You can correct them in the box above.")
+        found = counted(work)
+    if work.codes:
+        with st.expander(f"All that was loaded: {found.sent.sum():,} counted"):
+            bound(
+                st.text_area,
+                "Correct or delete codes here",
+                work.codes,
+                partial(take_codes, work),
+                height=200,
+            )
+    if problems := found.problems:
+        st.warning(f"{len(problems):,} codes were not counted. Correct them under “All that was loaded”.")
         rows = [
             {"Line": each.line, "Problem": each.kind, "Code": each.code, "What to do": each.message}
             for each in problems

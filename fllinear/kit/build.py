@@ -24,6 +24,8 @@ def kit_files(
     *,
     names: Column = None,
     addresses: Column = None,
+    positions: Column = None,
+    streets: Column = None,
     page_url: str = "",
     languages: Sequence[str] = (),
     catalogue: str = "",
@@ -36,6 +38,8 @@ def kit_files(
         collection: The collection, whose letter gives the sender, question, deadline and return address.
         names: A name for each location, in the order of the collection's ids.
         addresses: An address for each location, in the same order.
+        positions: Where each location lies, for the slips that have no address.
+        streets: The street that each of those is nearest to.
         page_url: Where the planner will put household.html, if the letter does not say. Without any, links
             lead to that file in the same folder.
         languages: The codes of the page's languages. The slips are in the first. By default all are offered.
@@ -46,7 +50,7 @@ def kit_files(
     page_url = checked_url(page_url or collection.letter.page_url)
     letter = replace(collection.letter, page_url=page_url, languages=tuple(languages))
     collection = replace(collection, letter=letter)
-    rows = _slips(collection, range(collection.invitations), names, addresses, None)
+    rows = _slips(collection, range(collection.invitations), names, addresses, None, positions, streets)
     kit = {
         PAGE: household_page(collection, languages, catalogue).encode(),
         "links.csv": _links(rows),
@@ -69,10 +73,12 @@ def reminder_files(
     catalogue: str,
     slips: bool,
     progress: Progress,
+    positions: Column = None,
+    streets: Column = None,
 ) -> dict[str, bytes]:
     """A list, and perhaps slips, with the same invitations as before for those at these positions."""
     checked_url(collection.letter.page_url)
-    rows = _slips(collection, silent_ones, names, addresses, districts)
+    rows = _slips(collection, silent_ones, names, addresses, districts, positions, streets)
     files = {"reminders.csv": _links(rows)}
     if slips:
         texts = household_texts(collection, languages, catalogue)
@@ -95,11 +101,18 @@ def checked_url(page_url: str) -> str:
 
 
 def _slips(
-    collection: Collection, indices: Iterable[int], names: Column, addresses: Column, districts: Column
+    collection: Collection,
+    indices: Iterable[int],
+    names: Column,
+    addresses: Column,
+    districts: Column,
+    positions: Column,
+    streets: Column,
 ) -> list[Slip]:
     size, page = len(collection.ids), collection.letter.page_url or PAGE
     name, address = _labels(names, "names", size), _labels(addresses, "addresses", size)
     district = _labels(districts, "districts", size)
+    position, street = _labels(positions, "positions", size), _labels(streets, "streets", size)
     location_of, household_of = collection.location_of.tolist(), collection.household_of.tolist()
     rows = []
     for index in indices:
@@ -115,6 +128,8 @@ def _slips(
                 households=int(collection.asked[at]),
                 code=code,
                 link=f"{page}#{code}",
+                position="" if address[at] else position[at],
+                street="" if address[at] else street[at],
             )
         )
     return rows
@@ -143,6 +158,10 @@ def _links(rows: list[Slip]) -> bytes:
         columns["district"] = [row.district for row in rows]
     if any(row.households > 1 for row in rows):
         columns["household"] = [str(row.household) for row in rows]
+    if any(row.position for row in rows):
+        columns["position"] = [row.position for row in rows]
+    if any(row.street for row in rows):
+        columns["street"] = [row.street for row in rows]
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(columns)

@@ -35,6 +35,14 @@ class Slip(NamedTuple):
     households: int
     code: str
     link: str
+    position: str
+    """Latitude and longitude, where there is no address."""
+    street: str
+
+    def where(self, near: str) -> str:
+        """Where to deliver it. `near` is the phrase for a street."""
+        nearby = [filled(near, street=self.street) if self.street else "", self.position]
+        return self.address or " · ".join(filter(None, nearby))
 
 
 def slip_files(
@@ -82,7 +90,9 @@ def _height(
         lines = [math.ceil(_width(each) * size / letters) for each in paragraphs if each]
         return sum(lines) * _LINE * size + len(lines) * _GAP
 
-    address = max((row.address for row in rows), key=lambda each: len(each.encode()), default="")
+    address = max(
+        (row.where(text["slip_near"]) for row in rows), key=lambda each: len(each.encode()), default=""
+    )
     brief = all(row.households == 1 and len(row.id + row.name) < _LETTERS_BESIDE_SQUARE for row in rows)
     return (
         _FRAME

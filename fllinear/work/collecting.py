@@ -15,6 +15,7 @@ from fllinear.privacy.codes import Invitation, answer
 from fllinear.privacy.collection import Collection, start_collection
 from fllinear.privacy.reports import Reports
 from fllinear.privacy.tally import Tally, tally
+from fllinear.town.addresses import addresses_of
 from fllinear.work.workspace import Workspace
 
 _EVERYWHERE, _NO_DISTRICT = "All", "(no district)"
@@ -82,12 +83,41 @@ def write_letter(work: Workspace, **texts: str) -> None:
     work.collection = replace(collection, letter=letter)
 
 
+def _whereabouts(work: Workspace) -> dict[str, Any]:
+    """What a slip is delivered by, as keywords of `kit_files`."""
+    town, (x, y) = work.geography, work.geography.locations.xy.T.tolist()
+    if town.planar:
+        spots = [f"x {east:.12g}, y {north:.12g}" for east, north in zip(x, y, strict=True)]
+    else:
+        spots = [
+            f"{abs(north):.5f}°{'NS'[north < 0]}, {abs(east):.5f}°{'EW'[east < 0]}"
+            for east, north in zip(x, y, strict=True)
+        ]
+    columns = {
+        "names": town.locations.names,
+        "addresses": town.locations.address,
+        "positions": np.array(spots, dtype=object),
+        "streets": addresses_of(town).street,
+    }
+    return {name: _as_collected(work, column) for name, column in columns.items()}
+
+
+def kit_warnings(work: Workspace) -> list[str]:
+    """Why slips may be hard to deliver, with the cure."""
+    town = work.geography
+    size, address = len(town.locations), town.locations.address
+    if not (blank := size if address is None else int((address == "").sum())):
+        return []
+    said = f"{blank:,} of {size:,} locations have no address, so their slips give a position"
+    if town.street_names is not None and town.street_names.any():
+        return [f"{said} and the nearest street. A column of addresses would be surer."]
+    return [f"{said} alone. Give the locations a column of addresses, or add streets with names."]
+
+
 def kit_of(work: Workspace, *, slips: bool, progress: Progress = no_progress) -> dict[str, bytes]:
-    places = work.geography.locations
     return kit_files(
         _collection(work),
-        names=_as_collected(work, places.names),
-        addresses=_as_collected(work, places.address),
+        **_whereabouts(work),
         languages=work.presentation.languages,
         catalogue=work.presentation.catalogue,
         slips=slips,
@@ -101,8 +131,7 @@ def reminders_of(work: Workspace, *, slips: bool, progress: Progress = no_progre
     files = reminder_files(
         _collection(work),
         np.flatnonzero(~counted(work).sent).tolist(),
-        names=_as_collected(work, places.names),
-        addresses=_as_collected(work, places.address),
+        **_whereabouts(work),
         districts=_as_collected(work, places.district),
         languages=work.presentation.languages,
         catalogue=work.presentation.catalogue,
@@ -143,6 +172,11 @@ def take_codes(work: Workspace, text: str) -> Tally:
     reports = Reports(found.values, collection.epsilon, draws=found.draws, asked=collection.asked)
     work.hold(reports.take(_order(work, collection)) if found.answered.any() else None)
     return found
+
+
+def add_codes(work: Workspace, *texts: str) -> Tally:
+    """Plan from these batches of codes and all earlier ones."""
+    return take_codes(work, "\n".join(filter(None, [work.codes, *texts])))
 
 
 def bare_codes(work: Workspace) -> str:

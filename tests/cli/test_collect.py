@@ -135,10 +135,29 @@ def test_impossible_and_huge_reports_are_named_and_can_be_settled(run):
     plan = "plan homes.csv --reports reports.csv --epsilon 1 --assumed-people 30 --out out --formats csv"
     printed = run(plan).out
     assert printed.splitlines()[0] == json.loads(Path("out/summary.json").read_text())["verdict"]
-    assert "reports of location 003, which count as not sent" in printed
-    assert "reports of location 007 stand far above" in printed
+    assert "noisy counts of location 003, which count as not sent" in printed
+    assert "noisy counts of location 007 stand far above" in printed
     assert "fit to publish" not in printed
     assert "stand far above" not in run(f"{plan} --confirm 007 --most-people 200").out
     assert estimate() > 99_999
     assert "stand far above" not in run(f"{plan} --set-aside 007 --most-people 200").out
     assert 400 < sum(int(row["capacity"]) for row in rows("out/shelters.csv")) - 1000 < 1000
+
+
+def test_a_slip_with_no_address_gives_a_position_and_its_street(run):
+    line = {"type": "LineString", "coordinates": [[home["lon"], home["lat"]] for home in homes()[:2]]}
+    street = {"type": "Feature", "properties": {"name": "Mill <Lane>"}, "geometry": line}
+    Path("lane.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [street]}))
+    assert "position alone" in run("kit homes.csv --epsilon 1 --out bare --no-slips").err
+    assert "and the nearest street" in run("kit homes.csv --streets lane.geojson --epsilon 1 --out kit").err
+    first, position = rows("kit/links.csv")[0], "{lat:.5f}°N, {lon:.5f}°E".format(**homes()[0])
+    assert (first["position"], first["street"]) == (position, "Mill <Lane>")
+    assert f"Near Mill &lt;Lane&gt; · {position}" in Path("kit/slips.html").read_text(encoding="utf-8")
+
+
+def test_reminders_count_every_batch_of_codes(run):
+    run("kit homes.csv --epsilon 1 --out kit --no-slips")
+    for at, row in enumerate(rows("kit/links.csv")[:2]):
+        Path(f"{at}.txt").write_text(run(f"report {row['code']} --people 2").out, encoding="utf-8")
+    remind = "remind homes.csv --collection kit/collection.json --out out --no-slips"
+    assert "2 of 40 households answered" in run(f"{remind} --reports 0.txt --reports 1.txt").out
