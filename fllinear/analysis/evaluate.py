@@ -169,17 +169,26 @@ class Walks:
     """The share of evacuating locations that have a shelter within the walking limit, if there is a limit."""
 
 
-def walks(plan: Plan) -> Walks:
-    """Over the locations that have a shelter.
+def walks(plan: Plan, people: Floats | Ints | None = None, distance: Floats | None = None) -> Walks:
+    """Over the locations that have a shelter, or over their `people`. The worst is that of any location.
+
+    `people` may be reports: the negative ones stay, so that empty locations weigh nothing on average.
+    `distance` measures each location's walk otherwise than the plan does.
 
     >>> import fllinear as fl
     >>> city = fl.City.from_arrays([[1, 0], [3, 0], [9, 0]], 1, sites=[[0, 0]], max_distance=5)
     >>> found = walks(fl.optimal_plan(city, [1, 1, 1]))
     >>> found.median, found.worst, round(found.within_limit, 2)
     (2.0, 3.0, 0.67)
+    >>> walks(fl.optimal_plan(city, [1, 9, 1]), np.array([1, 9, 1])).median
+    3.0
     """
-    city = plan.city
-    distance = plan.distance[plan.served]
-    median, p95, worst = np.percentile(distance, [50, 95, 100]).tolist()
-    within = float((distance <= city.max_distance).sum() / city.evacuates.sum())
+    city, served = plan.city, plan.served
+    length = (plan.distance if distance is None else distance)[served]
+    median, p95, worst = np.percentile(length, [50, 95, 100]).tolist()
+    if people is not None and people[served].sum() > 0:
+        order = np.argsort(length, kind="stable")
+        so_far = np.cumsum(people[served][order])
+        median, p95 = (float(length[order[np.argmax(so_far >= part * so_far[-1])]]) for part in (0.5, 0.95))
+    within = float((plan.distance[served] <= city.max_distance).sum() / city.evacuates.sum())
     return Walks(median, p95, worst, within if city.max_distance < np.inf else None)

@@ -1,7 +1,7 @@
 """The files in which a plan is handed over.
 
 A private plan's files come from its `Scenario` and its `Presentation`, which hold no true count. They
-carry no file name or seed, and no date but the planner's, so the same reports always give the same bytes.
+carry no file name or seed, and no date but the planner's, so the same reports and ledger give the same bytes.
 """
 
 import json
@@ -17,10 +17,11 @@ from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import InputError
 from fllinear.export.council import council_report, title_of
 from fllinear.export.mapping import scenario_marks
-from fllinear.export.residents import residents_page
+from fllinear.export.residents import notices, residents_page, residents_warnings, street_list
 from fllinear.export.summary import headlines, summary
 from fllinear.export.tables import (
     FORMAT_VERSION,
+    NEWEST_COLUMNS,
     assignment_table,
     catchment_table,
     district_table,
@@ -39,11 +40,14 @@ FORMATS = {
     "report": ("report.html",),
     "map": ("map.html",),
     "residents": ("residents.html",),
+    "notices": ("notices.html",),
+    "streets": ("streets.html",),
     "xlsx": ("plan.xlsx",),
     "csv": ("shelters.csv", "assignments.csv", "summary.json"),
     "geojson": ("shelters.geojson", "assignments.geojson", "catchments.geojson"),
     "gpkg": ("plan.gpkg",),
 }
+FOR_RESIDENTS = ("residents", "notices", "streets")
 FILES = tuple(name for names in FORMATS.values() for name in names)
 
 _STATED = ("verdict", "people_without_shelter", "marking", "noise", "method")
@@ -59,11 +63,15 @@ def marked_name(name: str, marking: str) -> str:
     return name.replace(".", f"-{marking}.") if marking else name
 
 
+def _newest_last(table: Table) -> Table:
+    return {name: table[name] for name in sorted(table, key=lambda name: name in NEWEST_COLUMNS)}
+
+
 @dataclass(frozen=True, eq=False)
 class Export:
     scenario: Scenario
     people: Floats | None = None
-    """True counts, for the travel cost of the optimal plan. No other plan is given them."""
+    """True counts, for the travel and the walks of the optimal plan. No other plan is given them."""
     presentation: Presentation = field(default_factory=Presentation)
 
     @classmethod
@@ -74,7 +82,7 @@ class Export:
                 "too small. Choose a private method."
             )
         if scenario.plan.private or work.counts is None:
-            return cls(scenario, presentation=work.presentation)
+            return cls(work.accounted(scenario), presentation=work.presentation)
         return cls(scenario, work.counts.people.astype(np.float64), work.presentation)
 
     @cached_property
@@ -83,7 +91,13 @@ class Export:
 
     @cached_property
     def headlines(self) -> dict[str, str]:
+        """The plan's figures by their labels, as the report has them."""
         return headlines(self.scenario, self.summary, self.presentation.money)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What would keep residents from finding their shelter in `FOR_RESIDENTS`."""
+        return residents_warnings(self.scenario)
 
     def name(self, file: str) -> str:
         """One of `FILES`, with the plan's marking."""
@@ -94,8 +108,12 @@ class Export:
         stem, suffix = file.split(".")
         pages: dict[str, Callable[[], str]] = {
             "map": lambda: str(self.map().get_root().render()),
-            "report": lambda: council_report(self.scenario, self.presentation, self.summary, progress),
+            "report": lambda: council_report(
+                self.scenario, self.presentation, self.summary, self.people, progress
+            ),
             "residents": lambda: residents_page(self.scenario, self.presentation, progress),
+            "notices": lambda: notices(self.scenario, self.presentation, progress),
+            "streets": lambda: street_list(self.scenario, self.presentation),
         }
         writers: dict[str, Callable[[], bytes]] = {
             "csv": lambda: csv_bytes(self.tables[stem]),
@@ -128,13 +146,15 @@ class Export:
         used, plan = self.scenario.setup.used, self.scenario.plan
         shelters, assignments = shelter_table(self.scenario), assignment_table(self.scenario)
         return {
-            "shelters": with_ticked(self._stamped(shelters), used.candidates.take(plan.shelters)),
-            "assignments": with_ticked(self._stamped(assignments), used.locations),
+            "shelters": _newest_last(
+                with_ticked(self._stamped(shelters), used.candidates.take(plan.shelters))
+            ),
+            "assignments": _newest_last(with_ticked(self._stamped(assignments), used.locations)),
         }
 
     @cached_property
     def _catchments(self) -> Table:
-        return self._stamped(catchment_table(self.scenario))
+        return _newest_last(self._stamped(catchment_table(self.scenario)))
 
     def _stamped(self, table: Table) -> Table:
         """A table may travel alone, so each row has the marking, the verdict and the kind of noise."""
@@ -178,10 +198,8 @@ class Export:
             *(("Assumption", text) for text in self.summary["assumptions"]),
             *(("Note", text) for text in self.summary["notes"]),
         ]
-        if promises.marking(
-            self.scenario
-        ):  # Whoever opens a file that must not be published learns that first.
-            rows.sort(key=lambda row: row[0] != "Marking")
+        if promises.marking(self.scenario):
+            rows.sort(key=lambda row: row[0] != "Marking")  # Whoever opens the file learns that first.
         about = dict(zip(("item", "value"), np.array(rows, dtype=object).T, strict=True))
         sheets = {"About": about, **{name.capitalize(): table for name, table in self.tables.items()}}
         if (districts := district_table(self.scenario)) is not None:

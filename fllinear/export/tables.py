@@ -9,11 +9,14 @@ from fllinear.arrays import Floats, Objects
 from fllinear.io.spreadsheets import Table
 from fllinear.plot.areas import catchments, polygons_of
 from fllinear.town.geography import Places
+from fllinear.town.numbers import shelter_numbers
 from fllinear.town.scenario import Scenario
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
-SHELTERED, NO_SITE, STAYS = "sheltered", "no site in reach", "does not evacuate"
+SHELTERED, NO_SITE, STAYS, TOO_LATE = "sheltered", "no site in reach", "does not evacuate", "too late"
+NEWEST_COLUMNS = ("shelter_number", "minutes_to_spare")
+"""These come last of all, so that the columns of version 2 and the planner's own keep their positions."""
 
 _DEGREE_DIGITS = 7  # About a centimetre.
 _RESERVED = ("fid", "geom", "geometry")
@@ -34,6 +37,11 @@ def _given(**columns: Objects | None) -> dict[str, Objects]:
 
 def _money(values: Floats) -> Floats:
     return values.round(6)
+
+
+def _numbers(scenario: Scenario) -> Objects:
+    """As text, like ids, so that a location with no shelter has a blank."""
+    return shelter_numbers(scenario.setup.used.candidates, scenario.plan.shelters).astype(str).astype(object)
 
 
 def shelter_table(scenario: Scenario) -> Table:
@@ -58,28 +66,38 @@ def shelter_table(scenario: Scenario) -> Table:
         table |= {"limit": np.where(np.isfinite(limit), limit, np.nan), "excess": plan.excess}
     opening = plan.city.opening_cost[plan.shelters] * scenario.setup.rate
     table |= {"opening_cost": _money(opening), "spent": _money(opening + sites.cost * plan.capacity)}
-    return table | _given(address=sites.address)
+    return table | _given(address=sites.address, shelter_number=_numbers(scenario))
 
 
 def assignment_table(scenario: Scenario) -> Table:
     """A row for each location, in the order of the file. Nobody is left out."""
     plan, used = scenario.plan, scenario.setup.used
     served = plan.shelter_of >= 0
-    distance = np.where(served, plan.distance, np.nan)
-    statuses = np.array([STAYS, NO_SITE, SHELTERED], dtype=object)
+    walks = scenario.walks
+    status = np.array([STAYS, NO_SITE, SHELTERED], dtype=object)[plan.city.evacuates + served.astype(int)]
+    status[plan.late] = TOO_LATE
     table = {
         "id": used.locations.ids,
         "shelter": np.where(served, used.candidates.ids[plan.shelter_of], ""),
-        "distance": distance if used.planar else distance.round(2),
-        "status": statuses[plan.city.evacuates + served.astype(int)],
+        "distance": walks.metres if used.planar else walks.metres.round(2),
+        "status": status,
         **_given(name=used.locations.names),
         **_position(used.locations, used.planar),
     }
     if used.candidates.names is not None:
         table["shelter_name"] = np.where(served, used.candidates.names[plan.shelter_of], "")
     if not used.planar:
-        table["minutes"] = (distance * scenario.settings.minutes(1)).round(1)
-    return table | _given(address=used.locations.address, district=used.locations.district)
+        table["minutes"] = walks.minutes.round(1)
+    table |= _given(address=used.locations.address, district=used.locations.district)
+    number = np.full(len(used.candidates) + 1, "", dtype=object)  # The last cell answers for no site.
+    number[plan.shelters] = _numbers(scenario)
+    table["shelter_number"] = number[plan.shelter_of]
+    if walks.to_spare is not None:
+        # Rounded down, so that nobody late shows 0. No file format agrees on how to write infinity.
+        table["minutes_to_spare"] = np.where(
+            np.isinf(walks.to_spare), np.nan, np.floor(10 * walks.to_spare) / 10
+        )
+    return table
 
 
 def catchment_table(scenario: Scenario) -> Table:
@@ -89,8 +107,8 @@ def catchment_table(scenario: Scenario) -> Table:
     if not used.planar:
         areas = _cut_at_date_line(shapely.transform(areas, used.mapped))
     shelters = shelter_table(scenario)
-    kept = {name: shelters[name] for name in ("id", "name", "capacity", "locations") if name in shelters}
-    return {**kept, "geometry": areas}
+    kept = ("id", "name", "capacity", "locations", "shelter_number")
+    return {**{name: shelters[name] for name in kept if name in shelters}, "geometry": areas}
 
 
 def _cut_at_date_line(areas: Objects) -> Objects:
@@ -133,7 +151,8 @@ def district_table(scenario: Scenario) -> Table | None:
         {
             "district": np.where(district == "", NO_DISTRICT, district),
             "unreached": ~served,
-            "walk": np.where(served, plan.distance[rows], np.nan),
+            "walk": scenario.walks.metres[rows],
+            "minutes": scenario.walks.minutes[rows],
             "shelter": np.where(served, plan.shelter_of[rows], np.nan),
         }
     ).groupby("district")
@@ -143,16 +162,18 @@ def district_table(scenario: Scenario) -> Table | None:
         shelters=("shelter", "nunique"),
         median_walk=("walk", "median"),
         worst_walk=("walk", "max"),
+        median_minutes=("minutes", "median"),
+        worst_minutes=("minutes", "max"),
     )
     found = found.iloc[np.lexsort((-found.median_walk, -found.unreached / found.locations))]
     table = {
         "district": found.index.to_numpy(dtype=object),
         **{name: found[name].to_numpy() for name in found},
     }
-    if not used.planar:
-        for walk in ("median", "worst"):
-            table[f"{walk}_minutes"] = (table[f"{walk}_walk"] * scenario.settings.minutes(1)).round(1)
-            table[f"{walk}_walk"] = table[f"{walk}_walk"].round(2)
+    for walk in ("median", "worst"):
+        minutes = table.pop(f"{walk}_minutes")
+        if not used.planar:
+            table |= {f"{walk}_minutes": minutes.round(1), f"{walk}_walk": table[f"{walk}_walk"].round(2)}
     return table
 
 

@@ -24,6 +24,8 @@ BORDER = "#4A4F57"
 BACKDROP = {"water": "#C9DFEC", "park": "#DDEAD2", "railway": "#7C828A", "road": "#A9AEB5"}
 """By the kinds of `Backdrop`."""
 STREET, STREET_NAME = "#C9CDD2", "#40454D"
+INKS = {**BACKDROP, "street": STREET, "name": STREET_NAME, "hazard": HAZARD, "border": BORDER}
+"""As the pages' scripts and templates name them."""
 
 _MOST_SPREAD = 1_000
 _MOST_SWEEPS = 30

@@ -1,26 +1,34 @@
-"""Still maps for the report, as the parts of an SVG. They print sharply, and their names stay text."""
+"""A still map, as the parts of an SVG. It prints sharply, and its names stay text."""
 
+import math
+import unicodedata
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from fllinear.arrays import Floats, Ints, Objects
-from fllinear.planning.plan import Plan
-from fllinear.plot.areas import are_blocks, members, polygons_of, sketched_catchments
-from fllinear.plot.colours import COLOURS, TROUBLE, shades
-from fllinear.town.geography import Geography
+from fllinear.arrays import Floats, Objects
+from fllinear.plot.areas import polygons_of
 
-WIDTH = 1800
-"""Of a picture, in its own units. One is a tenth of a millimetre in print."""
-_OVERVIEW_HEIGHT, _SHEET_HEIGHT, _ROOM = 1150, 1450, 70
-_MOST_DOTS, _MOST_OUTLINES, _MOST_STREETS, _MOST_AREAS, _MOST_LABELS = 20_000, 3_000, 20_000, 3_000, 80
-_LEAST_SPAN = 1 / 25
-"""A sheet shows at least this share of the town's width."""
-_LETTER_WIDTH, _LINE_HEIGHT, _LONGEST_LABEL = 16, 30, 24
-_GREY, _STREET, _HAZARD = "#9AA0A8", "#BFC4CB", "#5E3C99"
+Size = tuple[int, int]
+"""A picture's width and height in its own units. One is a tenth of a millimetre in print."""
+
+DOT, CROSS, TRIANGLE = "h.1", "m-6-6l12 12m0-12l-12 12", "m0-8l7 13h-14z"
+
+_ROOM, _MOST_DOTS = 50, 20_000
+_NAME_SIZE, _LETTER, _LONGEST_NAME = 22, 0.56, 32
+_BEND = 10
+"""How far a street may stray from the straight line along which its name is written."""
+_OVERHANG = 1.7
+"""A name may be this many times as long as the stretch that it stands on."""
+_SAME_NAME_APART = 650
+_STEPS_ASIDE = [(0.0, 0.0)] + [
+    (ring * math.cos(turn * math.pi / 4), ring * math.sin(turn * math.pi / 4))
+    for ring in (1.5, 2.4, 3.6)
+    for turn in range(8)
+]
+"""Where a disc may stand, in radii from its shelter."""
 
 
 class Path(NamedTuple):
@@ -29,192 +37,148 @@ class Path(NamedTuple):
     opacity: float = 1
     line: str = "none"
     width: float = 0
+    dash: str = ""
 
 
 class Disc(NamedTuple):
+    """A shelter's number. It stands aside from `spot` where others are in the way."""
+
     x: int
     y: int
+    spot: tuple[int, int]
     radius: int
-    fill: str
+    colour: str
+    number: int
     over: bool
+
+
+class Name(NamedTuple):
+    x: int
+    y: int
+    angle: int
+    text: str
+    kind: str
 
 
 @dataclass
 class Picture:
     """A view of the town's flat coordinates, and what is drawn in it."""
 
+    width: int
     height: int
     middle: Floats
     scale: float
+    bar: tuple[int, str]
     paths: list[Path] = field(default_factory=list)
     discs: list[Disc] = field(default_factory=list)
-    labels: list[tuple[int, int, str]] = field(default_factory=list)
+    names: list[Name] = field(default_factory=list)
     keys: list[str] = field(default_factory=list)
-    """Sentences that explain the marks."""
-    bar: tuple[int, str] = (0, "")
-    width: int = WIDTH
+    """The kinds of mark that need explaining. The page has the words."""
+    taken: list[Any] = field(default_factory=list)
+    """The shapes that a name must not cover."""
 
     @classmethod
-    def around(cls, xy: Floats, height: int, least_span: float, unit: str) -> "Picture":
+    def around(cls, xy: Floats, size: Size, least_span: float, unit: str) -> "Picture":
         low, high = xy.min(axis=0), xy.max(axis=0)
-        scale = float(((np.array([WIDTH, height]) - 2 * _ROOM) / np.maximum(high - low, least_span)).min())
-        length = float(f"{WIDTH / scale / 7:.1g}")
-        return cls(height, (low + high) / 2, scale, bar=(round(length * scale), f"{length:,.12g} {unit}"))
+        scale = float(((np.array(size) - 2 * _ROOM) / np.maximum(high - low, least_span)).min())
+        length = float(f"{size[0] / scale / 7:.1g}")
+        picture = cls(*size, (low + high) / 2, scale, (round(length * scale), f"{length:,.12g} {unit}"))
+        picture.taken.append(shapely.box(0, size[1] - 75, picture.bar[0] + 90, size[1]))
+        return picture
 
-    @property
-    def box(self) -> Any:
-        half = (np.array([WIDTH, self.height]) / 2 + _ROOM) / self.scale
+    def box(self, margin: int = _ROOM) -> Any:
+        half = (np.array([self.width, self.height]) / 2 + margin) / self.scale
         return shapely.box(*(self.middle - half), *(self.middle + half))
 
-    def place(self, xy: Floats) -> Floats:
-        return np.asarray(
-            np.rint((xy - self.middle) * (self.scale, -self.scale) + (WIDTH / 2, self.height / 2))
-        )
+    def shows(self, spot: Floats) -> bool:
+        return bool(shapely.contains_xy(self.box(0), *spot))
 
-    def lines(self, shapes: Objects, **style: Any) -> None:
+    def place(self, xy: Floats) -> Floats:
+        centre = (self.width / 2, self.height / 2)
+        return np.asarray(np.rint((xy - self.middle) * (self.scale, -self.scale) + centre))
+
+    def clipped(self, shapes: Objects, margin: int = _ROOM) -> Objects:
+        return np.asarray(shapely.clip_by_rect(shapes, *self.box(margin).bounds))
+
+    def lines(self, shapes: Objects, key: str = "", **style: Any) -> None:
         parts = shapely.simplify(shapely.get_parts(shapes), 1 / self.scale, preserve_topology=False)
         xy, part = shapely.get_coordinates(parts, return_index=True)
-        self._add(xy, np.where(np.diff(part, prepend=-1), "M", " ").tolist(), "", style)
+        self._add(xy, np.where(np.diff(part, prepend=-1), "M", " ").tolist(), "", key, style)
 
-    def areas(self, shapes: Objects, **style: Any) -> None:
-        self.lines(shapely.get_rings(polygons_of(shapes)[0]), **style)
+    def areas(self, shapes: Objects, key: str = "", **style: Any) -> None:
+        """Each polygon's holes wind against it, so polygons that overlap stay filled."""
+        self.lines(shapely.get_rings(shapely.orient_polygons(polygons_of(shapes)[0])), key, **style)
 
-    def dots(self, xy: Floats, colour: str, size: float) -> None:
+    def dots(self, xy: Floats, colour: str, size: float, key: str = "", shape: str = DOT) -> None:
+        """`size` is the width of the shape's line."""
         xy = xy[:: -(-len(xy) // _MOST_DOTS) or 1]
-        self._add(xy, ["M"] * len(xy), "h.1", {"line": colour, "width": size})
+        self._add(xy, ["M"] * len(xy), shape, key, {"line": colour, "width": size})
 
-    def crosses(self, xy: Floats) -> None:
-        xy = xy[:: -(-len(xy) // _MOST_DOTS) or 1]
-        self._add(xy, ["M"] * len(xy), "m-6-6l12 12m0-12l-12 12", {"line": TROUBLE, "width": 2.5})
-
-    def _add(self, xy: Floats, before: list[str], after: str, style: dict[str, Any]) -> None:
+    def _add(self, xy: Floats, before: list[str], after: str, key: str, style: dict[str, Any]) -> None:
         spots = self.place(xy).astype(np.int64).tolist()
         if steps := "".join(f"{sign}{x} {y}{after}" for sign, (x, y) in zip(before, spots, strict=True)):
             self.paths.append(Path(steps, **style))
+            self.explain(key)
 
-    def name(self, texts: list[str]) -> int:
-        """Write each text beside its disc where there is room, and count those that found none."""
-        taken = [(x - radius, y - radius, x + radius, y + radius) for x, y, radius, _, _ in self.discs]
+    def explain(self, key: str) -> None:
+        if key and key not in self.keys:
+            self.keys.append(key)
 
-        def free(left: int, top: int, right: int, bottom: int) -> bool:
-            covers = any(left < c and a < right and top < d and b < bottom for a, b, c, d in taken)
-            return left >= 0 and right <= WIDTH and not covers
+    def disc(self, xy: Floats, radius: int, colour: str, number: int, over: bool = False) -> bool:
+        """Draw a shelter's number at its spot or near it. False if there is no room."""
+        spot_x, spot_y = self.place(xy).astype(np.int64).tolist()
+        for right, down in _STEPS_ASIDE:
+            x, y = round(spot_x + right * radius), round(spot_y + down * radius)
+            inside = radius <= x <= self.width - radius and radius <= y <= self.height - radius
+            if inside and all(math.hypot(x - at.x, y - at.y) >= radius + at.radius + 4 for at in self.discs):
+                self.discs.append(Disc(x, y, (spot_x, spot_y), radius, colour, number, over))
+                self.taken.append(shapely.box(x - radius, y - radius, x + radius, y + radius))
+                return True
+        return False
 
-        for (x, y, radius, _, _), whole in zip(self.discs, texts, strict=True):
-            text = whole if len(whole) <= _LONGEST_LABEL else f"…{whole[1 - _LONGEST_LABEL :]}"
-            width, gap, half = _LETTER_WIDTH * len(text), radius + 6, _LINE_HEIGHT // 2
-            beside = [(x + gap, y), (x - gap - width, y)]
-            for left, middle in (*beside, (x - width // 2, y - gap - half), (x - width // 2, y + gap + half)):
-                if free(*(box := (left, middle - half, left + width, middle + half))):
-                    taken.append(box)
-                    self.labels.append((left + width // 2, middle, text))
+    def name_line(self, line: Any, text: str, kind: str, times: int = 1) -> None:
+        """Write a name along the longest straight stretches of a line that have room for it."""
+        seen = shapely.clip_by_rect(shapely.transform(line, self.place), 0, 0, self.width, self.height)
+        xy, part = shapely.get_coordinates(
+            shapely.get_parts(shapely.simplify(seen, _BEND)), return_index=True
+        )
+        starts, steps = xy[:-1][part[:-1] == part[1:]], np.diff(xy, axis=0)[part[:-1] == part[1:]]
+        lengths, written = np.hypot(*steps.T), list[Floats]()
+        for at in np.argsort(-lengths, kind="stable")[: 4 * times]:
+            if len(written) == times or lengths[at] * _OVERHANG < _length(text):
+                return
+            for share in (0.5, 0.25, 0.75):
+                spot = starts[at] + share * steps[at]
+                apart = all(np.hypot(*(spot - other)) > _SAME_NAME_APART for other in written)
+                if apart and self._write(spot, steps[at] / lengths[at], text, kind):
+                    written.append(spot)
                     break
-        return len(texts) - len(self.labels)
+
+    def name_area(self, area: Any, text: str, kind: str) -> None:
+        """Write a name where an area is widest, if the area is about as large as the name."""
+        if area.area * self.scale**2 > _NAME_SIZE * _length(text):
+            radius = shapely.maximum_inscribed_circle(shapely.make_valid(area).buffer(0), 2 / self.scale)
+            if radius.length * self.scale > _NAME_SIZE / 3:
+                self._write(self.place(shapely.get_coordinates(radius)[0]), np.array([1.0, 0.0]), text, kind)
+
+    def _write(self, spot: Floats, heading: Floats, text: str, kind: str) -> bool:
+        heading = -heading if heading[0] < 0 else heading
+        along, across = heading * (_length(text) / 2 + 4), heading[::-1] * (-1, 1) * 0.6 * _NAME_SIZE
+        corners = spot + np.array([along + across, along - across, -along - across, across - along])
+        shape = shapely.polygons(corners)
+        outside = (corners < 0).any() or (corners > (self.width, self.height)).any()
+        if outside or shapely.intersects(shape, self.taken).any():
+            return False
+        self.taken.append(shape)
+        angle = round(math.degrees(math.atan2(heading[1], heading[0])))
+        self.names.append(Name(round(spot[0]), round(spot[1]), angle, _shortened(text), kind))
+        return True
 
 
-@dataclass(frozen=True, eq=False)
-class Atlas:
-    """The pictures of one plan. A shelter has the colour that it has on the interactive map."""
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
 
-    used: Geography
-    plan: Plan
 
-    def overview(self) -> Picture:
-        plan, city = self.plan, self.plan.city
-        picture = self._ground(np.concatenate([city.xy, city.site_xy[plan.shelters]]), _OVERVIEW_HEIGHT)
-        shade = np.full(len(city.cost) + 1, -1)
-        shade[plan.shelters] = self._shade
-        size = float(np.clip(250 / np.sqrt(len(city)), 1.5, 9))
-        for at, colour in enumerate(COLOURS):
-            if len(plan.shelters) <= _MOST_AREAS:
-                picture.areas(self._areas[self._shade == at], fill=colour, opacity=0.2, line=colour, width=2)
-            picture.dots(city.xy[shade[plan.shelter_of] == at], colour, size)
-        picture.keys.append("A circle's area shows a shelter's places, and its catchment has its colour.")
-        if not city.evacuates.all():
-            picture.dots(city.xy[~city.evacuates], _GREY, size)
-            picture.keys.append("Grey locations do not evacuate.")
-        if len(plan.unreached):
-            picture.crosses(city.xy[plan.unreached])
-            picture.keys.append("A cross is a location with no shelter in reach.")
-
-        rows = np.argsort(-plan.capacity, kind="stable")[:_MOST_AREAS]
-        largest = np.clip(400 / np.sqrt(len(rows)), 7, 28)
-        self._mark(picture, rows, largest * np.sqrt(plan.capacity[rows] / max(1, plan.capacity.max())))
-        if len(rows) < len(plan.shelters):
-            picture.keys.append(f"Only the {len(rows):,} largest shelters are drawn.")
-        elif len(rows) <= _MOST_LABELS:
-            crowded = picture.name(self.used.candidates.ids[plan.shelters[rows]].tolist())
-            picture.keys.append(f"Shelters bear their ids{', where there is room' if crowded else ''}.")
-        return picture
-
-    def catchment(self, row: int) -> Picture:
-        """That of the shelter in this row of the plan."""
-        city, own, colour = self.plan.city, self._members[row], COLOURS[self._shade[row]]
-        shown = [
-            city.xy[own],
-            city.site_xy[self.plan.shelters[[row]]],
-            shapely.get_coordinates(self._areas[row]),
-        ]
-        picture = self._ground(np.concatenate(shown), _SHEET_HEIGHT)
-        near = self._area_tree.query(picture.box)
-        picture.areas(
-            self._areas[np.sort(near[near != row])[:_MOST_AREAS]],
-            fill=_GREY,
-            opacity=0.14,
-            line="white",
-            width=4,
-        )
-        picture.areas(self._areas[[row]], fill=colour, opacity=0.16, line=colour, width=4)
-        outline, blocks = self.used.locations.outline, are_blocks(self.used.locations)
-        dotted = own
-        if outline is not None and len(own) <= _MOST_OUTLINES:
-            shapes = shapely.transform(outline[own], self.used.flat)
-            picture.areas(shapes, fill=colour, opacity=0.1 if blocks else 0.8, line=colour, width=1)
-            dotted = own[shapely.area(shapes) == 0]
-        picture.dots(city.xy[dotted], colour, float(np.clip(250 / np.sqrt(len(own) or 1), 2, 12)))
-        self._mark(picture, np.array([row]), np.array([26]))
-        picture.keys.insert(
-            0, "The circle is the shelter, and the coloured area holds its locations. Others' areas are grey."
-        )
-        return picture
-
-    def _mark(self, picture: Picture, rows: Ints, radius: Floats) -> None:
-        spots = picture.place(self.plan.city.site_xy[self.plan.shelters[rows]]).astype(np.int64).tolist()
-        over = self.plan.excess[rows] > 0
-        for (x, y), size, shade, full in zip(spots, radius.tolist(), self._shade[rows], over, strict=True):
-            picture.discs.append(Disc(x, y, max(4, round(size)), COLOURS[shade], bool(full)))
-        if over.any():
-            picture.keys.append("A ring marks a shelter that is over its site's limit.")
-
-    def _ground(self, xy: Floats, height: int) -> Picture:
-        picture = Picture.around(xy, height, _LEAST_SPAN * self.plan.city.extent or 1, self.used.unit)
-        if (hazard := self.used.flat_hazard) is not None:
-            picture.areas(shapely.clip_by_rect(hazard, *picture.box.bounds), fill=_HAZARD, opacity=0.2)
-            if picture.paths:
-                picture.keys.append("The hazard zone is violet.")
-        if self.used.streets is not None:
-            streets = self._streets.geometries[np.sort(self._streets.query(picture.box))]
-            streets = shapely.clip_by_rect(streets, *picture.box.bounds)
-            streets = streets[np.argsort(-shapely.length(streets), kind="stable")[:_MOST_STREETS]]
-            picture.lines(streets, line=_STREET, width=2 if height == _OVERVIEW_HEIGHT else 4)
-        return picture
-
-    @cached_property
-    def _shade(self) -> Ints:
-        return shades(self.used, self.plan)
-
-    @cached_property
-    def _members(self) -> list[Ints]:
-        return members(self.plan)
-
-    @property
-    def _areas(self) -> Objects:
-        return sketched_catchments(self.plan, self.used)
-
-    @cached_property
-    def _area_tree(self) -> Any:
-        return shapely.STRtree(self._areas)
-
-    @cached_property
-    def _streets(self) -> Any:
-        return shapely.STRtree(shapely.transform(self.used.streets, self.used.flat))
+def _length(text: str) -> float:
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in _shortened(text))
+    return _NAME_SIZE * _LETTER * (len(_shortened(text)) + wide)

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 from xstatic.pkg import leaflet
 
 _MARKUP = {ord(sign): f"&#{ord(sign)};" for sign in string.punctuation if sign not in ".,-"}
@@ -47,7 +47,11 @@ def leaflet_file(kind: str) -> str:
     return text.partition("//# sourceMappingURL")[0]
 
 
+_TEMPLATES = Environment(
+    loader=FunctionLoader(asset), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+)
+
+
 def rendered(name: str, **values: Any) -> str:
     """A Jinja template, in which every value stays text."""
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    return environment.from_string(asset(name)).render(**values)
+    return _TEMPLATES.get_template(name).render(**values)

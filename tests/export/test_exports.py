@@ -1,6 +1,5 @@
 import io
 import json
-import re
 from dataclasses import replace
 from html import unescape
 
@@ -9,6 +8,7 @@ import pyogrio
 import pyproj
 import pytest
 import shapely
+from paper import words_of
 from street_town import street_town, texts
 from towns import TRICKY, homes, rows_in, tricky_homes, workspace_of
 
@@ -16,6 +16,7 @@ import fllinear as fl
 from fllinear.export.exports import FILES, FORMATS, Export
 from fllinear.io.saving import write_files
 from fllinear.town.presentation import Presentation
+from fllinear.town.settings import Edit
 from fllinear.work.comparing import all_methods, comparison_file, comparison_table
 
 
@@ -160,8 +161,7 @@ def test_every_file_gives_the_verdict_and_says_who_added_the_noise(method, noise
         text = unescape(export.content(name).decode(errors="ignore")).replace("</b>", "")
         assert verdict in text, name
         assert noise in text, name
-    body = unescape(export.content("report.html").decode()).partition("</h1>")[2]
-    assert re.sub("<[^>]*>", "", body).strip().startswith(verdict)
+    assert words_of(export.content("report.html").decode().partition("</h1>")[2]).startswith(verdict)
 
 
 @pytest.mark.parametrize("east", [0, 180 - 24.95])
@@ -194,6 +194,7 @@ def test_ticked_columns_are_carried_as_text_and_displace_none_of_ours(tmp_path):
     assert [row[name].value for name in ("status", "Status_2", "=1+1")] == ["sheltered", "u", "007"]
     head = next(openpyxl.load_workbook(io.BytesIO(export.content("plan.xlsx")))["Assignments"].iter_rows())
     assert {cell.data_type for cell in head} == {"s"}
+    assert list(row)[-4:] == ["Status_2", "=1+1", "fid_2", "shelter_number"]
     assert [row["Phone"] for row in rows_in(export.content("shelters.csv"))] == ["01", "03"]
     (tmp_path / "plan.gpkg").write_bytes(export.content("plan.gpkg"))
     assert "fid_2" in pyogrio.read_info(tmp_path / "plan.gpkg", layer="assignments")["fields"]
@@ -206,8 +207,46 @@ def test_the_report_has_the_cover_the_districts_and_a_sheet_for_each_shelter():
     report = Export.of(work, work.scenario()).content("report.html").decode()
     assert "<img" not in report
     front, *sheets = unescape(report).split('<section class="sheet">')
-    for text in (TRICKY[1], "1 May 2570", "21 ฿", ">W</span>", "1 School Lane", ">Old</span>"):
+    for text in (TRICKY[1], "1 May 2570", "21 ฿", ">W</td>", "1 School Lane", ">Old</td>"):
         assert text in front
-    assert [each.split("</h2>")[0].strip() for each in sheets] == ["<h2>West", "<h2>East"]
+    assert [words_of(each.split("</h2>")[0]) for each in sheets] == ["1 West", "3 East"]
     for text in ("<dd>E</dd>", "9 Hall Road", "New (2), (no district) (1)", "<svg"):
         assert text in sheets[1]
+
+
+def test_walks_are_weighed_by_people_and_in_a_private_plan_by_its_noisy_counts():
+    """The walks are 0, 1, 2, 3, 2 and 0."""
+    work = street_town(people=[1, 1, 1, 20, 1, 1], most_shelters=2, edits=(Edit("close", "M"),))
+    export = Export.of(work, work.scenario())
+    assert export.summary["walks"]["median"] == 1.5
+    assert export.headlines["Median walk of a person"] == "3 units"
+    work.hold(fl.Reports([2, 30, -1, 1, 1, 1], 1.0))
+    work.change(method="straightforward", epsilon=1.0)
+    assert Export.of(work, work.scenario()).headlines["Median walk of a person (estimate)"] == "1 units"
+
+
+@pytest.mark.parametrize(
+    ("settings", "marked"),
+    [
+        ({"travel_cost": 1.0}, []),
+        ({}, ["Travel, not paid", "Total cost"]),
+        ({"travel_cost": 1.0, "opening_assumed": True}, ["Money spent", "Of it, opening", "Total cost"]),
+    ],
+)
+def test_every_sum_that_rests_on_an_assumed_price_says_so(settings, marked):
+    work = street_town(opening_cost=10.0, **settings)
+    export = Export.of(work, work.scenario())
+    assert [label.split(" (")[0] for label in export.headlines if "assumed" in label] == marked
+    report = words_of(export.content("report.html").decode())
+    assert all(f"{label} {value}" in report for label, value in export.headlines.items())
+    assert ("Spent (assumed" in report) == ("Money spent" in marked)
+
+
+def test_a_second_export_promises_only_what_both_leave():
+    work = workspace_of(homes())
+    for epsilon in (0.1, 0.3):
+        work.change(epsilon=epsilon)
+        export = Export.of(work, work.scenario())
+        work.spend(export.scenario)
+    assert (export.summary["epsilon"], export.summary["epsilon_spent_by_all_exports"]) == (0.3, 0.4)
+    assert "With privacy level ε = 0.4" in export.content("report.html").decode()

@@ -8,6 +8,7 @@ import pytest
 import shapely
 from driver import serious_findings
 from painted import assert_painted
+from paper import coast, harvey_street
 from street_town import street_town, texts
 from towns import FLOOD, STREETS, TRICKY, homes, workspace_of
 
@@ -32,7 +33,8 @@ _CENTRE_ON = """(row) => {
     map.setView(map.unproject([at[2 * row], at[2 * row + 1]], 0), 0, { animate: false });
 }"""
 _ROUTE_IS_PAINTED = """() => {
-    const { view: { map }, town, home } = residents, canvas = document.querySelector('canvas');
+    const { view: { map }, town } = residents, home = residents.chosen.row;
+    const canvas = document.querySelector('canvas');
     const box = canvas.getBoundingClientRect(), frame = map.getContainer().getBoundingClientRect();
     const route = routeOf(town, home), at = 2 * Math.floor(route.length / 4);
     const spot = map.unproject(route.slice(at, at + 2), 0), { x, y } = map.latLngToContainerPoint(spot);
@@ -78,13 +80,14 @@ def opened(new_page, tmp_path):
     return open_file
 
 
-def test_the_residents_page_holds_no_count_and_no_report():
+@pytest.mark.parametrize("name", ["residents.html", "notices.html", "streets.html"])
+def test_what_residents_get_holds_no_count_true_or_noisy(name):
     def page(values):
         work = street_town()
         work.hold(fl.Reports(values, 1.0))
         work.change(method="straightforward")
         export = Export.of(work, work.scenario())
-        return export.content("residents.html"), export.content("map.html")
+        return export.content(name), export.content("map.html")
 
     (one, its_map), (other, other_map) = page([1, 2, 3, 4, 5, -1]), page([9, 0, -2, 7, 7, 8])
     assert one == other
@@ -106,7 +109,7 @@ def test_a_resident_finds_the_way_on_a_phone_in_thai(opened, monkeypatch, most_p
         assert text in page.inner_text("body")
     assert not serious_findings(page)
 
-    for key in ("Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Enter"):
         page.keyboard.press(key)
     assert page.evaluate("document.activeElement.id") == "answer"
     shelter = work.geography.sites.names[plan.shelter_of[0]]
@@ -138,22 +141,20 @@ def test_a_resident_finds_the_way_on_a_phone_in_thai(opened, monkeypatch, most_p
 
 
 @pytest.mark.browser
-def test_the_report_prints_a_page_for_each_shelter_and_the_map_keeps_to_the_tile_policy(opened):
+def test_a_notice_and_the_reports_front_each_print_on_one_page_and_the_map_keeps_to_the_tile_policy(opened):
     work = thai_town()
     export = Export.of(work, work.scenario())
-    report = opened(export, "report.html")
-
-    def pages(paper):
-        return len(re.findall(rb"/Type /Page\b", report.pdf(format=paper)))
-
-    whole = [pages("A4"), pages("Letter")]
-    report.evaluate("document.querySelectorAll('.sheet').forEach(sheet => sheet.remove())")
-    assert whole == [pages("A4") + 2, pages("Letter") + 2]
+    for name, count in (("notices.html", 2), ("report.html", 1)):
+        page = opened(export, name)
+        page.evaluate("document.querySelectorAll('body > :not(.page)').forEach(each => each.remove())")
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == count
 
     page = opened(export, "map.html")
     assert_painted(page, 41)
     assert "วัดสวนดอก" in page.evaluate("fllinear.state.names")
     assert page.evaluate(_BREAK_IS_PAINTED)
+    page.get_by_text("Layers").click()
     page.get_by_label("Breaks in the streets").uncheck()
     assert not page.evaluate(_BREAK_IS_PAINTED)
     page.get_by_label("Base map").check()
@@ -166,6 +167,7 @@ def test_the_report_prints_a_page_for_each_shelter_and_the_map_keeps_to_the_tile
     )
     page = opened(Export.of(work, work.scenario()), "map.html")
     page.route("**/*.png", lambda route: route.abort())
+    page.get_by_text("Layers").click()
     with page.expect_request(re.compile(r"/tiles_div/\d+/\d+/\d+\.png")):
         page.get_by_label("Base map").check()
     assert f"Base map: {TRICKY[1]}" in page.inner_text(".fl-legend")
@@ -185,3 +187,62 @@ def test_a_tap_finds_the_block_that_it_falls_in_and_not_the_nearest_middle(opene
     assert "112 High Street" in page.inner_text("#answer")
     assert "West" in page.inner_text("#answer")
     assert "CONFIDENTIAL" in page.inner_text("main")
+
+
+@pytest.mark.browser
+def test_a_resident_searches_by_street_shelter_and_position_but_a_house_number_is_never_an_id(opened):
+    work = harvey_street()
+    lon, lat = work.geography.locations.xy[3]
+    here = {"longitude": lon, "latitude": lat + 1e-4, "accuracy": 10}
+    page = opened(
+        Export.of(work, work.scenario()), "residents.html", geolocation=here, permissions=["geolocation"]
+    )
+    query, answer = page.get_by_label("Type the name of your street"), page.locator("#answer")
+
+    def ask(text):
+        query.fill(text)
+        query.press("Enter")
+        return (
+            answer.inner_text() if answer.is_visible() else page.locator("#matches button").all_inner_texts()
+        )
+
+    for number in ("22", "#22", "२२"):
+        assert ask(number) == []
+        assert "knows no such address" in page.inner_text("#status")
+    assert "Shelter 2: Gym" in ask("id 22")
+    divided = ask("22 Harvey St.")
+    assert all(text in divided for text in ("Harvey Street", "is divided", "Shelter 1: School", "Shelter 2"))
+    assert "Shelter 1: School" in ask("mill lane")
+    assert ask("2 Gym Street") == []
+    assert ask("5 Mill Pond Rd") == ["Mill Lane"]
+    assert "Harvey Street" in page.evaluate("residents.view.streetNames")
+    assert "Tap your own" in ask("gym")
+    assert "Shelter 1: School" in ask("shelter 1")
+
+    assert page.evaluate("at => spotOf(residents.town.earth, at)", [lon, lat]) == pytest.approx(
+        dict(zip("xy", page.evaluate("[...residents.town.homes.at.slice(6, 8)]"), strict=True)), abs=1
+    )
+    for change, said in (
+        ({}, "Nearest to your position: a home near Harvey Street"),
+        ({"accuracy": 900}, "only to within 900 m"),
+        ({"latitude": -lat}, "no address near"),
+    ):
+        page.context.set_geolocation(here | change)
+        page.get_by_text("Use my position").click()
+        page.get_by_text(said).wait_for()
+        assert page.evaluate("residents.chosen?.row") == (None if change else 3)
+    assert (page.asked, page.errors) == ([page.url], [])
+
+
+@pytest.mark.browser
+def test_a_resident_is_told_how_soon_to_leave_and_no_number_finds_a_longer_one(opened):
+    work = coast()
+    page = opened(Export.of(work, work.scenario()), "residents.html")
+    for address, said in (
+        ("1 Shore", "Leave at once"),
+        ("12 Shore", "within 8 min of the first sign"),
+        ("3 Shore", "Stay at home"),
+    ):
+        page.get_by_label("Type your address").fill(address)
+        page.keyboard.press("Enter")
+        assert said in page.inner_text("#answer")

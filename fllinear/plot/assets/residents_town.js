@@ -1,18 +1,25 @@
-// The data that residents.py packs, and the questions that the page asks of it.
+// The data that residents_page.py packs, and the questions that the page asks of it.
 const UNREACHED = -2, STAYS = -3;
+
+// Fills in a part's points, and gives its paths.
+function unpacked(part) {
+  // On the screen, y runs south.
+  part.at = Float64Array.from(part.xy, (step, at) => (at % 2 ? -step : step));
+  for (let at = 2; at < part.at.length; at++) part.at[at] += part.at[at - 2];
+  let end = 0;
+  return (part.paths = part.sizes?.map((size) => part.at.subarray(end, (end += 2 * size))));
+}
 
 async function unpackTown(element) {
   const text = atob(element.textContent), bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
   const packed = element.hasAttribute("data-packed");
   const town = await new Response(packed ? new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")) : bytes).json();
-  for (const part of [town.homes, town.shelters, town.ways, town.streets, town.hazard, town.outlines].filter(Boolean)) {
-    // On the screen, y runs south.
-    part.at = Float64Array.from(part.xy, (step, at) => (at % 2 ? -step : step));
-    for (let at = 2; at < part.at.length; at++) part.at[at] += part.at[at - 2];
-    let end = 0;
-    if (part.sizes) part.paths = part.sizes.map((size) => part.at.subarray(end, (end += 2 * size)));
-  }
+  const { ground } = town;
+  [town.homes, town.shelters, town.ways, town.outlines].filter(Boolean).forEach(unpacked);
+  for (const part of ["streets", "hazard"]) ground[part] &&= unpacked(ground[part]);
+  for (const kind of Object.values(ground.backdrop)) Object.assign(kind, { areas: unpacked(kind.areas), lines: unpacked(kind.lines) });
+  ground.named = unpacked(ground.named).map((path, at) => ({ path, text: ground.named.texts[at] }));
   if (town.outlines) {
     const { homes } = town;
     homes.shapes = homes.id.map(() => []);
@@ -26,39 +33,16 @@ async function unpackTown(element) {
   return town;
 }
 
-// Without case and Latin accents, and with the digits of any script as 0 to 9. Unicode keeps digits in runs of ten.
-function folded(text) {
-  const value = (digit) => {
-    let zero = digit.codePointAt(0);
-    while (/\p{Nd}/u.test(String.fromCodePoint(zero - 1))) zero--;
-    return (digit.codePointAt(0) - zero) % 10;
-  };
-  return text.normalize("NFKD").toLowerCase().replace(/[\u0300-\u036f]/g, "").replace(/(?![0-9])\p{Nd}/gu, value)
-    .replace(/[\u2010-\u2015\u2212]|\u30fc(?=[0-9])/g, "-");
-}
-
 const cell = (places, column, row) => (places[column] ? places[column][row] : "");
+const homesWhere = ({ homes }, column, value) => [...homes[column].keys()].filter((row) => homes[column][row] === value);
 
-function labelOf(places, row) {
-  return [...new Set([cell(places, "address", row), cell(places, "name", row)])].filter(Boolean).join(", ") || places.id[row];
-}
-
-// The rows that hold every word typed: a whole address, name or id first. Where 12 is found, 112 is left out.
-function matching(homes, query) {
-  const columns = (row) => ["id", "name", "address"].map((column) => cell(homes, column, row));
-  if (!homes.texts) homes.texts = homes.id.map((_, row) => folded(`\t${columns(row).join("\t")}\t`));
-  const typed = folded(query).trim(), words = typed.split(/[\s,、]+/).filter(Boolean);
-  if (!words.length) return { exact: 0, rows: [] };
-  const numbers = (typed.match(/[0-9]+/g) || []).map((digits) => new RegExp(`[^0-9]${digits}[^0-9]`));
-  const ranks = [[], [], [], []];
-  homes.texts.forEach((text, row) => {
-    if (!words.every((word) => text.includes(word))) return;
-    // A number that only the id holds counts for less than a house number.
-    const has = (part) => numbers.every((number) => number.test(part));
-    ranks[text.includes(`\t${typed}\t`) ? 0 : has(text.slice(text.indexOf("\t", 1))) ? 1 : has(text) ? 2 : 3].push(row);
-  });
-  const [exact, addressed, ...others] = ranks;
-  return { exact: exact.length, rows: [exact.concat(addressed), ...others].find((rows) => rows.length) || [] };
+// Where a longitude and latitude lie on the map, or null if that is far from the town.
+function spotOf({ middle, reach, degree, weights }, position) {
+  const [east, north] = position.map((value, axis) => (((value - middle[axis] + 540) % 360) - 180) / reach[axis]);
+  if (Math.max(Math.abs(east), Math.abs(north)) > 1) return null;
+  const term = (at) => east ** Math.floor(at / (degree + 1)) * north ** (at % (degree + 1));
+  const [x, y] = [0, 1].map((axis) => weights.reduce((sum, pair, at) => sum + pair[axis] * term(at), 0));
+  return { x, y: -y };
 }
 
 // From a home to its shelter, as x, y, x, y and so on.
