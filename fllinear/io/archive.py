@@ -7,7 +7,7 @@ import re
 import zipfile
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def pack(kind: str, version: int, tree: dict[str, Any]) -> bytes:
     return zipped({_INDEX: index.encode(), **members})
 
 
-def kind_of(path: Path) -> str:
+def kind_of(path: Path | BinaryIO) -> str:
     """The kind of archive in a file, or nothing if it is not one of ours."""
     try:
         with zipfile.ZipFile(path) as archive, archive.open(_INDEX) as index:
