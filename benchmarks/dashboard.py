@@ -36,6 +36,13 @@ from fllinear.work.workspace import Workspace
 driver = import_module("tests.driver")  # Untyped, like all tests.
 
 RUNS = 3
+CHANGES = (
+    ("Opening cost", 3000),
+    ("Most shelters", 30),
+    ("Turnout", 80),
+    ("Or in minutes", 30),
+    ("Opening cost", 1000),
+)
 BARE_START_LIMIT = 10
 """Seconds. A bare `streamlit run` loads the program only when the first visitor comes."""
 RESIDENTS_LIMIT = 5
@@ -75,31 +82,34 @@ def first_map(browser: Any, *command: Any) -> float:
         return seconds(lambda: page.goto(address, wait_until="commit"), lambda: painted(page, 0))
 
 
-def changed_settings(planner: Any) -> list[float]:
-    def change(label: str, value: float) -> None:
-        planner.field(label).fill(str(value))
-        planner.field(label).press("Enter")
-        frame.wait_for_function("fllinear.state.marks !== window.earlier", polling=20)
+def until_redrawn(planner: Any, action: Callable[[], object]) -> float:
+    frame = planner.map()
+    frame.evaluate("() => { window.earlier = fllinear.state.marks; }")
+    taken = seconds(
+        action, lambda: frame.wait_for_function("fllinear.state.marks !== window.earlier", polling=20)
+    )
+    planner.settle()
+    return taken
 
-    frame, times = planner.map(), []
-    for label, value in (
-        ("Privacy level ε", 0.2),
-        ("Accepted risk α", 0.05),
-        ("Privacy level ε", 0.5),
-        ("Privacy level ε", 0.8),
-        ("Accepted risk α", 0.001),
-    ):
-        frame.evaluate("() => { window.earlier = fllinear.state.marks; }")
-        times.append(seconds(partial(change, label, value)))
-        planner.settle()
+
+def changed_settings(planner: Any) -> list[float]:
+    times = []
+    for label, value in CHANGES:
+        planner.field(label).fill(str(value))
+        times.append(until_redrawn(planner, partial(planner.field(label).press, "Enter")))
+    return times
+
+
+def closed_shelters(planner: Any) -> list[float]:
+    times = []
+    for _ in range(RUNS):
+        planner.click_map("sites", planner.map().evaluate("fllinear.state.marks.sites.state.indexOf(1)"))
+        times.append(until_redrawn(planner, planner.page.get_by_role("button", name="Close it").click))
     return times
 
 
 def chiang_mai(planner: Any, folder: Path) -> list[float]:
-    planner.upload("A file of locations", folder / "chiang_mai.csv")
-    planner.upload("candidate sites", folder / "chiang_mai_sites.csv")
-    planner.click("Streets", "tab")
-    planner.upload("A file of streets", folder / "chiang_mai_streets.geojson")
+    planner.drop(*(folder / f"chiang_mai{part}" for part in (".csv", "_sites.csv", "_streets.geojson")))
     first = seconds(planner.link("Plan").click, lambda: painted(planner.page, 0))
     planner.settle()
     return [first, *changed_settings(planner)]
@@ -109,7 +119,7 @@ def san_francisco(planner: Any, folder: Path) -> tuple[float, float]:
     """The seconds, with the secure noise, and the megabytes of the larger map."""
 
     def upload_and_compare() -> None:
-        planner.uploader("A file of locations").set_input_files(folder / "sf_buildings.csv")
+        planner.uploader("Drop your files").set_input_files(folder / "sf_buildings.csv")
         planner.page.get_by_text("86,588 locations").wait_for()
         planner.link("Compare").click()
         painted(planner.page, 0)
@@ -180,8 +190,9 @@ def measured(browser: Any, folder: Path) -> Iterator[bool]:
     yield row("First map, first visit after `streamlit run app.py`", bare, BARE_START_LIMIT, limit=True)
     with driver.serving(log=subprocess.DEVNULL) as address:
         with new_page(browser) as page:
-            times = changed_settings(driver.Planner(page, f"{address}/plan"))
-        yield row("A changed setting, bundled town", times, 1)
+            planner = driver.Planner(page, f"{address}/plan")
+            yield row("A changed setting, bundled town", changed_settings(planner), 1.5)
+            yield row("A closed shelter, bundled town", closed_shelters(planner), 1.5)
         with new_page(browser) as page:
             times = chiang_mai(driver.Planner(page, f"{address}/data"), folder)
         yield row("A plan of Chiang Mai with sites and streets", times, 3)
