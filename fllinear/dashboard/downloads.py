@@ -59,7 +59,7 @@ def _buttons(offers: list[Offer], made: dict[str, bytes], options: dict[str, Any
 
 def _ready(place: Any, offer: Offer, content: bytes) -> str:
     """Gives the button's key."""
-    key = f"file-{zlib.crc32(offer.label.encode())}"
+    key = f"made-{zlib.crc32(offer.label.encode())}"
     place.download_button(
         offer.label, content, offer.name, key=key, icon=":material/check:", on_click="ignore"
     )

@@ -68,6 +68,3 @@ def open_step(work: Workspace) -> None:
     if st.session_state.pop("opened", False):
         st.success(f"The project is open, {'without' if work.counts is None else 'with'} true counts.")
         link("plan", "Go to the plan")
-    with st.popover("Close this work"):
-        st.markdown("This frees the data and all that is not saved. The privacy ledger stays.")
-        st.button("Close it, and start afresh", on_click=browser_work.clear)

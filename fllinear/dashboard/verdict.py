@@ -1,6 +1,6 @@
 """Whether a plan can be carried out, on what conditions, and a button for each cure."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -15,16 +15,24 @@ from fllinear.wording import verdicts
 from fllinear.work.workspace import Workspace
 
 _MOST_ASKED = 5
+_LONGEST_REASON = 140  # Letters. A longer one would push the map away.
 
 
 def show_verdict(work: Workspace, scenario: Scenario) -> None:
     """The buttons change the present settings, so a kept variant has none."""
     first, rest = verdicts.verdict_parts(scenario)
     show = {"green": st.success, "amber": st.warning, "red": st.error}[verdicts.colour(scenario)]
+    folded = len(rest) > _LONGEST_REASON
     with st.container(gap="xsmall"):
-        show(f"**{plain(first)}** {plain(' '.join([rest, *verdicts.conditions(scenario)]))}")
+        show(
+            f"**{plain(first)}** {plain(' '.join(['' if folded else rest, *verdicts.conditions(scenario)]))}"
+        )
+        row = st.container(horizontal=True, gap="xsmall")
+        if folded:
+            row.popover("Why, and what helps").markdown(plain(rest))
         if scenario.settings.for_plan() == work.settings.changed(method=scenario.settings.method).for_plan():
-            _cures(work, scenario)
+            for label, cure in _cures(work, scenario).items():
+                row.button(plain(label), key=f"cure {label}", on_click=guarded(cure))
             _doubtful_counts(work, scenario)
 
 
@@ -39,8 +47,10 @@ def verdict_badge(scenario: Scenario) -> str:
     return f":{colour}-badge[{plain(word)}]"
 
 
-def _cures(work: Workspace, scenario: Scenario) -> None:
-    cures = {offer.label: partial(work.adjust, **offer.changes) for offer in verdicts.offers(scenario)}
+def _cures(work: Workspace, scenario: Scenario) -> dict[str, Callable[[], None]]:
+    cures: dict[str, Callable[[], None]] = {
+        offer.label: partial(work.adjust, **offer.changes) for offer in verdicts.offers(scenario)
+    }
     if scenario.plan.private and scenario.late_cures is not None and (refuge := scenario.late_cures.refuge):
         used = scenario.setup.used
         if refuge.site is not None:
@@ -50,9 +60,7 @@ def _cures(work: Workspace, scenario: Scenario) -> None:
             site = new_site(work, scenario, *used.locations.xy[refuge.location].tolist())
             edits = replace(site, name="New refuge"), Edit("refuge", site.site)
             cures[f"Build a refuge at {used.locations.labels[refuge.location]}"] = partial(work.edit, *edits)
-    with st.container(horizontal=True, gap="xsmall"):
-        for label, cure in cures.items():
-            st.button(plain(label), key=f"cure {label}", on_click=guarded(cure))
+    return cures
 
 
 def _doubtful_counts(work: Workspace, scenario: Scenario) -> None:

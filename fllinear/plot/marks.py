@@ -98,7 +98,7 @@ def _named_lines(geography: Geography, grid: Grid) -> list[Marks]:
     wanted = wanted[np.argsort(name[wanted], kind="stable")]
     texts, street = np.unique(name[wanted], return_inverse=True)
     joined = shapely.line_merge(
-        shapely.multilinestrings(shapely.transform(lines[wanted], grid.steps), street)
+        shapely.multilinestrings(shapely.transform(lines[wanted], grid.steps), indices=street)
     )
     pieces, street = shapely.get_parts(joined, return_index=True)
     longest = np.argsort(-shapely.length(pieces), kind="stable")[:_MOST_NAMED]

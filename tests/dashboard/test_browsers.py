@@ -57,8 +57,8 @@ def test_the_ledger_outlives_the_work_and_binds_the_command_line(visit, file, tm
     assert main(["report", str(path), "--epsilon", "1", "--out", str(tmp_path / "reports.csv")]) == 2
     assert "from ε = 0.1 to ε = 1.1, past the budget of 0.05" in capsys.readouterr().err
 
-    first.go("Project")
-    first.click("start afresh")
+    first.go("Data")
+    first.click("Drop it all")
     assert "Karhula" in first.text
 
 

@@ -65,10 +65,11 @@ function inkEach(pen, style, items, draw) {
   }
 }
 
-// `points.at` holds x, y, x, y and so on. A point with a `reach` is in view if anything that near to it is.
+// `points.at` holds x, y, x, y and so on, and `nudge` any pixels to add. A point with a `reach` is in view if anything that near to it is.
 function shapesOf(pen, points) {
   const ctx = pen.ctx, { min, max } = pen.bounds;
-  const x = (i) => pen.x(points.at[2 * i]), y = (i) => pen.y(points.at[2 * i + 1]);
+  const x = (i) => pen.x(points.at[2 * i]) + (points.nudge?.[i]?.[0] ?? 0);
+  const y = (i) => pen.y(points.at[2 * i + 1]) + (points.nudge?.[i]?.[1] ?? 0);
   const reach = (i) => (points.reach ? points.reach[i] * pen.scale : 0);
   const seen = (i) => x(i) + reach(i) >= min.x && x(i) - reach(i) <= max.x && y(i) + reach(i) >= min.y && y(i) - reach(i) <= max.y;
   return {

@@ -26,7 +26,7 @@ function hatching(ctx, colour) {
 function paintHazard(pen, marks, on) {
   if (!marks.hazard || !on.hazard) return;
   const line = marks.inks.hazard;
-  ink(pen, { fill: hatching(pen.ctx, line), fillAlpha: 0.5, line, alpha: 0.7, width: 0.8 }, () => traceRings(pen, marks.hazard));
+  ink(pen, { fill: hatching(pen.ctx, line), fillAlpha: marks.blocks ? 1 : 0.5, line, alpha: marks.blocks ? 1 : 0.7, width: 0.8 }, () => traceRings(pen, marks.hazard));
 }
 
 function paintFront(pen, marks, on) {

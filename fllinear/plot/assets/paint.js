@@ -7,7 +7,7 @@ const FATES = {
   0: { fill: "white", label: "Open in both" },
   [-1]: { fill: INK, label: "Closes" },
 };
-const MOST_SHELTERS_IN_VIEW = 3000, MOST_NUMBERED = 150, MOST_NAMED = 12, MOST_LINKED = 5000;
+const MOST_SHELTERS_IN_VIEW = 3000, MOST_NUMBERED = 150, AREA_FOR_A_NAME = 35000, MOST_LINKED = 5000;
 const LEAST_SHAPE = 2.2, LARGE_SHAPE = 9; // Pixels from a location's point to the edge of its outline.
 const MOST_RADIUS = 32, NUMBERED_RADIUS = 9, UNCHANGED = "#B9BEC6";
 
@@ -63,7 +63,7 @@ function paintPlaces(pen, marks, on, shown, dotSize) {
     if (!groups.has(colour)) groups.set(colour, [[], [], []]);
     groups.get(colour)[reach < LEAST_SHAPE ? 0 : reach < LARGE_SHAPE && !marks.blocks ? 1 : 2].push(i);
   }
-  const fillAlpha = scale ? 0.85 : 0.5;
+  const fillAlpha = scale ? 0.85 : marks.biggest ? 0.45 : 0.25;
   for (const [fill, [dots, small, large]] of groups) {
     inkEach(pen, { fill, fillAlpha, line: marks.blocks ? "white" : fill, width: 0.6 }, large, outline);
     inkEach(pen, { fill, line: fill, width: 0.5 }, small, outline);
@@ -119,8 +119,23 @@ function paintShelter(pen, marks, on, shape, row, width) {
   pen.ctx.fillText(sites.number[row], shape.x(row), shape.y(row) + 0.5);
 }
 
+// Moves shelters that would hide each other's numbers, each by no more than its own width.
+function nudgeApart(marks, shape, rows) {
+  const { nudge } = marks.sites;
+  for (let round = 0; round < 3; round++) {
+    rows.forEach((row, at) => rows.slice(0, at).forEach((larger) => {
+      const right = shape.x(row) - shape.x(larger) || 0.1, down = shape.y(row) - shape.y(larger), gap = Math.hypot(right, down);
+      const overlap = shelterRadius(marks, row) + shelterRadius(marks, larger) - 2 - gap;
+      if (overlap <= 0) return;
+      const moved = [right, down].map((part, axis) => (nudge[row]?.[axis] ?? 0) + (part * overlap) / gap);
+      if (Math.hypot(...moved) <= 2 * shelterRadius(marks, row)) nudge[row] = moved;
+    }));
+  }
+}
+
 // Gives the rows that it drew, the one on top last, and the names that found room.
 function paintSites(pen, marks, on, chosen, notes, room) {
+  marks.sites.nudge = {};
   const sites = marks.sites, shape = shapesOf(pen, sites), all = shape.inView();
   const weight = (row) => (marks.difference ? Math.abs(sites.fate[row]) : sites.capacity[row]);
   const some = (state, layer) => {
@@ -145,6 +160,7 @@ function paintSites(pen, marks, on, chosen, notes, room) {
   inkEach(pen, { fill: GREY, line: INK }, barred, shape.square(size));
   inkEach(pen, { fill: "white", line: INK }, merged, shape.circle(size));
   marks.numbered = Boolean(sites.number) && open.length <= MOST_NUMBERED;
+  if (marks.numbered) nudgeApart(marks, shape, open);
   const drawn = [...free, ...barred, ...merged, ...open], radius = (row) => (sites.state[row] === OPEN ? shelterRadius(marks, row) : size);
   const spot = (row, right = 0, up = 0) => [shape.x(row) + right * radius(row), shape.y(row) - up * radius(row)];
   for (const row of open) paintShelter(pen, marks, on, shape, row, row === chosen ? 3 : open.length > 300 ? 0.5 : 1.2);
@@ -155,7 +171,7 @@ function paintSites(pen, marks, on, chosen, notes, room) {
   }
 
   if (marks.numbered) room.take(...open.map((row) => [...spot(row, -1, 1), ...spot(row, 1, -1)]));
-  const named = on.names && sites.label ? open.filter((row) => sites.label[row] && (open.length <= MOST_NAMED || row === chosen)) : [];
+  const named = on.names && sites.label ? open.filter((row) => sites.label[row] && (open.length <= room.area / AREA_FOR_A_NAME || row === chosen)) : [];
   const names = writeNames(pen, named.sort((a, b) => (b === chosen) - (a === chosen)).map((row) => (
     { text: plainText(sites.label[row]), x: shape.x(row), y: shape.y(row), radius: radius(row) }
   )), 11, room);
