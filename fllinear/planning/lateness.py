@@ -108,19 +108,21 @@ def _swapped(fate: Table, weight: Floats, chosen: list[int], pinned: Bools, most
 
 def _crowded(pairs: Bools, people: Floats, room: Floats) -> Bools:
     """The locations whose sites cannot hold all who have no other, even if people could be split at will."""
-    packed, kind = np.unique(np.packbits(pairs & (room > 0), axis=1), axis=0, return_inverse=True)
-    kinds, sites = len(packed), len(room)
-    row, column = np.nonzero(np.unpackbits(packed, axis=1, count=sites))
+    packed = np.packbits(np.ascontiguousarray(pairs & (room > 0)), axis=1)
+    alike = packed.view(f"V{packed.shape[1]}").ravel()  # Far quicker to sort than rows are.
+    _, example, kind = np.unique(alike, return_index=True, return_inverse=True)
+    kinds, sites = len(example), len(room)
+    row, column = np.nonzero(pairs[example] & (room > 0))
     unit = people.sum() / _FLOW_UNITS
     source, sink = kinds + sites, kinds + sites + 1
     start = np.concatenate([np.full(kinds, source), row, kinds + np.arange(sites)])
     end = np.concatenate([np.arange(kinds), kinds + column, np.full(sites, sink)])
-    coming, held = np.floor(sums(kind.ravel(), people, kinds) / unit), np.ceil(room / unit)
+    coming, held = np.floor(sums(kind, people, kinds) / unit), np.ceil(room / unit)
     most = np.concatenate([coming, np.full(len(row), np.inf), held]).clip(max=_FLOW_UNITS + 1)
     ends = start.astype(np.int32), end.astype(np.int32)
     network = coo_array((most.astype(np.int32), ends), shape=(sink + 1, sink + 1)).tocsr()
     unused = (network - maximum_flow(network, source, sink).flow) > 0
-    return np.isin(kind.ravel(), breadth_first_order(unused, source, return_predecessors=False))
+    return np.isin(kind, breadth_first_order(unused, source, return_predecessors=False))
 
 
 def _keep_zones_within(pairs: Bools, zones: Ints, chosen: Ints, evacuates: Bools) -> None:

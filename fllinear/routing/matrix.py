@@ -8,8 +8,10 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints
 from fllinear.routing.base import NOWHERE, Assignment, Pairs
+from fllinear.routing.threads import in_threads
 
 _MOST_CELLS = 4_000_000
+_ROWS_AT_ONCE = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +61,18 @@ class Matrix:
         return self.distances.take(sites, axis=1)
 
     def nearby(self, sites: Ints, count: int) -> tuple[Ints, Floats]:
-        block = self.table(sites)
         if count >= len(sites):
-            return np.tile(sites, (len(block), 1)), block
-        column = np.argpartition(block, count - 1, axis=1)[:, :count]
-        return sites[column], np.take_along_axis(block, column, axis=1)
+            return np.tile(sites, (len(self.xy), 1)), self.table(sites)
+        found, distance = np.empty((len(self.xy), count), dtype=np.int64), np.empty((len(self.xy), count))
+
+        def fill(first: int) -> None:
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            block = self.distances[rows].take(sites, axis=1)
+            column = np.argpartition(block, count - 1, axis=1)[:, :count]
+            found[rows], distance[rows] = sites[column], np.take_along_axis(block, column, axis=1)
+
+        in_threads(fill, range(0, len(self.xy), _ROWS_AT_ONCE))
+        return found, distance
 
     def thin(self, sites: Ints, radius: float) -> Ints:
         """A table has no walks between sites, so two are as far apart as the shortest way by a location."""

@@ -1,7 +1,5 @@
 """The table of pairs where walks are timed: over the terrain, and against the hazard's arrival."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +11,7 @@ from fllinear.routing.base import NOWHERE, Metric
 from fllinear.routing.conditions import Routes
 from fllinear.routing.matrix import Matrix
 from fllinear.routing.streets import Streets
+from fllinear.routing.threads import in_threads
 from fllinear.routing.walking import Walker
 
 MOST_PAIRS = 60_000_000
@@ -44,9 +43,7 @@ class Timetable:
             effort[site], latest = walker.to(site, everyone)
             to_spare[site] = latest - walker.conditions.delay
 
-        fill(0)  # What the walker keeps is worked out once, before the threads share it.
-        with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as threads:
-            list(threads.map(fill, range(1, sites)))
+        in_threads(fill, range(sites))
         return cls(walker, effort.T, to_spare.T)
 
 

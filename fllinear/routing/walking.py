@@ -18,6 +18,7 @@ from fllinear.routing.base import Metric, between
 from fllinear.routing.conditions import Conditions, Routes, Spots, cells_of
 from fllinear.routing.grid import Grid
 from fllinear.routing.streets import Streets, merged_routes
+from fllinear.routing.threads import in_threads
 
 _BANK = 1.5  # Cells from the end of a bridge.
 _HORIZON = 1e6  # The minute by which a walk must end anyway. With it, the safest dry route is the shortest.
@@ -171,10 +172,9 @@ class AlongStreets:
         toward = self.ground.graph.toward
         return csr_array((weights, toward.indices, toward.indptr), shape=toward.shape)
 
-    def _timed_steps(self, speed: float, steps: Ints | None = None) -> tuple[Floats, Floats]:
+    def _timed_steps(self, speed: float, steps: Ints) -> tuple[Floats, Floats]:
         """The minutes that each step takes, and its latest start."""
         conditions, (start, end) = replace(self.conditions, speed=speed), self._ends
-        steps = np.arange(len(start)) if steps is None else steps
 
         def walked(under: Conditions, some: Ints) -> tuple[Floats, Floats]:
             ends = self._spots.take(start[some]), self._spots.take(end[some])
@@ -197,7 +197,7 @@ class AlongStreets:
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:
-        return self._timed_steps(self.conditions.speed)
+        return self._timed_steps(self.conditions.speed, np.arange(len(self.raised)))
 
     def sloped(self) -> Streets:
         """The streets with each step as long as its effort."""
@@ -227,9 +227,8 @@ class AlongStreets:
         minutes, latest, turn = quickest.minutes[start], quickest.latest[start], start.copy()
         overtaken = np.isfinite(minutes) & (latest < self.conditions.delay)
         if overtaken.any():
-            if (
-                limit < np.inf
-            ):  # The safest routes grow from all the quickest, so that ties always fall alike.
+            # The safest routes grow from all the quickest, so that ties always fall alike.
+            if limit < np.inf:
                 return self._choice(site, locations)
             safest, fleeing = copy.deepcopy(quickest), start[overtaken]
             starts = np.concatenate([self._grow(safest, self._steps, safest=True), fleeing])
@@ -247,14 +246,16 @@ class AlongStreets:
 
     def routes(self, locations: Ints, sites: Ints, efforts: Floats) -> Routes:
         """From each location to the site at the same position. No route is longer than its effort."""
-        nodes, onward = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)]
-        first, size = np.zeros(len(locations), dtype=np.int64), 0
-        for site in np.unique(sites):
+
+        def tree_to(site: int) -> tuple[Ints, Ints, Ints, Ints]:
             own = np.flatnonzero(sites == site)
             chosen = self._choice(site, locations[own], _SLACK * efforts[own].max() * self.conditions.pace)
-            passed, after, starts = merged_routes(
-                self.ground.node[locations[own]], chosen.turn, chosen.safest.onward, chosen.quickest.onward
-            )
+            start = self.ground.node[locations[own]]
+            return own, *merged_routes(start, chosen.turn, chosen.safest.onward, chosen.quickest.onward)
+
+        nodes, onward = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)]
+        first, size = np.zeros(len(locations), dtype=np.int64), 0
+        for own, passed, after, starts in in_threads(tree_to, np.unique(sites).tolist()):
             nodes.append(passed)
             onward.append(np.where(after >= 0, after + size, -1))
             first[own], size = starts + size, size + len(passed)
@@ -278,7 +279,10 @@ class AlongStreets:
 
     def latest_to_any(self, sites: Ints, locations: Ints, speed: float) -> Floats:
         """The latest starts at some speed, by the best of these sites and the safest routes."""
-        return self._latest_to(self.ground.site_node[sites], locations, self._timed_steps(speed))
+        minutes, deadline = self._steps[0] * self.conditions.speed / speed, self._steps[1].copy()
+        reached = np.flatnonzero(np.isfinite(deadline))
+        deadline[reached] = self._timed_steps(speed, reached)[1]
+        return self._latest_to(self.ground.site_node[sites], locations, (minutes, deadline))
 
     def latest_to_home(self, home: int, locations: Ints) -> Floats:
         """The latest starts if there were a refuge at the location `home`."""

@@ -136,6 +136,11 @@ def _about_arrival(used: Geography, arrival: Grid, settings: Settings) -> Iterat
             f"People set out after {settings.start_delay:g} minutes, but the hazard has reached all its "
             f"ground after {last:.3g}. Shorten the delay, or check the unit of the arrival times."
         )
+    if used.streets is not None and used.street_levels is None and (arrival.values == 0).any():
+        yield (
+            "The streets mark no bridge, so water that is there from the start cuts every street over it. If "
+            "there are bridges, mark them in a column named bridge."
+        )
     if (wet := arrival.at(used.locations.xy) == 0).any():
         yield (
             f"These locations are reached from the start: {listed(used.locations.labels[wet])}. If 0 "

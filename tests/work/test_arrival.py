@@ -147,6 +147,7 @@ def test_slopes_lengthen_the_minutes_and_the_limit_follows_them(streets):
         ({}, {"start_delay": 0.0}, "set out at once"),
         ({}, {"use_arrival": False}, "switched off, and these sites in it may open: tower"),
         ({"arrival": replace(COAST, values=np.array([[0, 9, N, N]]))}, {}, "reached from the start: a."),
+        ({"arrival": replace(COAST, values=np.array([[9, 0, N, N]]))}, {}, "mark no bridge"),
     ],
 )
 def test_doubts_are_noted(changes, settings, note):
