@@ -24,7 +24,7 @@ from fllinear.wording import assumptions, promises, verdicts, words
 MOST_SHEETS = 500
 _MOST_NAMED, _MOST_IN_KEY = 300, 45
 _TIMES, _SHEET = (1800, 1450), (1050, 950)
-_OVERVIEW_WIDTH, _OVERVIEW_HEIGHT, _KEY_HEIGHT = 1800, 1650, 15
+_OVERVIEW_WIDTH, _OVERVIEW_HEIGHT, _KEY_HEIGHT = 1800, 1650, 12
 """Each shelter in the key takes some of the first page's height from the map."""
 
 

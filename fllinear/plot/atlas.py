@@ -10,7 +10,7 @@ import shapely
 
 from fllinear.arrays import Floats, Ints, Objects
 from fllinear.planning.plan import Plan
-from fllinear.plot.areas import are_blocks, members, polygons_of, sketched_catchments
+from fllinear.plot.areas import are_blocks, catchments, members, polygons_of, sketched_catchments
 from fllinear.plot.colours import BACKDROP, BORDER, COLOURS, HAZARD, STREET, TROUBLE, shades, spare_bands
 from fllinear.plot.marks import STAYS, UNREACHED
 from fllinear.plot.pictures import CROSS, TRIANGLE, Picture, Size
@@ -116,7 +116,7 @@ class Atlas:
         self._trouble(picture, plan.unreached, plan.late)
         self._number_all(picture, over)
         if len(plan.shelters) <= _MOST_NUMBERS:
-            self._number_pieces(picture, np.arange(len(plan.shelters)))
+            self._number_pieces(picture, self._areas, np.arange(len(plan.shelters)))
         self._name(picture, _TOWN_NAMES)
         return picture
 
@@ -140,18 +140,19 @@ class Atlas:
     def catchment(self, row: int, size: Size) -> Picture:
         """That of the shelter in this row of the plan, with its routes, among its neighbours."""
         plan, city, own, colour = self.plan, self.plan.city, self.members[row], self.colours[row]
+        areas = catchments(plan, self.used)  # In a sketch, homes near a border lie on its wrong side.
         spot, (lanes, trunks) = city.site_xy[plan.shelters[row]], self._routes(own)
-        shown = [city.xy[own], [spot], shapely.get_coordinates([self._areas[row], lanes, trunks])]
+        shown = [city.xy[own], [spot], shapely.get_coordinates([areas[row], lanes, trunks])]
         picture = self._land(np.concatenate(shown), size)
-        picture.areas(self._areas[[row]], fill=colour, opacity=_TINT)
+        picture.areas(areas[[row]], fill=colour, opacity=_TINT)
         self._ways_and_hazard(picture, self._hazard, street=5)
         near = np.sort(self._area_tree.query(picture.box(), predicate="intersects"))
         near = near[near != row][:_MOST_AREAS]
-        picture.areas(picture.clipped(self._areas[near]), line=_GREY, width=2)
+        picture.areas(picture.clipped(areas[near]), line=BORDER, width=2, dash="2 7")
         seen = np.flatnonzero(shapely.contains_xy(picture.box(), city.xy))
         self._homes(picture, np.setdiff1d(seen, own), "#C4C8CE")
         self._homes(picture, own, colour)
-        picture.areas(self._areas[[row]], "own", line=BORDER, width=5, dash="14 10")
+        picture.areas(areas[[row]], "own", line=BORDER, width=5, dash="14 10")
         picture.lines(np.array([lanes]), "route", line=_INK, width=2)
         picture.lines(np.array([trunks]), "route", line=_INK, width=5)
         self._trouble(picture, np.intersect1d(seen, plan.unreached), np.intersect1d(own, plan.late))
@@ -160,13 +161,13 @@ class Atlas:
             if picture.shows(there := city.site_xy[plan.shelters[other]]):
                 picture.disc(there, 22, _GREY, int(self.numbers[other]))
                 picture.explain("others")
-        self._number_pieces(picture, near[:_MOST_NUMBERS])
+        self._number_pieces(picture, areas, near[:_MOST_NUMBERS])
         self._name(picture, _CATCHMENT_NAMES, times=2)
         return picture
 
-    def _number_pieces(self, picture: Picture, rows: Ints) -> None:
+    def _number_pieces(self, picture: Picture, areas: Objects, rows: Ints) -> None:
         """A piece of a catchment with no shelter in it bears the number too, as colour fails in grey."""
-        pieces, owner = polygons_of(picture.clipped(self._areas[rows], margin=0))
+        pieces, owner = polygons_of(picture.clipped(areas[rows], margin=0))
         spots = self.plan.city.site_xy[self.plan.shelters[rows[owner]]]
         for at in np.flatnonzero(~shapely.intersects_xy(pieces, spots)):
             picture.name_area(pieces[at], str(self.numbers[rows[owner[at]]]), "piece")
@@ -284,7 +285,7 @@ class Atlas:
 
     @cached_property
     def _area_tree(self) -> Any:
-        return shapely.STRtree(self._areas)
+        return shapely.STRtree(catchments(self.plan, self.used))
 
     @cached_property
     def _hazard(self) -> Objects:

@@ -22,6 +22,8 @@ _BEND = 10
 """How far a street may stray from the straight line along which its name is written."""
 _OVERHANG = 1.7
 """A name may be this many times as long as the stretch that it stands on."""
+_BESIDE = 15
+"""A name stands this far from its line, so that it hides no route."""
 _SAME_NAME_APART = 650
 _STEPS_ASIDE = [(0.0, 0.0)] + [
     (ring * math.cos(turn * math.pi / 4), ring * math.sin(turn * math.pi / 4))
@@ -148,9 +150,10 @@ class Picture:
             if len(written) == times or lengths[at] * _OVERHANG < _length(text):
                 return
             for share in (0.5, 0.25, 0.75):
-                spot = starts[at] + share * steps[at]
+                heading = steps[at] / lengths[at]
+                spot = starts[at] + share * steps[at] + heading[::-1] * (1, -1) * _BESIDE
                 apart = all(np.hypot(*(spot - other)) > _SAME_NAME_APART for other in written)
-                if apart and self._write(spot, steps[at] / lengths[at], text, kind):
+                if apart and self._write(spot, heading, text, kind):
                     written.append(spot)
                     break
 

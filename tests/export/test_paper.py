@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from paper import coast, harvey_street, words_of
 from street_town import street_town, texts
-from towns import TRICKY, rows_in
+from towns import TRICKY, homes, rows_in, workspace_of
 
 from fllinear.export import council, residents
 from fllinear.export.exports import Export
+from fllinear.plot import areas
 from fllinear.routing.grid import Grid
 from fllinear.town.presentation import Presentation
 
@@ -93,15 +94,15 @@ def test_the_files_say_who_is_too_late_and_by_how_much():
 
 
 @pytest.mark.parametrize(
-    ("homes", "said"),
+    ("kept", "said"),
     [([0, 1], "Leave at once."), ([1, 3], "within 8 min of"), ([2], "stay at home."), ([3], "")],
 )
-def test_a_notice_says_how_soon_to_leave_and_sends_no_dry_home_into_the_water(homes, said):
-    (notice,) = notices_of(coast(homes))
+def test_a_notice_says_how_soon_to_leave_and_sends_no_dry_home_into_the_water(kept, said):
+    (notice,) = notices_of(coast(kept))
     leave = "".join(re.findall(r'class="box leave">([^<]*)', notice))
     assert said in leave
     assert bool(leave) == bool(said)
-    assert ("Leave at once" in leave) == (0 in homes)
+    assert ("Leave at once" in leave) == (0 in kept)
 
 
 def test_distance_stays_on_the_map_while_minutes_follow_the_slope():
@@ -116,3 +117,17 @@ def test_distance_stays_on_the_map_while_minutes_follow_the_slope():
     assert float(uphill["distance"]) == pytest.approx(float(level["distance"]), abs=0.5)
     assert float(uphill["minutes"]) == pytest.approx(float(level["minutes"]) * 1.39, abs=0.2)
     assert export.headlines["Longest walk"].startswith(f"{float(level['distance']):.0f} m (4 min)")
+
+
+def test_a_citys_notice_draws_the_exact_border_and_no_sketch(monkeypatch):
+    def notices():
+        work = workspace_of(homes())
+        work.change(method="optimal")
+        return notices_of(work)
+
+    exact = notices()
+    monkeypatch.setattr(areas, "MOST_EXACT", 0)
+    monkeypatch.setattr(areas, "_SKETCH_CELLS", 3)
+    borders = [re.findall(r'd="([^"]+)"[^>]*dasharray="14 10"', "".join(each)) for each in (exact, notices())]
+    assert borders[0]
+    assert borders[0] == borders[1]

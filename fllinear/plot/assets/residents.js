@@ -57,9 +57,9 @@ function homeLines(home) {
 function answerLines({ kind, row, goes }) {
   if (kind === "home") return homeLines(row);
   if (kind === "shelter") return [...shelterLines(row).slice(1), made("p", say("shelter_serves"))];
-  const lines = goes.flatMap((to) => (to >= 0 ? shelterLines(to) : [made("p", say(to === STAYS ? "key_stays" : "key_unreached"))]));
-  if (goes.length > 1) return [made("p", say("street_divided"), "leave"), ...lines];
-  return goes[0] >= 0 ? [...lines, made("p", say("street_goes"))] : [...lines, made("p", say("tap"))];
+  const brief = (to) => made("p", to >= 0 ? shelterLabel(to) : say(to === STAYS ? "key_stays" : "key_unreached"));
+  if (goes.length > 1) return [made("p", say("street_divided"), "leave"), ...goes.map(brief)];
+  return goes[0] >= 0 ? [...shelterLines(goes[0]), made("p", say("street_goes"))] : [brief(goes[0]), made("p", say("tap"))];
 }
 
 function question({ homes, streetNames }) {
