@@ -8,7 +8,7 @@ from fllinear.dashboard.presentation import presentation_settings
 from fllinear.dashboard.shell import need_people, open_page
 from fllinear.dashboard.verdict import show_verdict
 from fllinear.dashboard.widgets import choice, kept, plain, show_notes, working
-from fllinear.export.exports import FILES, Export
+from fllinear.export.exports import Export
 from fllinear.town.settings import METHODS
 from fllinear.wording import promises
 from fllinear.work.comparing import by_method
@@ -59,17 +59,12 @@ with head:
 with files:
     show_figures(work, scenario)
     export, allowed = Export.of(work, scenario), cleared(work, scenario)
-    for warning in filter(
-        None, [*getattr(export, "warnings", ()), promises.after_tries(scenario, work.draws_tried(scenario))]
-    ):
-        st.warning(plain(warning))
+    if tries := promises.after_tries(scenario, work.draws_tried(scenario)):
+        st.warning(plain(tries))
     for heading, labels in GROUPS.items():
         st.markdown(f"**{heading}**")
-        download_buttons(
-            work,
-            export,
-            {file: label for file, label in labels.items() if file in (*FILES, EVERYTHING)},
-            allowed,
-        )
+        download_buttons(work, export, labels, allowed)
+        if "residents.html" in labels and export.warnings:
+            st.warning(plain(" ".join(export.warnings)))
     st.caption("Every file opens with no network. For a PDF, print it from your browser.")
     show_notes(scenario.remarks)

@@ -56,7 +56,7 @@ class Visitor:
         for each in self.app.main:
             if each.type in ("table", "dataframe"):
                 said.append(each.value.to_csv(sep="\t"))
-            elif each.type != "html":
+            elif each.type != "html" and getattr(each, "key", "") != "catch-up":
                 parts = getattr(each, "label", ""), getattr(each.proto, "body", "")
                 said += [part for part in parts if part]
         return _plain("\n".join(said))

@@ -10,7 +10,7 @@ from fllinear.dashboard.widgets import bound, guarded, kept, number, working
 from fllinear.errors import counted
 from fllinear.options import check_amount
 from fllinear.plot.charts import PICK, curve_chart, delay_chart
-from fllinear.town.hazard import TIMES_ASSUME, arrival_span
+from fllinear.town.hazard import arrival_span
 from fllinear.town.scenario import Scenario
 from fllinear.wording import words
 from fllinear.work.shelter_curve import Point, ShelterCurve, shelter_curve
@@ -27,7 +27,6 @@ def show_clock(work: Workspace, scenario: Scenario) -> float | None:
     people = scenario.reported if work.counts is None or scenario.plan.private else work.counts.people
     curves = work.remember(("in time", scenario.plan), lambda: scenario.walks.in_time_by_delay(people))
     st.altair_chart(delay_chart(curves, scenario.settings.start_delay))
-    st.caption(TIMES_ASSUME)
     return float(minute)
 
 

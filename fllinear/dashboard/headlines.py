@@ -16,15 +16,8 @@ UNASKED_UP_TO = 5000
 
 _HARDLY_FEWER = 0.8
 _HEADINGS = ("Trusted with counts", "A changed plan", "Shelters", "Total cost", "Above optimal")
-_FIGURES = {
-    "Shelters": None,
-    "Places": None,
-    "Money spent": "On opening the shelters and providing their places.",
-    "Total cost": "The money spent plus the value put on walking, which nobody pays. Plans are chosen by it.",
-    "Median walk": None,
-    "Longest walk": None,
-}
-"""How the labels of the report's chief figures start, and their help."""
+_FIGURES = ("Shelters", "Places", "Money spent", "Total cost", "Median walk", "Longest walk")
+_TOTAL_COST = "The money spent plus the value put on walking, which nobody pays. Plans are chosen by it."
 
 
 def show_figures(work: Workspace, scenario: Scenario) -> None:
@@ -32,9 +25,11 @@ def show_figures(work: Workspace, scenario: Scenario) -> None:
     people = None if work.counts is None or scenario.plan.private else work.counts.people.astype(np.float64)
     lines = headlines(scenario, summary(scenario, people), work.presentation.money)
     with st.container(horizontal=True, gap="small"):
-        for start, explanation in _FIGURES.items():
-            label = next(label for label in lines if label.startswith(start))
-            st.metric(label, plain(lines[label]), width="content", help=explanation)
+        for name in _FIGURES:
+            label = next(label for label in lines if label.startswith(name))
+            mark = " (estimate)" if "estimate" in label else " (assumed)" if "assumed" in label else ""
+            explanation = f"{label}. {_TOTAL_COST}" if name == "Total cost" else None
+            st.metric(name + mark, plain(lines[label]), width="content", help=explanation)
 
 
 def show_risk(work: Workspace, scenario: Scenario) -> None:

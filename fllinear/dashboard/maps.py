@@ -16,7 +16,7 @@ from fllinear.plot.layers import Colouring, town_marks
 from fllinear.plot.maps import base_map, marks_group
 from fllinear.plot.marks import Marks, add_tiles
 from fllinear.town.scenario import Scenario
-from fllinear.wording import verdicts, words
+from fllinear.wording import assumptions, verdicts, words
 from fllinear.work.comparing import bill
 from fllinear.work.workspace import Workspace
 
@@ -91,7 +91,10 @@ def side_by_side(
     for column, (title, scenario) in zip(st.columns(2), pair, strict=True):
         plan = scenario.plan
         cost = work.presentation.money(words.figure(bill(work, scenario).spent))
-        figures = f"{len(plan.shelters):,} shelters, {plan.capacity.sum():,} places, money spent {cost}."
+        assumed = " (assumed)" if assumptions.money_is_assumed(scenario) else ""
+        figures = (
+            f"{len(plan.shelters):,} shelters, {plan.capacity.sum():,} places, money spent {cost}{assumed}."
+        )
         said = " ".join([figures, *verdicts.conditions(scenario)])
         column.markdown(f"**{plain(title)}** {verdict_badge(scenario)}  \n:small[{plain(said)}]")
     for side, (column, (_, scenario)) in enumerate(zip(st.columns(2), pair, strict=True)):

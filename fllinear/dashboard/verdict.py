@@ -59,7 +59,9 @@ def _cures(work: Workspace, scenario: Scenario) -> dict[str, Callable[[], None]]
         elif refuge.location is not None and used.distances is None:
             site = new_site(work, scenario, *used.locations.xy[refuge.location].tolist())
             edits = replace(site, name="New refuge"), Edit("refuge", site.site)
-            cures[f"Build a refuge at {used.locations.labels[refuge.location]}"] = partial(work.edit, *edits)
+            cures[f"Build a refuge at location {used.locations.labels[refuge.location]}"] = partial(
+                work.edit, *edits
+            )
     return cures
 
 

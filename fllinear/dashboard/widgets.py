@@ -138,8 +138,8 @@ def uploader(label: str, take: Callable[[Any], object], **options: Any) -> None:
     st.file_uploader(label, key=key, on_change=guarded(arrived), **options)
 
 
-def download(label: str, content: bytes | Callable[[], bytes], name: str, **options: Any) -> None:
-    """A click must not rerun the page: that would withdraw a file that is still being made."""
+def download(label: str, content: bytes, name: str, **options: Any) -> None:
+    """For a file that is at hand. `downloads.offer_files` makes one on a click."""
     st.download_button(label, content, name, icon=":material/download:", on_click="ignore", **options)
 
 

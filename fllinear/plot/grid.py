@@ -58,7 +58,7 @@ class Grid:
             lines = shapely.simplify(lines, _THINNED_STEPS, preserve_topology=False)
             lines = lines[np.argsort(-shapely.length(lines), kind="stable")]
             lines = lines[np.cumsum(shapely.get_num_coordinates(lines)) <= _MOST_POINTS]
-        return _split(shapely.get_coordinates(lines), lines), thinned
+        return split_paths(shapely.get_coordinates(lines), lines), thinned
 
     def outlines(self, shapes: Objects, xy: Floats) -> list[list[list[int]]] | None:
         """The rings of each shape, in `FINE` parts of a step from its point in `xy`. None where they are
@@ -80,13 +80,14 @@ def rings_by_owner(polygons: Objects, owner: Ints, origins: Floats) -> list[list
     rings, polygon = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     found: list[list[list[int]]] = [[] for _ in origins]
-    paths = _split(np.rint(xy - origins[owner[polygon[ring]]]), rings)
+    paths = split_paths(np.rint(xy - origins[owner[polygon[ring]]]), rings)
     for at, path in zip(owner[polygon].tolist(), paths, strict=True):
         found[at].append(path[:-2])
     return found
 
 
-def _split(xy: Floats, lines: Objects) -> list[list[int]]:
+def split_paths(xy: Floats, lines: Objects) -> list[list[int]]:
+    """The points `xy` of these lines, as a list of x, y, x, y and so on for each."""
     values = xy.astype(np.int64).ravel().tolist()
     ends = (2 * np.cumsum(shapely.get_num_coordinates(lines))).tolist()
     return [values[start:end] for start, end in zip([0, *ends], ends, strict=False)]

@@ -7,10 +7,11 @@ from urllib.parse import urlsplit
 import numpy as np
 import shapely
 
-from fllinear.arrays import Floats, Ints, Objects
+from fllinear.arrays import Floats, Ints
 from fllinear.plot.areas import are_blocks
-from fllinear.plot.colours import BACKDROP, BORDER, COLOURS, HAZARD, STREET, STREET_NAME, TROUBLE, Bands
-from fllinear.plot.grid import FINE, Grid
+from fllinear.plot.atlas import named_lines
+from fllinear.plot.colours import BACKDROP, COLOURS, INKS, TROUBLE, Bands
+from fllinear.plot.grid import FINE, Grid, split_paths
 from fllinear.plot.memo import once_each
 from fllinear.plot.text import for_html
 from fllinear.town.geography import Geography, Places
@@ -23,14 +24,7 @@ _MOST_BREAKS = 2_000
 _MOST_CUT_OFF = 20_000
 _MOST_NAMED = 4_000
 _NAMED_TOLERANCE = 6  # Steps of the grid by which a name may stray from its street.
-_INKS = {
-    **BACKDROP,
-    "street": STREET,
-    "name": STREET_NAME,
-    "hazard": HAZARD,
-    "border": BORDER,
-    "front": "#1B5FA8",
-}
+_FRONT = "#1B5FA8"
 _LONGEST_LABEL = 60
 _LABEL_BYTES = 2_000_000
 _GOLDEN_RATIO = 0.6180339887498949
@@ -56,7 +50,7 @@ def _ground(geography: Geography) -> Marks:
         "credit": for_html(geography.credit),
         "colours": COLOURS,
         "trouble": TROUBLE,
-        "inks": _INKS,
+        "inks": {**INKS, "front": _FRONT},
         "mostInView": MOST_IN_VIEW,
     }
     zones = [*(() if geography.hazard is None else geography.hazard), *front(geography, np.inf)]
@@ -80,35 +74,22 @@ def _ground(geography: Geography) -> Marks:
 
 
 def _named_lines(geography: Geography, grid: Grid) -> list[Marks]:
-    """Streets and rivers, each joined up under its name, the longest first."""
-    shapes: list[Objects] = []
-    names: list[Objects] = []
-    if geography.streets is not None and geography.street_names is not None:
-        shapes, names = [geography.streets], [geography.street_names]
+    """The pieces of streets and rivers that have a name, the longest first."""
+    named = {}
     if (backdrop := geography.backdrop) is not None:
-        new = ~np.isin(backdrop.names.astype(str), names[0].astype(str) if names else [])
-        shapes, names = [*shapes, backdrop.shapes[new]], [*names, backdrop.names[new]]
-    if not shapes:
-        return []
-    lines, owner = shapely.get_parts(np.concatenate(shapes), return_index=True)
-    name = np.concatenate(names).astype(str)[owner]
-    wanted = np.flatnonzero((name != "") & (shapely.get_dimensions(lines) == 1))
-    if not len(wanted):
-        return []
-    wanted = wanted[np.argsort(name[wanted], kind="stable")]
-    texts, street = np.unique(name[wanted], return_inverse=True)
-    joined = shapely.line_merge(
-        shapely.multilinestrings(shapely.transform(lines[wanted], grid.steps), indices=street)
-    )
-    pieces, street = shapely.get_parts(joined, return_index=True)
-    longest = np.argsort(-shapely.length(pieces), kind="stable")[:_MOST_NAMED]
+        lines = shapely.get_dimensions(backdrop.shapes) == 1
+        named = named_lines(backdrop.shapes[lines], backdrop.names[lines])
+    if geography.streets is not None and geography.street_names is not None:
+        named |= named_lines(geography.streets, geography.street_names)
+    pieces, owner = shapely.get_parts(np.array(list(named.values()), dtype=object), return_index=True)
+    pieces = shapely.simplify(shapely.transform(pieces, grid.steps), _NAMED_TOLERANCE)
+    longest, names = np.argsort(-shapely.length(pieces), kind="stable")[:_MOST_NAMED], list(named)
     return [
-        {
-            "text": for_html(text[:_LONGEST_LABEL]),
-            "path": shapely.get_coordinates(piece).astype(int).ravel().tolist(),
-        }
-        for text, piece in zip(
-            texts[street[longest]], shapely.simplify(pieces[longest], _NAMED_TOLERANCE), strict=True
+        {"text": for_html(names[at][:_LONGEST_LABEL]), "path": path}
+        for at, path in zip(
+            owner[longest],
+            split_paths(shapely.get_coordinates(pieces[longest]), pieces[longest]),
+            strict=True,
         )
     ]
 

@@ -31,7 +31,7 @@ function paintHazard(pen, marks, on) {
 
 function paintFront(pen, marks, on) {
   const { front, inks } = marks;
-  if (front && on.hazard) ink(pen, { fill: inks.front, fillAlpha: 0.25, line: inks.front, width: 1.8 }, () => traceRings(pen, front));
+  if (front && on.hazard) ink(pen, { fill: inks.front, fillAlpha: 0.1, line: inks.front, width: 2.2 }, () => traceRings(pen, front));
 }
 
 // The middles and angles of the stretches of a line that are straight for `width` pixels.

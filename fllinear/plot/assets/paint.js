@@ -64,7 +64,9 @@ function paintPlaces(pen, marks, on, shown, dotSize) {
     groups.get(colour)[reach < LEAST_SHAPE ? 0 : reach < LARGE_SHAPE && !marks.blocks ? 1 : 2].push(i);
   }
   const fillAlpha = scale ? 0.85 : marks.biggest ? 0.45 : 0.25;
-  for (const [fill, [dots, small, large]] of groups) {
+  // The least time to spare lies on top.
+  const order = on.spare && scale ? scale[0].map(([colour]) => colour).reverse() : [];
+  for (const [fill, [dots, small, large]] of [...groups].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b))) {
     inkEach(pen, { fill, fillAlpha, line: marks.blocks ? "white" : fill, width: 0.6 }, large, outline);
     inkEach(pen, { fill, line: fill, width: 0.5 }, small, outline);
     inkEach(pen, { fill }, dots, here.square(dotSize));
