@@ -1,15 +1,15 @@
 """The parts of which every map's data is made. `assets/paint.js` reads them."""
 
 import base64
+from collections import defaultdict
 from typing import Any
 from urllib.parse import urlsplit
 
 import numpy as np
 import shapely
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Floats, Ints, Objects
 from fllinear.plot.areas import are_blocks
-from fllinear.plot.atlas import named_lines
 from fllinear.plot.colours import BACKDROP, COLOURS, INKS, TROUBLE, Bands
 from fllinear.plot.grid import FINE, Grid, split_paths
 from fllinear.plot.memo import once_each
@@ -68,12 +68,25 @@ def _ground(geography: Geography) -> Marks:
             }
             for kind in BACKDROP
         }
-    if named := _named_lines(geography, grid):
+    if named := _street_names(geography, grid):
         marks["named"] = named
     return marks
 
 
-def _named_lines(geography: Geography, grid: Grid) -> list[Marks]:
+def named_lines(lines: Objects, names: Objects) -> dict[str, Any]:
+    """The lines of each name joined into one shape, the longest first."""
+    parts = defaultdict(list)
+    for line, name in zip(lines, names, strict=True):
+        if name:
+            parts[name].append(line)
+    joined = {
+        name: shapely.line_merge(shapely.multilinestrings(shapely.get_parts(own)))
+        for name, own in parts.items()
+    }
+    return dict(sorted(joined.items(), key=lambda each: -each[1].length))
+
+
+def _street_names(geography: Geography, grid: Grid) -> list[Marks]:
     """The pieces of streets and rivers that have a name, the longest first."""
     named = {}
     if (backdrop := geography.backdrop) is not None:
