@@ -1,6 +1,5 @@
 """The still maps of one plan: the whole town, its minutes to spare, and each catchment."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,8 +10,17 @@ import shapely
 from fllinear.arrays import Floats, Ints, Objects
 from fllinear.planning.plan import Plan
 from fllinear.plot.areas import are_blocks, catchments, members, polygons_of, sketched_catchments
-from fllinear.plot.colours import BACKDROP, BORDER, COLOURS, HAZARD, STREET, TROUBLE, shades, spare_bands
-from fllinear.plot.marks import STAYS, UNREACHED
+from fllinear.plot.colours import (
+    BACKDROP,
+    BORDER,
+    COLOURS,
+    HAZARD,
+    STREET,
+    TROUBLE,
+    scenario_shades,
+    spare_bands,
+)
+from fllinear.plot.marks import STAYS, UNREACHED, named_lines
 from fllinear.plot.pictures import CROSS, TRIANGLE, Picture, Size
 from fllinear.routing.streets import Streets
 from fllinear.routing.timed import ground_of, ways_to
@@ -52,19 +60,6 @@ def hazard_areas(used: Geography) -> Objects:
     return np.concatenate([*parts, shapely.transform(front(used, np.inf), used.flat)])
 
 
-def named_lines(lines: Objects, names: Objects) -> dict[str, Any]:
-    """The lines of each name joined into one shape, the longest first."""
-    parts = defaultdict(list)
-    for line, name in zip(lines, names, strict=True):
-        if name:
-            parts[name].append(line)
-    joined = {
-        name: shapely.line_merge(shapely.multilinestrings(shapely.get_parts(own)))
-        for name, own in parts.items()
-    }
-    return dict(sorted(joined.items(), key=lambda each: -each[1].length))
-
-
 @dataclass(frozen=True, eq=False)
 class Atlas:
     """A shelter has the number and the colour that it has on the interactive map. No map shows a count."""
@@ -85,7 +80,7 @@ class Atlas:
 
     @cached_property
     def colours(self) -> Objects:
-        return np.array(COLOURS, dtype=object)[shades(self.used, self.plan)]
+        return np.array(COLOURS, dtype=object)[scenario_shades(self.scenario)]
 
     @cached_property
     def members(self) -> list[Ints]:

@@ -13,6 +13,7 @@ from fllinear.plot.areas import touching
 from fllinear.plot.memo import once_each
 from fllinear.town.difference import SiteKey, site_keys
 from fllinear.town.geography import Geography
+from fllinear.town.scenario import Scenario
 
 COLOURS = ("#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#332288", "#882255", "#6B4A1B")
 """For shelters: five of Okabe and Ito's colours, two of Paul Tol's, and a brown."""
@@ -28,7 +29,7 @@ INKS = {**BACKDROP, "street": STREET, "name": STREET_NAME, "hazard": HAZARD, "bo
 """As the pages' scripts and templates name them."""
 
 _MOST_SPREAD = 1_000
-_MOST_SWEEPS = 30
+_MOST_MOVES, _WANDER = 5_000, 0.1
 _SPARE_COLOURS = ("#67001F", "#C8401F", "#F09A3E", "#9CC9E3", "#D5D9DE")
 _SPARE_MINUTES = (5, 15)
 _WALK_COLOURS = ("#F0C04A", "#EE8A3C", "#D1495B", "#8E2C7F", "#33106B")
@@ -63,6 +64,11 @@ def shades(used: Geography, plan: Plan, given: Mapping[SiteKey, int] | None = No
     return _told_apart(wanted, shade >= 0, touching(used, plan.shelter_of, plan.shelters))
 
 
+def scenario_shades(scenario: Scenario) -> Ints:
+    """Those that a scenario's shelters have on every map and sheet."""
+    return shades(scenario.setup.used, scenario.plan)
+
+
 @once_each
 def _own_shades(plan: Plan, used: Geography) -> Ints:
     shade, kept = _site_shades(plan.city.site_xy), np.zeros(len(used.candidates), dtype=bool)
@@ -88,21 +94,30 @@ def _site_shades(xy: Floats) -> Ints:
 def _told_apart(wanted: Ints, kept: Bools, pairs: Ints) -> Ints:
     """Recolour few shelters, and the `kept` ones last, until no pair is alike.
 
-    One that has neighbours of every colour takes the rarest, and those neighbours move on the next sweep.
+    One that has neighbours of every colour takes the rarest, or now and then any, and they move on in turn.
+    A patchwork may need more colours than there are, and then the fewest pairs that were found stay alike.
     """
-    shade, colours = wanted.copy(), np.arange(len(COLOURS))
+    shade, random = wanted.copy(), np.random.default_rng(0)
     both = np.concatenate([pairs, pairs[:, ::-1]])
     beside = csr_array((np.ones(len(both)), (both[:, 0], both[:, 1])), shape=(len(shade),) * 2)
-    for sweep in range(_MOST_SWEEPS):
-        alike = np.unique(pairs[shade[pairs[:, 0]] == shade[pairs[:, 1]]])
-        for row in alike[np.lexsort((-alike, kept[alike]))].tolist():
+    best, fewest, moves = wanted, len(pairs) + 1, 0
+    while True:
+        alike = pairs[shade[pairs[:, 0]] == shade[pairs[:, 1]]]
+        if len(alike) < fewest:
+            best, fewest = shade.copy(), len(alike)
+        if not fewest or moves > _MOST_MOVES + len(shade):
+            return best
+        rows = np.unique(alike)
+        moves += len(rows)
+        for row in rows[np.lexsort((-rows, np.diff(beside.indptr)[rows], kept[rows]))].tolist():
             around = shade[beside.indices[beside.indptr[row] : beside.indptr[row + 1]]]
             uses = np.bincount(around, minlength=len(COLOURS))
-            if uses[shade[row]]:
-                others = np.roll(colours, -shade[row] - sweep)
-                others = others[others != shade[row]]
-                shade[row] = others[uses[others].argmin()]
-    return shade
+            if not uses[shade[row]]:
+                continue
+            if uses.all():
+                uses = np.where(random.random() < _WANDER, 0, uses) + random.random(len(COLOURS))
+            others = np.roll(np.arange(len(COLOURS)), -wanted[row])
+            shade[row] = others[uses[others].argmin()]
 
 
 def spare_bands() -> Bands:

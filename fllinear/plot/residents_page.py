@@ -14,9 +14,9 @@ import shapely
 
 from fllinear.arrays import Floats, Ints, Objects, Progress, no_progress
 from fllinear.plot.areas import polygons_of
-from fllinear.plot.atlas import Atlas, hazard_areas, named_lines, on_streets, ways
-from fllinear.plot.colours import BACKDROP, COLOURS, INKS, shades
-from fllinear.plot.marks import distances
+from fllinear.plot.atlas import Atlas, hazard_areas, on_streets, ways
+from fllinear.plot.colours import BACKDROP, COLOURS, INKS, scenario_shades
+from fllinear.plot.marks import distances, named_lines
 from fllinear.plot.text import asset, leaflet_file, rendered
 from fllinear.town.addresses import addresses_of
 from fllinear.town.geography import Geography, Places
@@ -122,7 +122,7 @@ def _data(atlas: Atlas, progress: Progress) -> dict[str, Any]:
         "shelters": {
             **_texts(used.candidates.take(plan.shelters)),
             "xy": coder.points(city.site_xy[plan.shelters]),
-            "shade": shades(used, plan).tolist(),
+            "shade": scenario_shades(scenario).tolist(),
             "number": atlas.numbers.tolist(),
         },
         "outlines": _outlines(used, coder),

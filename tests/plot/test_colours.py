@@ -10,7 +10,7 @@ from street_town import texts
 
 import fllinear as fl
 from fllinear.plot.areas import catchments
-from fllinear.plot.colours import COLOURS, shades, spare_bands
+from fllinear.plot.colours import COLOURS, _told_apart, shades, spare_bands
 from fllinear.town.difference import site_keys
 from fllinear.town.geography import Geography, Places
 from fllinear.town.numbers import shelter_numbers
@@ -76,3 +76,11 @@ def test_a_number_belongs_to_its_site_and_stays_short_and_single_in_a_city():
     assert shelter_numbers(sites, np.array([0, 6, 40])).tolist() == [1, 7, 41]
     assert shelter_numbers(sites, np.array([6, 40])).tolist() == [7, 41]
     assert shelter_numbers(sites, np.array([6, 1006, 2007, 4100])).tolist() == [7, 9, 8, 101]
+
+
+def test_a_patchwork_that_needs_every_colour_gets_them():
+    needed = np.arange(32) % len(COLOURS)
+    pairs = np.array([pair for pair in combinations(range(32), 2) if needed[pair[0]] != needed[pair[1]]])
+    pairs = pairs[np.random.default_rng(0).random(len(pairs)) < 0.7]
+    shade = _told_apart(np.zeros(32, dtype=int), np.zeros(32, dtype=bool), pairs)
+    assert (shade[pairs[:, 0]] != shade[pairs[:, 1]]).all()
