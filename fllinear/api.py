@@ -12,7 +12,7 @@ import shapely
 
 from fllinear.arrays import Floats, Progress, no_progress
 from fllinear.errors import InputError
-from fllinear.export.exports import Export, chosen_formats, folder_files, save_folder
+from fllinear.export.exports import FOR_RESIDENTS, Export, chosen_formats, folder_files, save_folder
 from fllinear.io.features import geo_frame
 from fllinear.job import OPTIONS, checked, open_job, ready_to_plan
 from fllinear.options import GROUPS
@@ -106,11 +106,13 @@ class ShelterPlan:
         Args:
             folder: Where to write. The files of an earlier plan in it are replaced.
             formats: What to write beside the CSV files and the summary: "all", or any of "report", "map",
-                "residents", "xlsx", "geojson" and "gpkg".
+                "residents", "notices", "streets", "xlsx", "geojson" and "gpkg".
         """
         chosen = chosen_formats(formats)
         files = folder_files(self._export, chosen)
         save_folder(Path(folder), files)
+        for warning in self._export.warnings if set(chosen) & set(FOR_RESIDENTS) else ():
+            warnings.warn(warning, stacklevel=2)
         return [Path(folder, name) for name in files]
 
     def __repr__(self) -> str:

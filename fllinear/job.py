@@ -127,6 +127,11 @@ def open_job(locations: Any, options: Mapping[str, Any], *, people: bool = True,
         voice: The `tell`, `spell` and `bar` of `Answers`.
     """
     answers = Answers(checked(options, voice.get("spell", as_keyword)), **voice)
+    if isinstance(answers["reports"], list) and not answers["collection"]:
+        *earlier, last = answers["reports"]
+        if earlier:
+            answers.tell(f"Warning: only codes add up, so only the last {answers.spell('reports')} is used.")
+        answers = replace(answers, options={**answers.options, "reports": last})
     if isinstance(locations, list | tuple) and len(locations) == 1:
         (locations,) = locations
     if isinstance(locations, str | os.PathLike) and is_project(Path(locations)):
@@ -170,17 +175,21 @@ def present(work: Workspace, answers: Answers) -> None:
 
 
 def _take_reports(work: Workspace, answers: Answers) -> None:
-    data = opened(answers["reports"])
+    given = answers["reports"]
     if not answers["collection"]:
-        table = layer_of("reports", data, answers.read_options("reports"))
-        take_table(work, table, answers["epsilon"])
+        take_table(
+            work, layer_of("reports", opened(given), answers.read_options("reports")), answers["epsilon"]
+        )
         return
     join_collection(work, Collection.from_json(open_path(answers["collection"])[0].data))
-    found = take_codes(work, text_of(data[0].name, data[0].data))
+    files = [opened(each)[0] for each in (given if isinstance(given, list) else [given])]
+    found = take_codes(work, "\n".join(text_of(file.name, file.data) for file in files))
     for problem in found.problems:
         answers.tell(f"Line {problem.line}, {problem.kind}: {problem.code}. {problem.message}")
     if not found.answered.any():
-        raise InputError(f"{data[0].name} holds no code of this collection. Check both files.")
+        raise InputError(
+            f"{listed(file.name for file in files)} holds no code of this collection. Check the files."
+        )
     answers.tell(f"{found.answered.sum():,} of {len(found.answered):,} locations answered.")
 
 

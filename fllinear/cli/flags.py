@@ -41,7 +41,7 @@ def add_flag(group: Any, option: Option, *, shown: bool = True, prefix: str = ""
         how["metavar"] = "TEXT"
     if option.several and option.metavar.endswith("ID"):
         how |= {"action": "extend", "nargs": "+"}
-    elif option.several and option.name != "languages":
+    elif (option.several and option.name != "languages") or option.name == "reports":
         how["action"] = "append"
     text = option.about.replace("%", "%%") if shown else argparse.SUPPRESS
     group.add_argument(option.typed_as, dest=prefix + option.name, help=text, **how)

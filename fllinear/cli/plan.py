@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fllinear.cli.flags import FILE_HELP, add_flags, workspace
 from fllinear.cli.terminal import YES_HELP, asking_first, progress_bar, say, warn
-from fllinear.export.exports import FORMATS, Export, chosen_formats, folder_files, save_folder
+from fllinear.export.exports import FOR_RESIDENTS, FORMATS, Export, chosen_formats, folder_files, save_folder
 from fllinear.job import OPTIONS, ready_to_plan
 from fllinear.planning.search.steps import recorded_steps
 from fllinear.wording import promises
@@ -44,6 +44,8 @@ def run(options: argparse.Namespace) -> None:
     work.spend(export.scenario, asking_first(options.yes))
     save_folder(options.out, files)
     _summarise(export)
+    for warning in export.warnings if set(formats) & set(FOR_RESIDENTS) else ():
+        warn(f"Warning: {warning}")
     if export.scenario.plan.private and not export.scenario.plan.simulated:
         if tries := promises.after_tries(export.scenario, work.draws_tried(export.scenario)):
             say(f"Note: {tries}")

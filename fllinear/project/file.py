@@ -114,23 +114,26 @@ def _draws(work: Workspace, *, sealed: bool) -> list[Draw]:
 
 def settings_tree(settings: Settings) -> Tree:
     """An earlier plan that cannot start this one stays out: it may be one from true counts."""
-    start = settings.usable_start
+    edits, start = [stored(edit) for edit in settings.edits], settings.usable_start
+    return {**stored(settings), "edits": edits, "start": start and _start_tree(start)}
+
+
+def _start_tree(start: Start) -> Tree:
     return {
-        **stored(settings),
-        "edits": [stored(edit) for edit in settings.edits],
-        "start": start
-        and {
-            "locations": start.locations,
-            "sites": start.sites,
-            "starts": start.starts,
-            "follows": start.follows,
-        },
+        "locations": start.locations,
+        "sites": start.sites,
+        "starts": start.starts,
+        "follows": start.follows,
+        "shades": list(start.shades.items()),  # An id must not be taken for a key of the archive.
     }
 
 
 def settings_from(tree: Tree) -> Settings:
     edits, start = [restored(Edit, edit) for edit in tree["edits"]], tree.get("start")
-    start = start and Start(start["locations"], start["sites"], start["starts"], start["follows"])
+    if start is not None:
+        start = Start(
+            start["locations"], start["sites"], start["starts"], start["follows"], dict(start["shades"])
+        )
     settings = restored(Settings, {**tree, "edits": edits, "start": start})
     if not set(settings.preset) <= declared(Settings).keys():
         raise ValueError("a preset that is no setting")

@@ -1,5 +1,6 @@
 """An earlier plan to plan again from, so that as few locations move as is sensible."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -27,6 +28,8 @@ class Start:
     """
     follows: bool = False
     """Whether it followed the reports, so that only margins for every assignment hold."""
+    shades: Mapping[str, int] = field(default_factory=dict, repr=False)
+    """The colours that its shelters had, by their ids. They change no plan."""
 
     @cached_property
     def _key(self) -> tuple[object, ...]:

@@ -12,6 +12,7 @@ import numpy as np
 from fllinear.arrays import Progress, no_progress
 from fllinear.intake.leaks import check_public
 from fllinear.intake.sources import Inputs
+from fllinear.plot.colours import scenario_shades
 from fllinear.privacy.reports import Reports
 from fllinear.town.edits import moved_edits
 from fllinear.town.geography import Geography
@@ -111,7 +112,9 @@ class Workspace(TownData):
         )
         _ = self.setup(settings).city.core
         if present is not None:
-            settings = replace(settings, start=present.as_start())
+            shelters = present.setup.used.candidates.ids[present.plan.shelters]
+            shades = dict(zip(shelters, scenario_shades(present).tolist(), strict=True))
+            settings = replace(settings, start=replace(present.as_start(), shades=shades))
             # Totals of other zones are another draw, which an export would pay for in place of this one.
             if present.plan.adaptive and not same_draw(reports_for(self, settings), present.reports):
                 settings = replace(settings, start=None)

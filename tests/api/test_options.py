@@ -60,7 +60,13 @@ def flags_in(text):
 
 
 def test_the_stored_keys_are_frozen_and_every_value_comes_back():
-    start = {"locations": ["a"], "sites": ["west"], "starts": "private", "follows": True}
+    start = {
+        "locations": ["a"],
+        "sites": ["west"],
+        "starts": "private",
+        "follows": True,
+        "shades": [("west", 2)],
+    }
     tree = {**STORED_SETTINGS, "edits": [STORED_EDIT], "start": start}
     settings, presentation = settings_from(tree), restored(Presentation, STORED_PRESENTATION)
     assert (settings_tree(settings), stored(presentation)) == (tree, STORED_PRESENTATION)
@@ -166,3 +172,25 @@ def test_the_imports_of_the_released_manuals_work():
         "fllinear.experiments.presets",
         "fllinear.experiments.running",
     ]
+
+
+def test_batches_of_codes_add_up(tmp_path, capsys):
+    homes, kit = tmp_path / "homes.csv", tmp_path / "kit"
+    HOMES.to_csv(homes, index=False)
+    collection = f"--collection={kit / 'collection.json'}"
+    main(["kit", str(homes), "--epsilon=1", "--no-slips", f"--out={kit}"])
+    main(["report", str(homes), collection, f"--out={tmp_path / 'codes.csv'}"])
+    codes = pd.read_csv(tmp_path / "codes.csv")["code"]
+    for name, batch in (("first", codes[:1]), ("second", codes[1:])):
+        (tmp_path / name).write_text("\n".join(batch))
+    batches = [f"--reports={tmp_path / name}" for name in ("first", "second")]
+    assert main(["plan", str(homes), collection, *batches, f"--out={tmp_path / 'out'}"]) == 0
+    assert "3 of 3 locations answered" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("given", "role"), [({"start_delay": 5}, "arrival"), ({"only_hazard_evacuates": True}, "hazard")]
+)
+def test_an_option_with_no_file_to_act_on_is_refused(given, role):
+    with pytest.raises(fl.InputError, match=f"Give {role}=, or leave it out"):
+        fl.plan_shelters(HOMES, **given)
