@@ -100,7 +100,7 @@ def with_surface(
     grid = replace(grid, values=grid.values * UNITS[role][unit])
     _check_range(grid, role, UNITS[role][unit], name, column)
     notes = (
-        f"The {'arrival times' if role == 'arrival' else 'heights'} of {name} are read as {unit}.",
+        f"The {'arrival times' if role == 'arrival' else 'heights'} are read as {unit}.",
         *caveats,
     )
     changes: dict[str, Any] = {role: grid, "notes": {**geography.notes, role: notes}}
@@ -178,7 +178,7 @@ def _from_polygons(geography: Geography, layer: Layer, column: str) -> Values:
     (x0, y0), (x1, y1) = grid.cells(np.array([[left, top], [right, bottom]])).tolist()
     caveats = [
         *layer.caveats,
-        f"The polygons of {layer.name} are timed by column '{column}', on cells of {cell:.2g} "
+        f"The polygons of arrival are timed by column '{column}', on cells of {cell:.2g} "
         f"{geography.unit}. A cell takes the earliest time of all polygons that touch it.",
     ]
     if (blank := layer.usable & np.isnan(times)).any():

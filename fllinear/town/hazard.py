@@ -105,7 +105,7 @@ def hazard_notes(loaded: Geography, used: Geography, reach: Reach, settings: Set
         yield "For times and slopes, a unit of the plane is taken as a metre."
     if used.arrival is not None:
         yield from _about_arrival(used, used.arrival, settings)
-    if used.arrival is not None or used.terrain is not None:
+    elif used.terrain is not None:  # With arrival times, the verdict says so.
         yield TIMES_ASSUME
 
 
