@@ -43,9 +43,6 @@ def best_chances(city: City, people: Floats | Ints | None, *, usable: float = 1.
     pairs = near & in_time
     chance = np.where(near[late], timetable.to_spare[late], -np.inf)
     given_up = chance[:, chosen].max(axis=1, initial=-np.inf, keepdims=True) - chance
-    if city.counts_shelters and len(late):
-        # The search must not trade anyone who is in time for more people who are late.
-        pairs[~pairs[:, chosen].any(axis=1)] = False
     pairs[late] = given_up <= _SAME_CHANCE
     if people is not None and city.has_limits and len(late):
         room = np.where(np.isin(np.arange(len(city.cost)), chosen), city.limit * usable / city.turnout, 0)

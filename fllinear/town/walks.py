@@ -98,8 +98,9 @@ class Walks:
         delays = np.union1d(np.linspace(0, max(arrival_span(self.setup.used)[1], delay, 1), _DELAYS), [delay])
         coming = people[served] * self.plan.city.turnout
         in_time = np.array([[coming[each >= delay].sum() for delay in delays] for each in latest])
-        # Reports may be negative, but a later start never saves more people.
-        return Curves(delays, (speed, slow), np.minimum.accumulate(in_time.clip(0), axis=1))
+        # Reports may be negative, but neither a later start nor a slower walk saves more people.
+        in_time = np.minimum.accumulate(np.minimum.accumulate(in_time.clip(0), axis=1), axis=0)
+        return Curves(delays, (speed, slow), in_time)
 
     def notes(self) -> Iterator[str]:
         """Who lives or walks where the files say nothing, and who had better stay."""

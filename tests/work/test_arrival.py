@@ -116,6 +116,9 @@ def test_the_chart_counts_people_in_time_at_each_delay_for_two_walkers():
     at = np.searchsorted(curves.delays, [1, 5, 11.5, 13])
     assert curves.speeds == (1.0, 0.89)
     assert curves.in_time[:, at].tolist() == [[60, 50, 50, 30], [50, 50, 30, 30]]
+    noisy = coast().scenario().walks.in_time_by_delay(np.array([-10, 20, 30])).in_time
+    assert (np.diff(noisy, axis=0) <= 0).all()
+    assert (np.diff(noisy, axis=1) <= 0).all()
 
 
 def test_the_front_is_the_ground_reached_by_a_minute():
