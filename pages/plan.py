@@ -61,7 +61,7 @@ with right, stage(), errors_here():
         show_table(
             shelter_table(scenario),
             used.unit,
-            "number name capacity limit excess estimate margin locations floor_area_m2 spent address id",
+            "shelter_number name capacity limit excess estimate margin locations floor_area_m2 spent",
         )
         if len(unreached):
             st.markdown("**Locations that reach no site**")

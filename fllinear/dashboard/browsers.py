@@ -140,7 +140,7 @@ def claim_work() -> BrowserWork:
 def keeping_tabs_in_step(own: BrowserWork) -> Iterator[None]:
     """Say what another tab has changed since this one's last run, and tell the others of this run."""
     revision, settings = st.session_state.get("last seen", (own.revision, None))
-    with st.container():
+    with st.container(key="elsewhere"):
         if revision != own.revision:
             changes = "; ".join(settings_apart(settings, own.work.settings, "is now"))
             st.info(f"This work was changed in another tab. {plain(changes)}", icon=":material/tab:")

@@ -8,7 +8,8 @@ import streamlit as st
 from fllinear.dashboard.comparing import show_movers
 from fllinear.dashboard.headlines import UNASKED_UP_TO
 from fllinear.dashboard.widgets import guarded, plain, working
-from fllinear.export.differences import difference, mover_table, settings_apart, who_moves
+from fllinear.errors import counted
+from fllinear.export.differences import difference, settings_apart
 from fllinear.town.scenario import Scenario
 from fllinear.wording import words
 from fllinear.work.comparing import bill, same_people
@@ -17,7 +18,7 @@ from fllinear.work.workspace import Workspace
 _DONE = {
     "add": "added",
     "close": "closed",
-    "pin": "made sure of",
+    "pin": "pinned",
     "free": "freed",
     "resize": "resized",
     "rename": "renamed",
@@ -64,8 +65,9 @@ def show_last_edit(work: Workspace, scenario: Scenario) -> None:
     effect = effect if round(change, 9) else "leaves the cost as it was"
     if found.loses.any() or found.gains.any():
         effect += ", but the two plans do not shelter the same people"
-    st.info(f"You {_DONE[last.action]} **{plain(name)}**. That {effect}. {plain(who_moves(found, scenario))}")
-    show_movers(mover_table(found, scenario), work.geography.unit)
+    moved = counted(int(found.changed.sum()), "location")
+    st.info(f"You {_DONE[last.action]} **{plain(name)}**. That moves {moved}, and {effect}.")
+    show_movers(found, scenario)
 
 
 def offer_afresh(work: Workspace, scenario: Scenario) -> None:

@@ -23,6 +23,7 @@ from fllinear.export.differences import (
 from fllinear.export.mapping import change_marks
 from fllinear.export.tables import districts_beside
 from fllinear.io.spreadsheets import Table
+from fllinear.town.difference import Difference
 from fllinear.town.scenario import Scenario
 from fllinear.wording import verdicts, words
 from fllinear.work.comparing import bill, price_of_privacy, same_people
@@ -127,22 +128,22 @@ def _say_found(pair: Pair, chosen: Choice) -> tuple[float, float] | None:
 def _show_difference(work: Workspace, pair: Pair, focus: tuple[float, float] | None) -> None:
     (left, after), (right, before) = pair
     found, unit = difference(before, after), work.geography.unit
-    picture, facts = st.columns([3, 2])
+    picture, facts = st.columns([2, 1])
     with picture:
         show_map(partial(change_marks, found, after, work.presentation, focus), "difference", group="pair")
     with facts:
-        st.markdown(f"**What changes if {plain(left)} replaces {plain(right)}**")
-        st.markdown(plain(who_moves(found, after)))
-        st.markdown(plain(which_shelters(found)))
+        st.markdown(f"**From {plain(right)} to {plain(left)}.** {which_shelters(found)}")
         if len((fates := fate_table(found))["id"]):
-            show_table(fates, unit, "name fate leave come", height=280)
-        show_movers(mover_table(found, after), unit)
+            show_table(fates, unit, "name fate leave come")
+        show_movers(found, after)
 
 
-def show_movers(movers: Table, unit: str) -> None:
-    if len(movers["id"]):
+def show_movers(found: Difference, after: Scenario) -> None:
+    if found.changed.any():
         with st.expander("Who changes shelter, the worst off first", type="compact"):
-            show_table(movers, unit, "id name address district from to walk_before walk_after longer")
+            st.markdown(plain(who_moves(found, after)))
+            columns = "id name address district from to walk_before walk_after longer"
+            show_table(mover_table(found, after), after.setup.used.unit, columns)
 
 
 def show_districts(work: Workspace, pair: Pair) -> None:

@@ -63,7 +63,7 @@ def chosen_delta(work: Workspace) -> float:
 
 
 def show_bounds(work: Workspace, delta: float) -> None:
-    """Those that apply come first. The others get a line each, which says why."""
+    """Those that apply come first. The others get a line each, which unfolds to say why."""
     setup, epsilon, alpha = work.setup(), work.settings.epsilon, work.settings.alpha
     people = None if work.counts is None else work.counts.people
     with working("Working out the bounds"):
@@ -81,7 +81,8 @@ def show_bounds(work: Workspace, delta: float) -> None:
         if not each.applies:
             by_reason.setdefault(each.why, []).append(each.name)
     for why, names in by_reason.items():
-        st.markdown(f":gray-badge[Does not apply] **{for_markdown('; '.join(names))}.** {for_markdown(why)}")
+        label = f":gray-badge[Does not apply] {for_markdown('; '.join(names))}"
+        st.expander(label, type="compact").markdown(for_markdown(why))
 
 
 def _show_bound(bound: Guarantee, rate: float) -> None:

@@ -51,7 +51,7 @@ def open_page(title: str, *, town: bool = True) -> Workspace:
         name = f"**{for_markdown(work.geography.title)}**, {len(work.geography.locations):,} locations"
         trust = promises.trust_in_brief(work.settings.noise_per, counts_held=work.counts is not None)
         st.container(key="town").markdown(f"{_cautions(work)} {name}  \n:small[{trust}]")
-    with st.container():
+    with st.container(key="notices"):
         if refusal := st.session_state.pop("refusal", None):
             show_error(refusal)
         for line in waiting_files() if town and title != "Data" else ():

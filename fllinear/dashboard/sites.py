@@ -80,9 +80,9 @@ def _site(work: Workspace, scenario: Scenario, site: int) -> None:
         with st.container(horizontal=True):
             for label, values in (figures | {"Margin": plan.whole_margin, "Places": plan.capacity}).items():
                 st.metric(label, f"{values[row]:,}", width="content")
-    actions = {"Close it": "close", "It must open": "pin"}
+    actions = {"Close it": "close", "Pin it open": "pin"}
     if sites.status[site] in (CLOSED, MUST_OPEN):
-        actions = {"Reopen it" if sites.status[site] == CLOSED else "It need not open": "free"}
+        actions = {"Reopen it" if sites.status[site] == CLOSED else "Unpin it": "free"}
     if reach.unsafe[site]:
         actions = {"Make it a refuge": "refuge"}
     elif reach.refuges[site]:
@@ -120,7 +120,9 @@ def _prices(work: Workspace, scenario: Scenario, site: int) -> str:
 
 def _location(work: Workspace, scenario: Scenario, location: int) -> None:
     used, plan = scenario.setup.used, scenario.plan
-    st.markdown(f"**{plain(used.locations.labels[location])}** {fate_of_location(scenario, location)}.")
+    st.markdown(
+        f"Location **{plain(used.locations.labels[location])}** {fate_of_location(scenario, location)}."
+    )
     if used.locations.address is not None:
         st.caption(plain(used.locations.address[location]))
     if not plan.city.evacuates[location] or len(plan.shelters) > _MOST_LISTED:

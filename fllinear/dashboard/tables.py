@@ -10,7 +10,7 @@ from fllinear.io.spreadsheets import Table
 from fllinear.plot.text import for_markdown
 
 _HEADINGS = {
-    "number": "No.",
+    "shelter_number": "No.",
     "id": "Id",
     "name": "Name",
     "plan": "Plan",
@@ -56,7 +56,6 @@ _HEADINGS = {
 }
 _FORMATS = {"ratio": "%.2f", "x": "%.5f", "y": "%.5f", "median_minutes": "%.1f", "worst_minutes": "%.1f"}
 _FORMATS |= dict.fromkeys(("minutes", "without_shelter", "unreached"), "%,.0f")
-_ROW_HEIGHT = 35
 
 
 def show_table(
@@ -65,7 +64,6 @@ def show_table(
     columns: str,
     *,
     of_plan: Mapping[str, tuple[str, str]] | None = None,
-    height: int | None = None,
 ) -> None:
     """Show every row of a table.
 
@@ -74,7 +72,6 @@ def show_table(
         unit: That of distances.
         columns: The names of those to show, with spaces between. Any that the table lacks is left out.
         of_plan: For a column that belongs to one of several plans, the plan's title and the usual name.
-        height: The most pixels to take. By default there is room for ten rows.
     """
     shown = {name: table[name] for name in columns.split() if name in table}
     config = {}
@@ -82,14 +79,7 @@ def show_table(
         title, usual = (of_plan or {}).get(name, ("", name))
         heading = _HEADINGS[usual].format(unit)
         config[name] = _column(f"{title}: {heading}" if title else heading, _format(usual, values, unit))
-    crowded = height is not None and (len(next(iter(shown.values()))) + 1) * _ROW_HEIGHT > height
-    st.dataframe(
-        shown,
-        hide_index=True,
-        placeholder="–",
-        column_config=config,
-        height=height if height is not None and crowded else "auto",
-    )
+    st.dataframe(shown, hide_index=True, placeholder="–", column_config=config)
 
 
 def show_short_table(table: Table, unit: str, columns: str) -> None:

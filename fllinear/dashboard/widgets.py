@@ -116,6 +116,8 @@ def choice(
     label: str, value: Any, names: Mapping[Any, str], store: Callable[[Any], object], **options: Any
 ) -> None:
     """A drop-down list, whose entries are shown as plain text."""
+    # A browser sends back the entry's text, which a list with other entries must not inherit.
+    options["key"] = f"{options.get('key', label)} {hash(tuple(names.values()))}"
     bound(st.selectbox, label, value, store, options=list(names), format_func=names.__getitem__, **options)
 
 

@@ -95,11 +95,6 @@ def fate_table(found: Difference) -> Table:
     }
 
 
-def _spoken(label: str) -> str:
-    """A bare number would read as a count."""
-    return f"site {label}" if label.isdigit() else label
-
-
 def _counted(count: int, thing: str, verb: str) -> str:
     """`verb` is in the plural, with any words that follow it.
 
@@ -120,7 +115,7 @@ def who_moves(found: Difference, after: Scenario) -> str:
     if moved := int(found.moves.sum()):
         arrivals = np.bincount(found.after[found.moves])
         busiest = np.argsort(-arrivals, kind="stable")[: np.count_nonzero(arrivals)]
-        where = (f"{arrivals[row]:,} to {_spoken(found.shelters.labels[row])}" for row in busiest)
+        where = (f"{arrivals[row]:,} to {found.shelters.labels[row]}" for row in busiest)
         said.append(f"{_counted(moved, 'location', 'change')} shelter: {listed(where, most=_MOST_NAMED)}.")
     said = said or ["No location changes shelter."]
     noticed = _SAME_WALK * found.walk_before
@@ -134,8 +129,8 @@ def who_moves(found: Difference, after: Scenario) -> str:
 
 def which_shelters(found: Difference) -> str:
     said = [
-        f"{_counted(len(names), 'shelter', verb)}: {listed(map(_spoken, names), most=_MOST_NAMED)}."
+        f"{_counted(count, 'shelter', verb)}."
         for fate, verb in ((OPENS, "open"), (CLOSES, "close"))
-        if len(names := found.shelters.labels[found.fate == fate])
+        if (count := int((found.fate == fate).sum()))
     ]
     return " ".join(said) or "The same shelters open."

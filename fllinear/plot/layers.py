@@ -48,7 +48,6 @@ _FEW_SITES = 300
 """Up to so many unused sites are drawn unasked. More would hide the town."""
 _RADIUS_OF_ALL, _LEAST_RADIUS, _MOST_RADIUS = 250, 7, 17
 _GAINS = ("#009E73", "Gains a shelter")
-_RADIUS = 7
 
 
 @dataclass(frozen=True)
@@ -239,6 +238,7 @@ def difference_marks(
     row[drawn] = np.arange(len(drawn))
     marks["sites"] = points(grid, shelters, drawn)
     marks["sites"] |= {"state": [OPEN] * len(drawn), "fate": found.fate[drawn].tolist()}
+    marks["sites"]["number"] = found.numbers[drawn].tolist()
 
     bands = change_bands(used, speed)
     band = np.where(found.moves, bands.of(found.longer), -1)
@@ -253,7 +253,7 @@ def difference_marks(
         "walked": distances(found.walk_before[shown], used.planar),
     }
     marks["bands"] = [*legend_of(bands), _GAINS] if found.gains.any() else legend_of(bands)
-    marks |= {"difference": True, "radius": _RADIUS, "speed": speed, "flagLabel": "Loses its shelter"}
+    marks |= {"difference": True, "speed": speed, "flagLabel": "Loses its shelter"}
     marks["box"] = box(grid, used.locations.xy, shelters.xy)
     if focus is not None:
         marks["focus"] = grid.flat(np.array([focus]))

@@ -9,6 +9,7 @@ from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError
 from fllinear.planning.plan import Plan
 from fllinear.town.geography import Geography, Places
+from fllinear.town.numbers import numbered_names, shelter_numbers
 
 CLOSES, STAYS_OPEN, OPENS = -1, 0, 1
 
@@ -23,7 +24,8 @@ def site_keys(sites: Places, rows: Ints) -> list[SiteKey]:
 @dataclass(frozen=True, eq=False)
 class Difference:
     shelters: Places
-    """Those of either plan, with their ids, labels and positions."""
+    """Those of either plan, with their ids, numbered names and positions."""
+    numbers: Ints
     fate: Ints
     """For each of them CLOSES, STAYS_OPEN or OPENS."""
     before: Ints
@@ -42,10 +44,12 @@ class Difference:
             raise InputError("These plans are for different locations. Choose two plans of one town.")
         rows: dict[SiteKey, int] = {}
         labels: dict[int, str] = {}
+        numbers: dict[int, int] = {}
         opened, goes = [], []
         for used, plan in (first, second):
             own = [rows.setdefault(key, len(rows)) for key in site_keys(used.candidates, plan.shelters)]
-            labels.update(zip(own, used.candidates.labels[plan.shelters], strict=True))
+            labels.update(zip(own, numbered_names(used.candidates, plan.shelters), strict=True))
+            numbers.update(zip(own, shelter_numbers(used.candidates, plan.shelters), strict=True))
             row = np.full(len(used.candidates) + 1, -1)  # The last cell answers for no site.
             row[plan.shelters] = own
             opened.append(own)
@@ -59,7 +63,16 @@ class Difference:
             names=np.array(list(labels.values()), dtype=object),
         )
         evacuates = old.city.evacuates & new.city.evacuates
-        return cls(shelters, fate, goes[0], goes[1], old.distance, new.distance, evacuates)
+        return cls(
+            shelters,
+            np.array(list(numbers.values())),
+            fate,
+            goes[0],
+            goes[1],
+            old.distance,
+            new.distance,
+            evacuates,
+        )
 
     @cached_property
     def sheltered(self) -> Bools:

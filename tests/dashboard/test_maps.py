@@ -113,7 +113,7 @@ def test_a_plan_is_changed_by_clicks_on_a_map_that_shows_its_town(planner_with):
     planner.click_map("sites", 1)
     assert in_view(planner, planner.page.get_by_role("button", name="Close it"))
     planner.click("Close it")
-    assert "You closed Hall. That raises the total cost by" in planner.text
+    assert re.search("You closed Hall. That moves .* raises the total cost by", planner.text)
     planner.click("Undo")
     planner.click_map("locations", 5)
     assert "House 5 goes to" in planner.text
@@ -123,7 +123,7 @@ def test_a_plan_is_changed_by_clicks_on_a_map_that_shows_its_town(planner_with):
         frame.locator(".leaflet-container").click(position={"x": east["x"] + 120, "y": east["y"]})
     planner.type("Name", "Barn")
     planner.click("Add this site")
-    planner.click("It must open")
+    planner.click("Pin it open")
 
     planner.click("How many?", "tab")
     with planner.running():

@@ -75,7 +75,7 @@ def test_sites_are_resized_renamed_and_closed_and_the_plan_is_made_afresh(visit)
     ]
     before = goes_to(visitor)
     visitor.type("Name", "Town *hall*")
-    assert "You renamed Town *hall*. That leaves the cost as it was" in visitor.text
+    assert "You renamed Town *hall*. That moves 0 locations, and leaves the cost as it was" in visitor.text
     assert (goes_to(visitor) == before).all()
     visitor.type("Size of the site", 500)
     assert visitor.work.scenario().plan.capacity[0] <= 500 < plan.capacity[0]
@@ -89,7 +89,7 @@ def test_sites_are_resized_renamed_and_closed_and_the_plan_is_made_afresh(visit)
     assert "Every site is closed" in visitor.text
     visitor.choose("Go to a shelter", "School")
     visitor.click("Make it a refuge")
-    visitor.click("It must open")
+    visitor.click("Pin it open")
     assert "school" in goes_to(visitor)
 
 

@@ -80,11 +80,10 @@ function shapesOf(pen, points) {
     cross: (r) => (i) => {
       for (const s of [r, -r]) { ctx.moveTo(x(i) - r, y(i) - s); ctx.lineTo(x(i) + r, y(i) + s); }
     },
-    triangle: (r, up) => (i) => {
-      const tip = up ? -r : r;
-      ctx.moveTo(x(i), y(i) + tip);
-      ctx.lineTo(x(i) + r, y(i) - 0.7 * tip);
-      ctx.lineTo(x(i) - r, y(i) - 0.7 * tip);
+    triangle: (r) => (i) => {
+      ctx.moveTo(x(i), y(i) - r);
+      ctx.lineTo(x(i) + r, y(i) + 0.7 * r);
+      ctx.lineTo(x(i) - r, y(i) + 0.7 * r);
       ctx.closePath();
     },
   };

@@ -1,5 +1,5 @@
 // What lets people recognise their town: water, parks, railways, roads, the names of streets, and the hazard.
-const NAME_SIZE = 10.5, NAMES_APART = 260, STRAIGHT = 0.97, MOST_STREET_NAMES = 70;
+const NAME_SIZE = 10.5, NAMES_APART = 260, STRAIGHT = 0.97, LEAST_STREET_NAMES = 8, AREA_FOR_A_STREET = 35000;
 
 function paintBackdrop(pen, marks, on) {
   const { backdrop = {}, inks } = marks;
@@ -53,7 +53,7 @@ function writeStreetNames(pen, marks, room) {
   const ctx = pen.ctx, written = [], half = NAME_SIZE / 2 + 1;
   setType(ctx, `${NAME_SIZE}px`, marks.inks.name, "center");
   for (const street of marks.named ?? []) {
-    if (written.length >= MOST_STREET_NAMES) break;
+    if (written.length >= LEAST_STREET_NAMES + room.area / AREA_FOR_A_STREET) break;
     const text = plainText(street.text), width = (street.width ??= ctx.measureText(text).width) + 4;
     for (const [x, y, angle] of stretches(pen, street.path, width)) {
       if (!room.free([x, y, x, y]) || written.some((other) => other.text === text && Math.hypot(other.x - x, other.y - y) < NAMES_APART)) continue;

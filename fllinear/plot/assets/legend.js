@@ -12,12 +12,11 @@ function legendEntries(marks, on) {
   const path = (d, line, more = "") => icon(`<path d="${d}" stroke="${line}" stroke-width="1.6" ${more}/>`);
   const line = (colour, more) => path("M-7 0H7", colour, more);
   const example = marks.biggest && Number((marks.biggest / 3).toPrecision(1)), places = Math.max(1, Math.round(example));
-  const triangle = (up, fill, line) => path(up ? "M0-6L6 5H-6Z" : "M0 6L6-5H-6Z", line, `fill="${fill}"`);
-  const fateIcon = (fate) => (fate ? triangle(fate > 0, FATES[fate].fill, INK) : circle(4.5, "white"));
+  const triangle = (fill, line) => path("M0-6L6 5H-6Z", line, `fill="${fill}"`);
   const swatches = (scaleOf(marks, on)?.[0] ?? []).map(([colour, label]) => [square(4.5, colour, "none"), label]);
   const keys = [
     marks.biggest && [circle(marks.radius * Math.sqrt(places / marks.biggest), swatches.length ? "white" : blue), `Shelter of ${whole(places)} place${places > 1 ? "s" : ""}`],
-    ...[1, -1, 0].map((fate) => sites?.fate?.includes(fate) && [fateIcon(fate), FATES[fate].label]),
+    ...[1, -1, 0].map((fate) => sites?.fate?.includes(fate) && [circle(5, FATES[fate].fill), FATES[fate].label]),
     ...swatches,
     marks.difference && [square(4.5, UNCHANGED, "none"), "No change"],
     !swatches.length && [square(2, blue, "none"), "Location"],
@@ -25,7 +24,7 @@ function legendEntries(marks, on) {
     to.includes(UNREACHED) && [path("M-4-4L4 4M-4 4L4-4", marks.trouble), marks.flagLabel],
     sites?.excess?.some(Boolean) && [circle(5, "none", `stroke="${marks.trouble}" stroke-width="2.5"`), "Too large for its site"],
     sites?.pinned?.length && [square(2.5, INK), "Must open"],
-    sites?.refuges?.length && [triangle(true, INK, "none"), "Refuge"],
+    sites?.refuges?.length && [triangle(INK, "none"), "Refuge"],
     marks.front && on.hazard && [square(5, `${marks.inks.front}40`, marks.inks.front), `Reached after ${marks.minute} min`],
     marks.route && [line(INK), "Route"],
   ];
@@ -42,7 +41,7 @@ function legendEntries(marks, on) {
     was && [line(INK, 'stroke-dasharray="3 2"'), `${marks.difference ? "Moves" : "Reconnections"} (dashed: old shelter)`, "moves"],
     marks.delta && [circle(6, "none", `stroke="${INK}" stroke-dasharray="3 2"`), `Merging distance δ${marks.streets ? ", as the crow flies" : ""}`, "balls"],
     (marks.streets || marks.backdrop) && ["", "Streets and scenery", "streets"],
-    marks.breaks && [triangle(true, "none", marks.trouble), "Breaks in the streets", "breaks"],
+    marks.breaks && [triangle("none", marks.trouble), "Breaks in the streets", "breaks"],
     marks.hazard && [path("M-6-6H6V6H-6ZM-6 6L6-6M-6 0L0-6M0 6L6 0", marks.inks.hazard, 'fill="none" style="stroke-width:.8"'), "Hazard zone", "hazard"],
     !marks.grid.planar && ["", "Base map (online)", "tiles"],
   ];

@@ -4,7 +4,7 @@ const CANDIDATE = 0, OPEN = 1, MERGED = 2, BARRED = 3;
 const UNREACHED = -2, STAYS = -3;
 const FATES = {
   1: { fill: "#009E73", label: "Opens" },
-  0: { fill: "white", label: "Open in both" },
+  0: { fill: "#FFFFFF", label: "Open in both" },
   [-1]: { fill: INK, label: "Closes" },
 };
 const MOST_SHELTERS_IN_VIEW = 3000, MOST_NUMBERED = 150, AREA_FOR_A_NAME = 35000, MOST_LINKED = 5000;
@@ -23,7 +23,7 @@ function scaleOf(marks, on) {
 }
 
 function shelterRadius(marks, row) {
-  if (marks.difference) return marks.radius;
+  if (marks.difference) return marks.numbered ? NUMBERED_RADIUS : 4;
   const byArea = marks.radius * Math.sqrt(marks.sites.capacity[row] / marks.biggest);
   return Math.min(MOST_RADIUS, Math.max(marks.numbered ? NUMBERED_RADIUS : 2.5, byArea));
 }
@@ -109,12 +109,8 @@ function paintLocations(pen, marks, on, chosen, notes) {
 
 function paintShelter(pen, marks, on, shape, row, width) {
   const sites = marks.sites, radius = shelterRadius(marks, row);
-  if (marks.difference) {
-    const fate = sites.fate[row], mark = fate ? shape.triangle(1.3 * radius, fate > 0) : shape.circle(0.7 * radius);
-    return ink(pen, { fill: FATES[fate].fill, line: fate < 0 ? "white" : INK, width }, () => mark(row));
-  }
-  const fill = banded(marks, on) ? "#FFFFFF" : siteColour(marks, row);
-  if (sites.excess[row]) ink(pen, { fill: "white", line: marks.trouble, width: 3 }, () => shape.circle(radius + 3)(row));
+  const fill = marks.difference ? FATES[sites.fate[row]].fill : banded(marks, on) ? "#FFFFFF" : siteColour(marks, row);
+  if (sites.excess?.[row]) ink(pen, { fill: "white", line: marks.trouble, width: 3 }, () => shape.circle(radius + 3)(row));
   ink(pen, { fill, line: INK, width }, () => shape.circle(radius)(row));
   if (!marks.numbered) return;
   setType(pen.ctx, `700 ${sites.number[row] > 99 && radius < 12 ? 9 : 11}px`, isLight(fill) ? "#000000" : "#FFFFFF", "center");
@@ -173,7 +169,7 @@ function paintSites(pen, marks, on, chosen, notes, room) {
   }
 
   if (marks.numbered) room.take(...open.map((row) => [...spot(row, -1, 1), ...spot(row, 1, -1)]));
-  const named = on.names && sites.label ? open.filter((row) => sites.label[row] && (open.length <= room.area / AREA_FOR_A_NAME || row === chosen)) : [];
+  const named = on.names && sites.label && !marks.difference ? open.filter((row) => sites.label[row] && (open.length <= room.area / AREA_FOR_A_NAME || row === chosen)) : [];
   const names = writeNames(pen, named.sort((a, b) => (b === chosen) - (a === chosen)).map((row) => (
     { text: plainText(sites.label[row]), x: shape.x(row), y: shape.y(row), radius: radius(row) }
   )), 11, room);
@@ -184,7 +180,7 @@ function paintBreaks(pen, marks) {
   const { cutOff } = marks.breaks, spots = shapesOf(pen, marks.breaks), shown = spots.inView();
   const segments = [...Array(cutOff.length / 4).keys()];
   inkEach(pen, { line: marks.trouble, width: 1.6, alpha: 0.8 }, segments, (i) => trace(pen, cutOff.subarray(4 * i, 4 * i + 4)));
-  inkEach(pen, { fill: "white", line: marks.trouble, width: 1.6 }, shown, spots.triangle(shown.length > 100 ? 3 : 5, true));
+  inkEach(pen, { fill: "white", line: marks.trouble, width: 1.6 }, shown, spots.triangle(shown.length > 100 ? 3 : 5));
 }
 
 function paint(pen, marks, on, chosen) {

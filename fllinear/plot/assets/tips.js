@@ -28,8 +28,8 @@ function walkText(marks, distance, minutes = Math.round(distance / marks.speed /
 
 const nameOf = (points, row, what) => points.label?.[row] ?? `${what} ${(points.index?.[row] ?? row) + 1}`;
 
-function siteName({ sites }, row) {
-  if (!sites.number || sites.state[row] !== OPEN) return nameOf(sites, row, "Site");
+function siteName({ sites, difference }, row) {
+  if (difference || sites.state[row] !== OPEN) return nameOf(sites, row, "Site");
   return sites.label?.[row] ? `${sites.number[row]} · ${sites.label[row]}` : `Shelter ${sites.number[row]}`;
 }
 
