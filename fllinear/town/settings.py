@@ -18,9 +18,9 @@ from fllinear.town.start import OPTIMAL, PRIVATE, Start
 METHODS = (*PRIVATE_METHODS, "optimal")
 _ACTIONS = ("add", "close", "pin", "free", "resize", "rename", "send", "release", "refuge", "expose")
 NOISE_ADDERS = {
-    "location": "Each household, to its own count",
-    "zone": "The register's holder, per zone",
-    "shelter": "The register's holder, per shelter",
+    "location": "Each location's count",
+    "zone": "Each zone's total",
+    "shelter": "Each shelter's total",
 }
 
 
@@ -245,7 +245,7 @@ class Settings:
     )
     noise_per: str = option(
         "location",
-        "Who adds the noise",
+        "Noise is added to",
         "What one noisy count covers. Totals need smaller margins, and trust whoever holds the counts.",
         group="privacy",
         usual=True,

@@ -175,7 +175,10 @@ def comparison_table(work: Workspace, scenarios: Mapping[str, Scenario], optimal
     best, rows = bill(work, optimal).total, []
     for scenario in scenarios.values():
         cost, plan = bill(work, scenario), scenario.plan
-        walked = walks(plan)
+        people = (
+            scenario.reported if scenario.reports is not None or work.counts is None else work.counts.people
+        )
+        walked, weighed = (walks(plan, each, scenario.walks.metres) for each in (None, people))
         priced = best > 0 and comparable(scenario, optimal)
         rows.append(
             {
@@ -196,6 +199,9 @@ def comparison_table(work: Workspace, scenarios: Mapping[str, Scenario], optimal
                 "opening": cost.opening,
                 "spent": cost.spent,
                 "without_shelter": cost.without_shelter,
+                "median_walk_of_people": weighed.median,
+                "p95_walk_of_people": weighed.p95,
+                "too_late": plan.verdict.late_people,
             }
         )
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
@@ -203,10 +209,12 @@ def comparison_table(work: Workspace, scenarios: Mapping[str, Scenario], optimal
         "noise_per": [each.noise_per or "" for each in scenarios.values()],
         "risk_in_words": [promises.short_chance(each) for each in scenarios.values()],
     }
+    later = {name: columns.pop(name) for name in ("median_walk_of_people", "p95_walk_of_people", "too_late")}
     return {
         "plan": np.array(list(scenarios), dtype=object),
         **columns,
         **{name: np.array(cells, dtype=object) for name, cells in texts.items()},
+        **later,  # The released columns keep their positions.
     }
 
 
