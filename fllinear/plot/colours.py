@@ -65,8 +65,11 @@ def shades(used: Geography, plan: Plan, given: Mapping[SiteKey, int] | None = No
 
 
 def scenario_shades(scenario: Scenario) -> Ints:
-    """Those that a scenario's shelters have on every map and sheet."""
-    return shades(scenario.setup.used, scenario.plan)
+    """Those that a scenario's shelters have on every map and sheet. They are carried from edit to edit."""
+    used, plan, start = scenario.setup.used, scenario.plan, scenario.settings.usable_start
+    carried = {} if start is None else start.shades
+    keys = site_keys(used.candidates, plan.shelters)
+    return shades(used, plan, {key: carried[key[0]] for key in keys if key[0] in carried})
 
 
 @once_each

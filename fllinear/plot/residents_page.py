@@ -18,7 +18,7 @@ from fllinear.plot.atlas import Atlas, hazard_areas, on_streets, ways
 from fllinear.plot.colours import BACKDROP, COLOURS, INKS, scenario_shades
 from fllinear.plot.marks import distances, named_lines
 from fllinear.plot.text import asset, leaflet_file, rendered
-from fllinear.town.addresses import addresses_of
+from fllinear.town.addresses import addresses_of, locations_by_street
 from fllinear.town.geography import Geography, Places
 from fllinear.town.numbers import numbered_names
 from fllinear.town.scenario import Scenario
@@ -105,7 +105,7 @@ class _Coder(NamedTuple):
 def _data(atlas: Atlas, progress: Progress) -> dict[str, Any]:
     scenario, used, plan, city = atlas.scenario, atlas.used, atlas.plan, atlas.plan.city
     coder = _Coder(city.xy.min(axis=0), (city.extent or 1) / _PLANAR_STEPS if used.planar else 1.0)
-    streets, street = np.unique(addresses_of(scenario.setup.geography).street, return_inverse=True)
+    streets = locations_by_street(scenario.setup.geography, addresses_of(scenario.setup.geography))
     data: dict[str, Any] = {
         "planar": used.planar,
         "colours": COLOURS,
@@ -116,9 +116,9 @@ def _data(atlas: Atlas, progress: Progress) -> dict[str, Any]:
             "to": atlas.goes.tolist(),
             "walk": distances(scenario.walks.metres, used.planar),
             "minutes": _whole(np.ceil(scenario.walks.minutes)),
-            "street": street.tolist(),
         },
-        "streetNames": streets.tolist(),
+        "streetNames": list(streets),
+        "streetHomes": [rows.tolist() for rows in streets.values()],
         "shelters": {
             **_texts(used.candidates.take(plan.shelters)),
             "xy": coder.points(city.site_xy[plan.shelters]),

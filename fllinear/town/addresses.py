@@ -22,6 +22,8 @@ _NUMBER_LAST = re.compile(
 )
 _FARTHEST = 120.0
 """Metres. A location that lies farther from every named street is on none."""
+_BLOCK, _KERB, _FRONTAGE = 2_000.0, 15.0, 40.0
+"""An outline of over 2,000 m² is also on each street that runs within 15 m of it for over 40 m."""
 _MIDDLE = 0.2
 """A part of a street is its middle if it is nearer to the centre than this share of the farthest home."""
 
@@ -45,7 +47,6 @@ class Stretch(NamedTuple):
 
     street: str
     goes: int
-    locations: Ints
     houses: tuple[Houses, ...] = ()
     part: str = ""
     """Where those with no house number lie on a divided street: one of `COMPASS`, or "middle"."""
@@ -77,31 +78,59 @@ def addresses_of(town: Geography) -> Addresses:
     return Addresses(street, number)
 
 
+def _frontages(town: Geography) -> Iterator[tuple[str, int]]:
+    """The streets around each block. Listed under one alone, it would be missed on the others."""
+    outline = town.locations.outline
+    if outline is None or town.streets is None or town.street_names is None or town.planar:
+        return
+    shapes, named = shapely.transform(outline, town.flat), np.flatnonzero(town.street_names != "")
+    blocks, lines = (
+        np.flatnonzero(shapely.area(shapes) > _BLOCK),
+        shapely.transform(town.streets[named], town.flat),
+    )
+    around = shapely.buffer(shapes[blocks], _KERB, quad_segs=2)
+    block, line = shapely.STRtree(lines).query(around, predicate="intersects")
+    lengths = shapely.length(shapely.intersection(around[block], lines[line]))
+    along: dict[tuple[str, int], float] = defaultdict(float)
+    for name, location, length in zip(
+        town.street_names[named[line]], blocks[block].tolist(), lengths, strict=True
+    ):
+        along[name, location] += length
+    yield from (pair for pair, length in along.items() if length > _FRONTAGE)
+
+
+def locations_by_street(town: Geography, addresses: Addresses) -> dict[str, Ints]:
+    """In the order of the alphabet."""
+    pairs = [(name, location) for location, name in enumerate(addresses.street) if name]
+    pairs += [pair for pair in _frontages(town) if not addresses.number[pair[1]]]
+    spelt: dict[str, str] = {}
+    on: dict[str, list[int]] = defaultdict(list)
+    for name, location in pairs:
+        on[spelt.setdefault(name.casefold(), name)].append(location)
+    return {name: np.unique(on[name]) for name in sorted(on, key=_alphabetical)}
+
+
 def stretches(town: Geography, goes: Ints) -> list[Stretch]:
     """In the order of the alphabet. `goes` has a value for each location, such as its shelter."""
-    street, number = addresses_of(town)
-    on: dict[str, list[int]] = defaultdict(list)
-    for location in np.flatnonzero(street != "").tolist():
-        on[street[location].casefold()].append(location)
-    found = []
-    for name in sorted(on, key=_alphabetical):
-        rows = np.array(on[name])
+    addresses, found = addresses_of(town), []
+    number = addresses.number
+    for street, rows in locations_by_street(town, addresses).items():
         ways = np.unique(goes[rows]).tolist()
         if len(ways) == 1:
-            found.append(Stretch(street[rows[0]], ways[0], rows))
+            found.append(Stretch(street, ways[0]))
             continue
         runs = _runs([(number[row], int(goes[row])) for row in rows if number[row]])
         for way in ways:
             own = rows[goes[rows] == way]
             houses = tuple(run for run, to in runs if to == way)
             part = _part(town.flat_locations[own[number[own] == ""]], town.flat_locations[rows])
-            found.append(Stretch(street[rows[0]], way, own, houses, part))
+            found.append(Stretch(street, way, houses, part))
     return found
 
 
 def _alphabetical(name: str) -> list[str | int]:
     """With 2nd Street before 10th Street."""
-    parts = re.split(r"(\d{1,9})", unicodedata.normalize("NFKD", name))
+    parts = re.split(r"(\d{1,9})", unicodedata.normalize("NFKD", name.casefold()))
     return [int(part) if at % 2 else part for at, part in enumerate(parts)]
 
 

@@ -17,7 +17,7 @@ def figures(summary):
             yield key, None if isinstance(value, str | list) or key == "version" else value
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_the_same_reports_give_every_column_and_figure_of_each_stored_version(run, version):
     stored = STORED / f"plan-v{version}"
     shutil.copy(STORED / "reported.csv", ".")

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 from paper import harvey_street
@@ -28,6 +31,18 @@ def test_an_address_is_a_street_and_a_house_number(address, street, number):
 
 def test_a_location_with_no_address_is_on_the_nearest_named_street():
     assert addresses_of(harvey_street().geography).street.tolist() == ["Mill Lane", *["Harvey Street"] * 5]
+
+
+def test_a_block_is_on_every_street_along_it_but_not_on_one_that_only_ends_there():
+    town = harvey_street().geography
+    blocks = shapely.box([25.0, 24.998], 60.0, [25.002, 25.0], 60.002)
+    places = Places(texts(*"ab"), shapely.get_coordinates(shapely.centroid(blocks)), outline=blocks)
+    found = stretches(replace(town, locations=places), np.array([0, 1]))
+    assert [(each.street, each.goes, each.part) for each in found] == [
+        ("Harvey Street", 0, ""),
+        ("Mill Lane", 0, "east"),
+        ("Mill Lane", 1, "west"),
+    ]
 
 
 def listed(houses):

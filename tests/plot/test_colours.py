@@ -6,14 +6,15 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 import shapely
-from street_town import texts
+from street_town import street_town, texts
 
 import fllinear as fl
 from fllinear.plot.areas import catchments
-from fllinear.plot.colours import COLOURS, _told_apart, shades, spare_bands
+from fllinear.plot.colours import COLOURS, _told_apart, scenario_shades, shades, spare_bands
 from fllinear.town.difference import site_keys
 from fllinear.town.geography import Geography, Places
 from fllinear.town.numbers import shelter_numbers
+from fllinear.town.settings import Edit
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 SIGHT = {
@@ -69,6 +70,18 @@ def test_closing_a_shelter_recolours_only_one_that_gains_a_neighbour_of_its_colo
         areas, old = catchments(after, town), np.array([was.get(site, -1) for site in after.shelters])
         for row in np.flatnonzero((shades(town, after) != old) & (old >= 0)):
             assert np.count_nonzero(old[shapely.intersects(areas, areas[row])] == old[row]) > 1
+
+
+def test_colours_are_carried_through_edits_but_never_from_the_optimal_plan_to_a_private_one():
+    work = street_town()
+    work.scenario()
+    work.edit(Edit("pin", "W"))
+    work.change(start=replace(work.settings.start, shades={"W": 6, "E": 7}))
+    work.scenario()
+    work.edit(Edit("pin", "E"))
+    assert scenario_shades(work.scenario()).tolist() == [6, 7]
+    work.change(method="straightforward")
+    assert scenario_shades(work.scenario()).tolist() == [0, 2]
 
 
 def test_a_number_belongs_to_its_site_and_stays_short_and_single_in_a_city():

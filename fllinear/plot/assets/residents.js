@@ -24,7 +24,7 @@ const noShelter = (to) => say(to === STAYS ? "stays" : "unreached");
 
 // An id would read as a house number, so it stands only after the word "id".
 function homeLabel(row, withId = false) {
-  const { homes, streetNames } = page.town, street = streetNames[homes.street[row]];
+  const { homes, streetNames, streetHomes } = page.town, street = streetNames[streetHomes.findIndex((rows) => rows.includes(row))];
   const known = [...new Set([cell(homes, "address", row), cell(homes, "name", row)])].filter(Boolean).join(", ");
   return `${known || (street ? say("near_street", { street }) : say("marked"))}${withId ? ` (id ${homes.id[row]})` : ""}`;
 }
@@ -64,7 +64,7 @@ function answerLines({ kind, row, goes }) {
 
 function question({ homes, streetNames }) {
   if (homes.address) return "ask_address";
-  return streetNames.some(Boolean) ? "ask_street" : homes.name ? "ask_id" : "ask_shelter";
+  return streetNames.length ? "ask_street" : homes.name ? "ask_id" : "ask_shelter";
 }
 
 function showTexts() {
@@ -89,7 +89,7 @@ function showTexts() {
 // `found` is a home, a street or a shelter, or null for none. `status` is a list of phrases with their values.
 function choose(found, status = null) {
   const { town } = page, isHome = found?.kind === "home";
-  const rows = !found ? [] : isHome ? [found.row] : homesWhere(town, found.kind === "street" ? "street" : "to", found.row);
+  const rows = !found ? [] : isHome ? [found.row] : found.kind === "street" ? town.streetHomes[found.row] : homesOfShelter(town, found.row);
   const goes = found?.kind === "shelter" ? [found.row] : [...new Set(rows.map((row) => town.homes.to[row]))];
   Object.assign(page, { chosen: found && { ...found, goes }, status });
   byId("matches").textContent = "";

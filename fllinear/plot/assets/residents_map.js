@@ -42,6 +42,7 @@ function townMap(element, town, picked) {
       room.take([x - r, y - r, x + r, y + r]);
     }
     if (home >= 0) ink(pen, { fill: INK, line: "white", width: 2 }, () => here.square(7)(home));
+    if (home >= 0) room.take([here.x(home) - 8, here.y(home) - 8, here.x(home) + 8, here.y(home) + 8]);
     const named = own.filter((row) => cell(shelters, "name", row));
     writeNames(pen, named.map((row) => ({ text: shelters.name[row], x: there.x(row), y: there.y(row), radius: radius(row) })), 13, room);
     view.streetNames = writeStreetNames(pen, town.ground, room);

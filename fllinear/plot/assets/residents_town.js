@@ -34,7 +34,7 @@ async function unpackTown(element) {
 }
 
 const cell = (places, column, row) => (places[column] ? places[column][row] : "");
-const homesWhere = ({ homes }, column, value) => [...homes[column].keys()].filter((row) => homes[column][row] === value);
+const homesOfShelter = ({ homes }, row) => [...homes.to.keys()].filter((home) => homes.to[home] === row);
 
 // Where a longitude and latitude lie on the map, or null if that is far from the town.
 function spotOf({ middle, reach, degree, weights }, position) {
