@@ -52,8 +52,8 @@ class Assumptions:
         core, reasons = self.city.core, self.unlimited
         if one_way(core.metric):
             reasons.append(
-                "Closed streets can be left but not entered, and the proof needs each walk to be as long "
-                "as the way back."
+                "Some ways go in one direction only, and the proof needs each walk to be as long as the way "
+                "back. Closed streets are such ways, and so is the short cut to a site next door."
             )
         if isinstance(core.metric, Matrix):
             reasons.append(
