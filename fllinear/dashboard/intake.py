@@ -15,9 +15,9 @@ from fllinear.intake.assembly import MODELLED, read_town
 from fllinear.intake.buildings import buildings_of
 from fllinear.intake.given import File, Voice
 from fllinear.intake.guessing import among_others, data_sets, has_column, likely_role
-from fllinear.intake.layers import FAR_KM, FILE_ROLES, kilometres_apart
+from fllinear.intake.layers import EXTRAS, FAR_KM, FILE_ROLES, kilometres_apart, loaded
 from fllinear.intake.roles import SUGGESTED
-from fllinear.intake.sources import Inputs, is_extract, sample
+from fllinear.intake.sources import SAMPLES, Inputs, is_extract, sample
 from fllinear.io.reading import Layer, Upload, limits, name_of
 from fllinear.io.reading.uploads import companions, stem
 from fllinear.town.geography import Geography
@@ -138,7 +138,7 @@ class Box:
             with _noting(file):
                 role = likely_role(file, file.name, voice)
             roles.append(role)
-        has_locations = any(file.in_use for file in self.of("locations"))
+        has_locations = self.made.title not in SAMPLES.values()
         for file, role in zip(new, among_others(roles, has_locations=False), strict=True):
             # Bare points beside loaded locations are most likely their sites, unless they are another town.
             if has_locations and role == "locations" and (layer := _as_points(file, voice)):
@@ -209,7 +209,14 @@ class Box:
             _leave_town(work)
         self._follow(work, files, other_people=other_people and has_locations)
         self._taken["people"] = state
-        if gone := {file.name for file in self.files if file not in files} - {file.name for file in files}:
+        gone = {file.name for file in self.files} - {file.name for file in files}
+        if base is None and self.base is not None and self.base.title not in SAMPLES.values():
+            gone |= {
+                f"the {FILE_ROLES[role].option.label} of {self.base.title}"
+                for role in EXTRAS
+                if loaded(self.base, role) is not None
+            }
+        if gone:
             self.said = [f"No longer in use: {listed(sorted(gone))}."]
         self.new_town |= elsewhere
         self.files, self.made, self.base = files, work.geography, None if base is None else base.geography
@@ -328,5 +335,5 @@ def box_of(work: Workspace) -> Box:
 def waiting_files(advice: str = "The Data page says why.") -> list[str]:
     """A line of Markdown, if some file is not in use."""
     box = intakes().get("box")
-    names = [file.name for file in box.files if not file.in_use] if box else []
+    names = [file.name for file in box.files if file.problem or not file.in_use] if box else []
     return [plain(f"Not in use: {listed(names)}. {advice}")] if names else []

@@ -4,8 +4,7 @@ import io
 import re
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -65,9 +64,7 @@ def file_box(work: Workspace) -> None:
 def _receive(work: Workspace, files: Sequence[Any]) -> None:
     uploads = [Upload(file.name, file.getvalue()) for file in files]
     projects = [
-        each
-        for each in uploads
-        if suffix(each.name) == SUFFIX or kind_of(cast(Path, io.BytesIO(each.data))) == FORMAT
+        each for each in uploads if suffix(each.name) == SUFFIX or kind_of(io.BytesIO(each.data)) == FORMAT
     ]
     if len(projects) > 1:
         raise InputError(f"These are all projects: {listed(each.name for each in projects)}. Drop one.")

@@ -148,7 +148,7 @@ class _Reading:
         for file in self.of("counts")[-1:]:
             with self.attend(file):
                 table = file.read(self.voice, layers[0])
-                file.settled = count_columns(table, file.columns())
+                file.settled = self._told(file, count_columns(table, file.columns()))
                 return CountTable(table, file.settled, file.cells(), about=tuple(layers))
         return None
 
@@ -195,7 +195,7 @@ class _Reading:
         geography = inputs.geography
         if any(str(home.answers.get("crs")).lower() == "planar" for home in self.of("locations")):
             file.assumed["crs"] = "planar"
-        if file.is_raster and file.role in ("hazard", *SURFACES):
+        if file.role in ("hazard", *SURFACES) and file.is_raster:
             file.assumed["around"] = town_box(geography)
         site_lists = self.site_lists
         if file.role in SURFACES:
@@ -208,7 +208,8 @@ class _Reading:
                 file.settled = self._told(file, site_columns(layer, file.columns(), file.cells(), file.spare))
                 site_lists = [*site_lists, places_of(layer, file.settled, file.cells(), "sites")]
                 sites = merged(site_lists, "sites", file.answers.get("blank_limit"))
-                geography = with_sites(geography, without_repeats(sites, geography))
+                own_ids = len(site_lists) == 1 and bool(file.settled.id)
+                geography = with_sites(geography, without_repeats(sites, geography, own_ids=own_ids))
             else:
                 file.settled = file.columns()
                 if file.role in LABELS:

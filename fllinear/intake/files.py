@@ -90,10 +90,15 @@ def read_files(locations: Any, answers: Answers, *, counted: bool = True) -> Inp
 
 def _each(given: Any) -> list[Any]:
     """The files in an option's value. The parts of one upload stay together."""
-    if not isinstance(given, list | tuple) or (given and isinstance(given[0], Upload)):
+    if not isinstance(given, list | tuple) or _is_upload(given):
         return [] if given is None else [given]
     # Rows of coordinates are no files, and the reader says so.
-    return [list(given)] if any(isinstance(each, list | tuple) for each in given) else list(given)
+    are_rows = any(isinstance(each, list | tuple) and not _is_upload(each) for each in given)
+    return [list(given)] if are_rows else list(given)
+
+
+def _is_upload(given: Any) -> bool:
+    return bool(given) and isinstance(given[0], Upload)
 
 
 def _files(role: str, given: list[Any], answers: Answers) -> list[File]:

@@ -23,6 +23,7 @@ EXTRACT, POINTS = "extract", "points"
 
 _GIS_NOTES = (".sbn", ".sbx", ".qix", ".qmd", ".qpj", ".xml")
 """What a GIS keeps beside a Shapefile for itself."""
+_READ_ME = vocabulary("readme license licence metadata copyright terms liesmich")
 _ARRIVAL = vocabulary("*arriv *ankunft llegada chegada *aankomst onset 到達 도달")
 _TERRAIN = vocabulary("dem dtm dgm mnt *terrain *elev height heights altitude srtm *höhe *gelände 標高 고도")
 _SITES = vocabulary("""
@@ -48,6 +49,7 @@ def data_sets(uploads: Sequence[Upload]) -> list[tuple[Upload, ...]]:
         with suppress(InputError):  # Its own reading says why.
             inside = unpack([upload], SUFFIXES)
         several = len(main_files(inside)) > 1
+        inside = [file for file in inside if suffix(file.name) != ".txt" or not _READ_ME.within(file.name)]
         files += inside if several and suffix(upload.name) != ".kmz" else [upload]
     sets: dict[str, list[Upload]] = {}
     with_parts = {stem(file.name).lower() for file in files if companions(file.name)}

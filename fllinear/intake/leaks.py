@@ -121,9 +121,7 @@ def check_file(file: File, homes: Sequence[File], locations: Places, counts: Cou
             whole = layer_of(role, file.data, replace(layer.options, where=()))
             layers.append(replace(whole, options=layer.options))
     for each in layers:
-        check_columns(
-            each, columns if each is layer else Columns(), _people_in(each, columns, locations, counts)
-        )
+        check_columns(each, columns, _people_in(each, columns, locations, counts))
 
 
 def _people_in(layer: Layer, columns: Columns, locations: Places, counts: Counts) -> Ints:

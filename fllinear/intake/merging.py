@@ -70,12 +70,18 @@ def _column(part: Places, name: str, what: str, blank_limit: float | None) -> An
     return np.full(len(part), blank_limit if name == "limit" or blank_limit == np.inf else 0.0)
 
 
-def without_repeats(sites: Places, geography: Geography) -> Places:
+def without_repeats(sites: Places, geography: Geography, *, own_ids: bool) -> Places:
     """Rows with one name at one spot are one site, as are rows with no name on the very same point.
 
-    It has the smallest of their sizes. It is closed if any row says so, and a refuge only if all do.
+    It has the smallest of their sizes. It is closed if any row says so, and a refuge only if all do. Rows
+    with no name but `own_ids` stay apart, with a note.
     """
-    group = _shelters(sites, geography)
+    group, rows = _shelters(sites, geography), np.arange(len(sites))
+    if own_ids and (doubtful := (group != rows) & (True if sites.names is None else sites.names == "")).any():
+        note = (
+            f"These sites stand on the very spot of another, and count apart: {listed(sites.ids[doubtful])}."
+        )
+        sites, group = replace(sites, notes=(*sites.notes, note)), np.where(doubtful, rows, group)
     first = np.sort(np.unique(group, return_index=True)[1])
     if len(first) == len(sites):
         return sites
@@ -99,12 +105,16 @@ def without_repeats(sites: Places, geography: Geography) -> Places:
 def _shelters(sites: Places, geography: Geography) -> Ints:
     """For each row, the first row of its shelter."""
     written = [""] * len(sites) if sites.names is None else sites.names.tolist()
-    names = np.array([" ".join(name.casefold().split()) for name in written], dtype=object)
-    points = shapely.points(geography.flat(sites.xy))
-    within = np.where((names == "") | geography.planar, 0.0, _SAME_SPOT)
-    one, other = shapely.STRtree(points).query(points, predicate="dwithin", distance=within)
+    names = np.unique([" ".join(name.casefold().split()) for name in written], return_inverse=True)[1]
+    # A long log repeats its rows exactly, and only one of each is worth comparing.
+    _, rows, row_of = np.unique(
+        np.column_stack([sites.xy, names]), axis=0, return_index=True, return_inverse=True
+    )
+    points = shapely.points(geography.flat(sites.xy[rows]))
+    within = [0.0 if geography.planar or not written[row] else _SAME_SPOT for row in rows]
+    one, other = rows[shapely.STRtree(points).query(points, predicate="dwithin", distance=within)]
     same = names[one] == names[other]
-    group = np.arange(len(sites))
+    group: Ints = rows[row_of.ravel()]
     np.minimum.at(group, one[same], other[same])
     while (group[group] != group).any():
         group = group[group]

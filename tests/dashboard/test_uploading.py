@@ -145,6 +145,10 @@ def test_a_project_just_opens_and_no_work_is_lost_unasked(visit, file):
     assert work.saved
     planner.click("Open the project")
     assert (work.saved, work.geography.hazard) == ({}, None)
+    planner.drop(file("points.csv", table(ROW_SITES[:2])))
+    assert (planner.figure("Locations"), planner.figure("Candidate sites")) == ("3", "2")
+    planner.drop(file("other.csv", table(homes(5))))
+    assert (planner.figure("Locations"), planner.figure("Candidate sites")) == ("5", "2")
 
 
 def test_bad_files_leave_the_data_and_unclear_ones_are_asked_about(visit, file):

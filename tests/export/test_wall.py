@@ -1,16 +1,22 @@
 """Nothing in a private plan's files depends on true counts, except through the reports."""
 
 import io
+import itertools
 import zipfile
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from towns import FLOOD, SITES, STREETS, homes, table, workspace_of
+import rasterio
+import shapely
+from towns import FLOOD, SITES, STREETS, features, homes, table, workspace_of
 
 import fllinear as fl
 from fllinear.cli import main
 from fllinear.export.exports import FILES, FORMATS, Export
+from fllinear.intake.layers import LABELS
+from fllinear.io.reading import Upload
+from fllinear.job import OPTIONS, open_job
 from fllinear.privacy import ledger
 from fllinear.project.file import open_project, save_project
 from fllinear.wording import promises
@@ -32,7 +38,8 @@ def same_reports(monkeypatch):
     """Whatever the counts are, the noise happens to give the same figures."""
 
     def randomize(people, epsilon, zones, progress):
-        return fl.Reports(REPORTS if zones is None else np.bincount(zones, REPORTS), epsilon, zones=zones)
+        values = REPORTS[: len(people)] if zones is None else np.bincount(zones, REPORTS[: len(zones)])
+        return fl.Reports(values, epsilon, zones=zones)
 
     monkeypatch.setattr(ledger, "randomize", randomize)
 
@@ -116,6 +123,81 @@ def test_so_does_a_project_without_counts():
     assert zipfile.is_zipfile(io.BytesIO(saved[0]))
     assert saved[0] == saved[1]
     assert list(open_project(saved[0]).saved) == ["tuned"]
+
+
+NAMING_COLUMNS = [
+    name
+    for name, option in OPTIONS.items()
+    if ("COLUMN" in option.metavar or option.metavar == "TEST" or option.also == "column")
+    and name != "people"
+]
+
+
+def one_file_for_every_role(seed, role):
+    """Blocks whose counts, all different, stand in two columns. Only they and the name depend on the seed."""
+    people = np.random.default_rng(seed).permutation(12).tolist()
+    ids = [f"b{at}" for at in range(12)]
+    corners = [(24.94 + at % 4 / 500, 60.17 + at // 4 / 1000) for at in range(12)]
+    shapes = [shapely.box(x, y, x + 0.001, y + 0.0005) for x, y in corners]
+    if role == "streets":  # A line's point is its middle corner, where the block's is.
+        shapes = [
+            shapely.LineString([(24.939, 60.169), box.point_on_surface(), box.bounds[2:]]) for box in shapes
+        ]
+    columns = {"id": ids, "people": people, "copy": people, "block": ids, "minutes": [50] * 12}
+    return (Upload(f"census {seed}.geojson", features(shapes, **columns)),)
+
+
+def exported(seed, role, second_table, **options):
+    """A private plan's tables and summary, or None if the job is refused."""
+    town = one_file_for_every_role(seed, "")
+    if role:
+        options = {role: one_file_for_every_role(seed, role), **options}
+    if second_table:
+        options["counts"] = town
+    usual = {
+        "hazard": {"hazard_where": "id = b0"},
+        "arrival": {"arrival_where": "id = b0"},
+        "distances": {"distances_location": "id", "distances_site": "block", "distances_distance": "minutes"},
+        **{file: {label: "block"} for file, label in LABELS.items()},
+    }
+    try:
+        work = open_job([town], {"method": "straightforward", **usual.get(role, {}), **options})
+        return Export.of(work, work.scenario()).files(["csv"])
+    except fl.InputError:
+        return None
+
+
+@pytest.mark.usefixtures("same_reports")
+@pytest.mark.parametrize("role", sorted({OPTIONS[name].of_file for name in NAMING_COLUMNS} - {"terrain"}))
+def test_the_jobs_of_the_next_test_are_planned_and_name_no_file(role):
+    files = exported(1, role, second_table=True, blank_people=0, name="block")
+    assert "summary.json" in files
+    assert not any(b"census" in content for content in files.values())
+
+
+@pytest.mark.usefixtures("same_reports")
+@pytest.mark.parametrize("name", NAMING_COLUMNS)
+def test_no_option_that_names_a_column_lets_the_counts_out(name):
+    option = OPTIONS[name]
+    written = ["{} >= 4", "{} = 7"] if option.metavar == "TEST" else ["{}"]
+    tables = (False,) if option.of_file else (False, True)
+    for value, column, second_table in itertools.product(written, ("people", "copy"), tables):
+        options = {name: value.format(column), "blank_people": 0, "area_unit": "ft2", "epsilon": 1.0}
+        if name == "reports":  # Whoever says that these have noise is told by `standing` that they have none.
+            options["reports"] = "minutes"
+        if one := exported(1, option.of_file, second_table, **options):
+            assert exported(2, option.of_file, second_table, **options) in (None, one), options
+
+
+@pytest.mark.parametrize(("no_data", "where"), [(0, None), (-1, "value > 0"), (-1, None)])
+def test_a_grid_whose_counts_pick_its_cells_is_not_safe_to_show(tmp_path, no_data, where):
+    path, transform = tmp_path / "grid.tif", rasterio.Affine(0.002, 0, 24.94, 0, -0.001, 60.17)
+    with rasterio.open(path, "w", "GTiff", 3, 2, 1, "EPSG:4326", transform, "int16", no_data) as file:
+        file.write(np.array([[[0, 4, 9], [7, 0, 2]]], dtype="int16"))
+    work = open_job(path, {"where": where, "method": "straightforward"})
+    assert promises.safe_to_show(work.scenario()) == (no_data == -1 and where is None)
+    with pytest.raises(fl.InputError, match="holds the true counts"):
+        open_job(path, {"hazard": path, "hazard_where": "value > 8"})
 
 
 @pytest.mark.parametrize("role", ["cost", "id", "name", "limit", "expected"])

@@ -11,6 +11,8 @@ def job(tmp_path):
     def as_file(name, value):
         if isinstance(value, list) and isinstance(value[0], dict):
             value = table(value)
+        if isinstance(value, list):
+            return [as_file(f"{name}{number}", each) for number, each in enumerate(value, 1)]
         if isinstance(value, str) and "\n" in value:
             value = value.encode()
         if not isinstance(value, bytes):

@@ -52,21 +52,60 @@ RIGHT = {
 }
 
 
-@pytest.fixture
-def commands(shared):
-    cases = json.loads((shared / "cases/cases.json").read_text(encoding="utf-8"))
+MORE = {
+    "two hazard files": {"shelters": ["middle"] * 3},
+    "streets in two files": {"walks": [2201]},
+    "people in two columns": {"places": 90},
+    "area column in square feet": {"shelters": ["east"] * 3, "limits": [106]},
+    "guessed Area in a layer drawn in feet": {"named": "East hall", "limits": [106]},
+    "area column in hectares": {"shelters": ["west", "middle", "east"], "limits": [1428, 3428, 22857]},
+    "the same shelter on several rows": {"says": "60 places cannot hold 90.*6 rows are 2 sites"},
+    "motorway in a GIS export of OpenStreetMap": {"walks": [2201], "says": "highway=motorway"},
+    "tsunami tower inside the zone": {"asks": "--refuge", "answer": "--refuge west", "walks": [100, 0, 0]},
+    "Japanese mesh codes": {"says": "35.68° N, 139.77° E", "locations": 3, "places": 245},
+    "census table with labels in its second row": {"says": "3 of 3 rows.*T009001001", "places": 245},
+    "Overpass JSON as streets": {"walks": [2201]},
+    "streets as road surfaces": {"asks": "polygons.*centre lines"},
+    "a further file with no coordinate system": {
+        "asks": "--sites-crs: EPSG:32632$",
+        "answer": "--sites-crs EPSG:32632",
+        "walks": [100, 100],
+    },
+    "a size column that is nearly empty": {
+        "asks": "only 1 of 11",
+        "answer": "--sites-limit ''",
+        "walks": [100, 100, 100],
+    },
+    "older HXL tag for people": {"places": 70},
+    "a list with no header": {
+        "asks": r"column 3 \(50.0123155\), column 4 \(9.0000000\)",
+        "answer": "--sites-x 'column 4' --sites-y 'column 3'",
+        "walks": [100, 100, 100],
+    },
+    "one huge report in numbered rows": {"says": "location 37"},
+    "too little room, very uneven sizes": {"says": "270,581 people have no shelter"},
+}
+FOLDERS = {"cases": RIGHT, "cases/more": MORE}
+
+
+def commands(folder):
+    cases = json.loads((folder / "cases.json").read_text(encoding="utf-8"))
     return {case["name"]: shlex.split(case["command"])[1:] for case in cases}
 
 
-def test_no_case_is_left_out(commands):
-    assert commands.keys() == RIGHT.keys()
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_no_case_is_left_out(shared, folder):
+    assert commands(shared / folder).keys() == FOLDERS[folder].keys()
 
 
-@pytest.mark.parametrize("name", RIGHT)
-def test_case(name, commands, shared, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(shared / "cases")
-    right = dict(RIGHT[name])
-    command = [str(tmp_path) if word == "OUT" else word for word in commands[name]] + ["--formats", "csv"]
+@pytest.mark.parametrize(
+    ("folder", "name"), [(folder, name) for folder in FOLDERS for name in FOLDERS[folder]]
+)
+def test_case(folder, name, shared, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shared / folder)
+    right = dict(FOLDERS[folder][name])
+    command = [str(tmp_path) if word == "OUT" else word for word in commands(shared / folder)[name]]
+    command += ["--formats", "csv"]
     if "asks" in right:
         assert main(command) == 2
         assert re.search(right.pop("asks"), capsys.readouterr().err, re.DOTALL)
@@ -75,11 +114,13 @@ def test_case(name, commands, shared, tmp_path, monkeypatch, capsys):
     status = main(command + shlex.split(right.pop("answer", "")))
     printed = "".join(capsys.readouterr())
     assert status == 0, printed
-    assert re.search(right.pop("says", ""), printed)
+    assert re.search(right.pop("says", ""), printed, re.DOTALL)
     assert right.pop("never", "\0") not in printed
     rows = list(csv.DictReader((tmp_path / "assignments.csv").read_text("utf-8-sig").splitlines()))
     summary = json.loads((tmp_path / "summary.json").read_text("utf-8"))
+    shelters = csv.DictReader((tmp_path / "shelters.csv").read_text("utf-8-sig").splitlines())
     found = {
+        "limits": [int(float(row.get("limit") or 0)) for row in shelters],
         "ids": [row["id"] for row in rows],
         "shelters": [row["shelter"] for row in rows],
         "walks": [round(float(row["distance"] or 0)) for row in rows],

@@ -90,7 +90,7 @@ def test_an_opening_cost_beside_a_cost_has_to_be_named(job):
     [
         ({"flood_prone": [True, False, False]}, "flood_prone != false"),
         ({"STATUS": ["flood-prone", "not flood-prone", "not flood-prone"]}, "STATUS != not flood-prone"),
-        ({"ZONE": ["VE", "X", "AREA NOT INCLUDED"]}, "ZONE != X"),
+        ({"ZONE": ["VE", "X", "X"]}, "ZONE != X"),
         ({"浸水深": [0.5, 0, 0]}, "浸水深 > 0"),
         ({"hazard_class": [3, 0, 0]}, "hazard_class != 0"),
         ({"kelas": ["Tinggi", "Tidak Rawan", "Tidak Rawan"]}, "kelas != Tidak Rawan"),

@@ -85,7 +85,7 @@ def placed_layer(
         separator=raw.separator,
         coordinate_mark=found.mark,
         crs_definition=placed.system.definition,
-        tags=raw.tags,
+        tags=raw.tags if found.key is None else {**raw.tags, found.key: "id"},
         scenery=raw.scenery,
         caveats=raw.caveats + tuple(f"{name}: {caveat}" for caveat in placed.system.caveats),
         unfiltered=None if raw is whole else unplaced(name, whole, options),

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from fllinear.arrays import Objects
-from fllinear.errors import AmbiguousError, InputError
+from fllinear.errors import AmbiguousError, InputError, counted
 from fllinear.io.reading.formats import osm_town, osm_ways
 from fllinear.io.reading.formats.osm_objects import Mapped, as_xml, from_pbf, from_xml
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions, Scenery
@@ -77,7 +77,12 @@ def _streets(objects: Sequence[Mapped]) -> RawTable:
     geometry = _lines(ways)
     if not (count := int(shapely.is_geometry(geometry).sum())):
         raise InputError("The extract has no street that people can walk on. Choose a larger area.")
-    raw = _table(rows, geometry, (f"{count:,} walkable streets were read.", f"Streets {CREDIT}"), None)
+    raw = _table(
+        rows,
+        geometry,
+        (f"{counted(count, 'walkable street was', 'walkable streets were')} read.", f"Streets {CREDIT}"),
+        None,
+    )
     return replace(raw, caveats=tuple(left_out), scenery=_scenery(objects))
 
 

@@ -79,6 +79,8 @@ class Positions:
     y: str | None = None
     mark: str = "."
     notes: tuple[str, ...] = ()
+    key: str | None = None
+    """A column of codes that say where the rows are, and so serve as their ids."""
 
 
 def locate(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
@@ -171,7 +173,13 @@ def _guess(raw: RawTable, options: ReadOptions, kind: Kind) -> Positions:
         squares, faults = mesh_codes.squares(raw.table[codes]), raw.faults.copy()
         cells.blame(faults, ~shapes.present(squares), "no mesh code")
         return Positions(
-            None, squares, faults, WGS84, "certain", notes=(f"Column '{codes}' holds Japanese mesh codes.",)
+            None,
+            squares,
+            faults,
+            WGS84,
+            "certain",
+            notes=(f"Column '{codes}' holds Japanese mesh codes.",),
+            key=codes,
         )
     if not pairs:
         raise _no_coordinates(raw)

@@ -1,6 +1,9 @@
 """A village that can be checked by hand, as XML and as PBF. A unit of the grid is about 11 m."""
 
+import json
+import re
 from importlib.metadata import distribution
+from xml.etree import ElementTree
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
@@ -146,3 +149,65 @@ def test_helsinki_has_the_same_streets_in_both_formats(tmp_path):
     assert (packed.table["highway"] == "pedestrian").sum() > 50
     assert packed.table.equals(plain.table)
     assert shapely.equals_exact(packed.geometry, plain.geometry, 1e-9).all()
+
+
+def overpass(text):
+    elements = []
+    for one in ElementTree.fromstring(text):
+        item = {
+            "type": one.tag,
+            **one.attrib,
+            "tags": {tag.get("k"): tag.get("v") for tag in one.iter("tag")},
+        }
+        item["nodes"] = [int(node.get("ref")) for node in one.iter("nd")]
+        elements.append(item | {"members": [member.attrib for member in one.iter("member")]})
+    return json.dumps({"version": 0.6, "elements": elements})
+
+
+def with_locations_on_ways(path):
+    """As `osmium add-locations-to-ways` writes it: nodes with no tags are gone."""
+    objects = osmium.FileProcessor(osmium.io.FileBuffer(xml().encode(), "osm")).with_locations()
+    with osmium.SimpleWriter(osmium.io.File(str(path), "pbf,locations_on_ways=true")) as writer:
+        for one in objects:
+            if not one.is_node() or len(one.tags):
+                writer.add(one)
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize("form", ["negative ids", "locations on ways", "nodes last", "Overpass"])
+def test_every_form_of_one_town_agrees_with_its_xml(form, tmp_path):
+    text, path = xml(nodes_last=form == "nodes last"), tmp_path / "village.osm.pbf"
+    if form == "negative ids":
+        text = re.sub(r' (id|ref)="', r' \1="-', text)
+    if form == "locations on ways":
+        other = with_locations_on_ways(path)
+    else:
+        other = (
+            overpass(text)
+            if form == "Overpass"
+            else converted(osmium.io.FileBuffer(text.encode(), "osm"), path)
+        )
+    for options in ({}, {"layer": "sites"}, {"kind": "lines"}):
+        one, two = (load(data, **options) for data in (text, other))
+        rows = [
+            sorted(zip(each.table.to_numpy().tolist(), shapely.to_wkt(each.geometry), strict=True))
+            for each in (one, two)
+        ]
+        assert rows[0] == rows[1]
+
+
+def test_a_building_takes_the_address_of_a_point_in_it(monkeypatch):
+    monkeypatch.setitem(NODES, (6, 1), {"addr:place": "The Green", "addr:housenumber": "2"})
+    assert load(xml()).table.set_index("id").at["2", "address"] == "The Green 2"
+
+
+def test_water_parks_railways_and_main_roads_come_with_the_streets():
+    ways = [
+        (box(0, 30, 2, 2), {"natural": "water", "name": "Pond"}),
+        (box(5, 30, 2, 2), {"leisure": "park"}),
+        ([(0, 40), (9, 40)], {"railway": "rail"}),
+        ([(0, 41), (9, 41)], {"railway": "rail", "tunnel": "yes"}),
+    ]
+    found = load(xml([*WAYS, *ways]), kind="lines").scenery
+    assert found.kinds.tolist() == ["road", "road", "water", "park", "railway"]
+    assert (shapely.get_dimensions(found.shapes).tolist(), found.names[2]) == ([1, 1, 2, 2, 1], "Pond")
