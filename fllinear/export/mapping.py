@@ -15,7 +15,7 @@ def shared_look(scenarios: Sequence[Scenario]) -> Look:
     They come from the plan that may be shown most widely, so no true count shapes a private plan's map.
     """
     lead = min(scenarios, key=lambda each: (not each.plan.private, each.plan.simulated))
-    return Look.of(lead.setup.used, lead.plan)
+    return Look.of(lead)
 
 
 def scenario_marks(

@@ -87,7 +87,7 @@ def delay_chart(curves: Curves, delay: float) -> Any:
     return alt.layer(
         lines.encode(
             x,
-            alt.Y("people:Q", title="People in time").axis(format="~s"),
+            alt.Y("people:Q", title="People in time").axis(format=",.0f").scale(zero=False),
             alt.StrokeDash("walker:N", legend=legend),
             tooltip=[alt.Tooltip("delay:Q", format=".1f"), alt.Tooltip("people:Q", format=",.0f")],
         ),

@@ -10,7 +10,7 @@ import shapely
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.planning.plan import Plan
 from fllinear.plot.areas import polygons_of, sketched_catchments
-from fllinear.plot.colours import change_bands, shades, spare_bands, walk_bands
+from fllinear.plot.colours import change_bands, scenario_shades, shades, spare_bands, walk_bands
 from fllinear.plot.grid import Grid, rings_by_owner
 from fllinear.plot.marks import (
     BARRED,
@@ -61,11 +61,12 @@ class Look:
     box: list[int]
 
     @classmethod
-    def of(cls, used: Geography, plan: Plan) -> "Look":
+    def of(cls, scenario: Scenario) -> "Look":
+        used, plan = scenario.setup.used, scenario.plan
         keys = site_keys(used.candidates, plan.shelters)
         radius = np.clip(_RADIUS_OF_ALL / np.sqrt(len(plan.shelters)), _LEAST_RADIUS, _MOST_RADIUS)
         return cls(
-            dict(zip(keys, shades(used, plan).tolist(), strict=True)),
+            dict(zip(keys, scenario_shades(scenario).tolist(), strict=True)),
             max(1, int(plan.capacity.max())),
             float(radius.round(1)),
             box(Grid.over(used), used.locations.xy, used.candidates.xy[plan.shelters]),
@@ -113,7 +114,7 @@ def plan_marks(
     """
     used, plan = scenario.setup.used, scenario.plan
     grid, city, marks = Grid.over(used), plan.city, ground(used)
-    look, merging = look or Look.of(used, plan), plan.method == "reconnection"
+    look, merging = look or Look.of(scenario), plan.method == "reconnection"
     before = city.cheapest.site if merging else plan.shelter_of
     row = _add_sites(marks, used, plan, look, before, site)
 
@@ -166,6 +167,7 @@ def _add_walks(marks: Marks, scenario: Scenario, shown: Ints) -> None:
         locations["minutes"] = distances(walks.minutes[shown], planar=False)
     if walks.to_spare is not None:
         spare = walks.to_spare[shown]
+        locations["late"] = np.flatnonzero(np.isin(shown, plan.late)).tolist()
         marks["spareBands"] = legend_of(spare_bands())
         locations["spareBand"] = np.where(sheltered, spare_bands().of(spare), -1).tolist()
         locations["spare"] = [int(each) if np.isfinite(each) else None for each in np.floor(spare)]

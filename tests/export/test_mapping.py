@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from hazard_town import town_before_a_wave
 from street_town import street_town
 from towns import homes, workspace_of
 
@@ -53,6 +54,18 @@ def test_walks_are_coloured_by_their_minutes():
     bands = [sum(each > edge for edge in (5, 10, 15, 30)) for each in minutes]
     assert scenario_marks(scenario, Presentation())["locations"]["band"] == bands
     assert len(set(bands)) > 3
+
+
+def test_the_late_and_the_hazards_front_are_marked():
+    work = town_before_a_wave()
+    work.change(start_delay=19.0)
+    scenario = work.scenario()
+    early, marks = (scenario_marks(scenario, Presentation(), minute=minute) for minute in (19, 20))
+    assert (early["front"], marks["front"]) == ([], marks["hazard"])
+    locations, west = marks["locations"], work.geography.locations.xy[:, 0] < 24.946
+    assert locations["late"] == scenario.plan.late.tolist() != []
+    assert [at for at, band in enumerate(locations["spareBand"]) if band == 0] == locations["late"]
+    assert [spare is not None for spare in locations["spare"]] == west.tolist()
 
 
 def test_footprints_keep_their_shape_and_their_courtyard():

@@ -17,7 +17,8 @@ function legendEntries(marks, on) {
   const keys = [
     marks.biggest && [circle(marks.radius * Math.sqrt(places / marks.biggest), swatches.length ? "white" : blue), `Shelter of ${whole(places)} place${places > 1 ? "s" : ""}`],
     ...[1, -1, 0].map((fate) => sites?.fate?.includes(fate) && [circle(5, FATES[fate].fill), FATES[fate].label]),
-    ...swatches,
+    marks.locations.late?.length && [triangle(marks.spareBands[0][0], "none"), marks.spareBands[0][1]],
+    ...swatches.slice(marks.spareBands && on.spare ? 1 : 0),
     marks.difference && [square(4.5, UNCHANGED, "none"), "No change"],
     !swatches.length && [square(2, blue, "none"), "Location"],
     !marks.difference && to.includes(STAYS) && [square(2, swatches.length ? UNCHANGED : GREY, "none"), "Does not evacuate"],

@@ -49,7 +49,7 @@ function paintGround(pen, marks, on, chosen) {
 
 function paintBorders(pen, marks, on, chosen) {
   for (const { row, rings } of on.catchments ? marks.catchments ?? [] : []) {
-    const style = row === chosen ? { line: INK, width: 2 } : { line: marks.inks.border, alpha: 0.5, width: 0.8 };
+    const style = row === chosen ? { line: INK, width: 2 } : { line: marks.inks.border, alpha: banded(marks, on) ? 0.4 : 0.8, width: 0.8 };
     ink(pen, style, () => traceRings(pen, rings));
   }
 }
@@ -102,6 +102,8 @@ function paintLocations(pen, marks, on, chosen, notes) {
     inkEach(pen, { fill: INK }, own, here.square(own.length > 300 ? 1.1 : 1.6));
   }
   inkEach(pen, { line: INK, width: 0.8 }, on.apart ? marks.locations.apart ?? [] : [], here.circle(3.5));
+  const late = marks.locations.late ?? [];
+  inkEach(pen, { fill: marks.spareBands?.[0][0], line: "white" }, late, here.triangle(late.length > 500 ? 3 : 6));
   const flagged = all.filter((i) => to[i] === UNREACHED), many = flagged.length > 500;
   const crosses = flagged.filter((_, at) => at % Math.ceil(flagged.length / marks.mostInView) === 0);
   inkEach(pen, { line: marks.trouble, width: many ? 1 : 1.8 }, crosses, here.cross(many ? 1.8 : 3.5));
