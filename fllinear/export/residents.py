@@ -28,7 +28,7 @@ from fllinear.wording import promises, verdicts
 _LIST_MAP = (1800, 1700)
 _NOTICE_WIDTH, _NOTICE_HEIGHT, _STREET_HEIGHT, _LEAVE_HEIGHT = 1500, 1600, 13, 160
 """The map is as high as the streets and the line on leaving let it be. It prints a fifth larger."""
-_LETTERS_OF_STREETS, _LETTERS_OF_LINE = 1_400, 30
+_LETTERS_OF_STREETS, _LETTERS_OF_LINE = 1_600, 30
 """As many as leave a notice room for its map."""
 
 Phrases = Mapping[str, str]
@@ -126,14 +126,15 @@ def notices(scenario: Scenario, presentation: Presentation, progress: Progress =
     for done, row in enumerate(rows):
         progress(done / len(rows))
         own, streets = atlas.members[row], served[row]
+        shelter, leave = _shelter(atlas, row), _leave(scenario, own, say)
+        above = 2 * len(shelter.name + shelter.address + presentation.title + leave)  # It is in larger type.
         letters = accumulate(max(len(street + where), _LETTERS_OF_LINE) for street, where in streets)
-        fitting = sum(so_far <= _LETTERS_OF_STREETS for so_far in letters)
+        fitting = sum(above + so_far <= _LETTERS_OF_STREETS for so_far in letters)
         minutes = max(1, math.ceil(scenario.walks.minutes[own].max()))
-        leave = _leave(scenario, own, say)
         height = _NOTICE_HEIGHT - _STREET_HEIGHT * fitting - _LEAVE_HEIGHT * bool(leave)
         made.append(
             Notice(
-                _shelter(atlas, row),
+                shelter,
                 leave,
                 "" if atlas.used.planar else filled(say["notice_walk"], minutes=minutes),
                 streets[:fitting],

@@ -30,6 +30,8 @@ from fllinear.town.numbers import shelter_numbers
 from fllinear.town.scenario import Scenario
 
 _MOST_OUTLINES, _MOST_STREETS, _MOST_AREAS, _MOST_NUMBERS = 3_000, 20_000, 3_000, 150
+_MOST_NEIGHBOURS = 60
+"""More would hide the catchment that they surround."""
 _TOWN_NAMES, _CATCHMENT_NAMES = 25, 150
 """How many streets' names are tried."""
 _LEAST_SPAN = 1 / 12
@@ -142,7 +144,7 @@ class Atlas:
         picture.areas(areas[[row]], fill=colour, opacity=_TINT)
         self._ways_and_hazard(picture, self._hazard, street=5)
         near = np.sort(self._area_tree.query(picture.box(), predicate="intersects"))
-        near = near[near != row][:_MOST_AREAS]
+        near = near[near != row] if len(near) <= _MOST_NEIGHBOURS else near[:0]
         picture.areas(picture.clipped(areas[near]), line=BORDER, width=2, dash="2 7")
         seen = np.flatnonzero(shapely.contains_xy(picture.box(), city.xy))
         self._homes(picture, np.setdiff1d(seen, own), "#C4C8CE")
@@ -152,11 +154,11 @@ class Atlas:
         picture.lines(np.array([trunks]), "route", line=_INK, width=5)
         self._trouble(picture, np.intersect1d(seen, plan.unreached), np.intersect1d(own, plan.late))
         picture.disc(spot, 42, colour, int(self.numbers[row]))
-        for other in near[:_MOST_NUMBERS].tolist():
+        for other in near.tolist():
             if picture.shows(there := city.site_xy[plan.shelters[other]]):
                 picture.disc(there, 22, _GREY, int(self.numbers[other]))
                 picture.explain("others")
-        self._number_pieces(picture, areas, near[:_MOST_NUMBERS])
+        self._number_pieces(picture, areas, near)
         self._name(picture, _CATCHMENT_NAMES, times=2)
         return picture
 

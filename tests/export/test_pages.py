@@ -144,8 +144,12 @@ def test_a_resident_finds_the_way_on_a_phone_in_thai(opened, monkeypatch, most_p
 def test_a_notice_and_the_reports_front_each_print_on_one_page_and_the_map_keeps_to_the_tile_policy(opened):
     work = thai_town()
     export = Export.of(work, work.scenario())
+    crowded = thai_town()
+    streets = texts(*(f"{at} {'Avenue of the Long Name ' * 2}{at}th" for at in range(41)))
+    crowded.geography = replace(work.geography, locations=replace(work.geography.locations, address=streets))
+    crowded.presentation = Presentation(title="A long title " * 15)
     for name, count in (("notices.html", 2), ("report.html", 1)):
-        page = opened(export, name)
+        page = opened(Export.of(crowded, crowded.scenario()), name)
         page.evaluate("document.querySelectorAll('body > :not(.page)').forEach(each => each.remove())")
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == count
