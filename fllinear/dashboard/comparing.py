@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import streamlit as st
@@ -23,6 +23,7 @@ from fllinear.export.differences import (
 from fllinear.export.mapping import change_marks
 from fllinear.export.tables import districts_beside
 from fllinear.io.spreadsheets import Table
+from fllinear.plot.layers import Colouring
 from fllinear.town.difference import Difference
 from fllinear.town.scenario import Scenario
 from fllinear.wording import verdicts, words
@@ -57,7 +58,7 @@ def show_pair(work: Workspace, pair: Pair, controls: Sequence[Any]) -> None:
     if view == "apart":
         _show_difference(work, pair, focus)
     else:
-        side_by_side(work, pair, colouring=view, chosen=chosen)
+        side_by_side(work, pair, colouring=cast(Colouring, view), chosen=chosen)
 
 
 def _headline(work: Workspace, pair: Pair) -> str:
@@ -177,10 +178,10 @@ def show_all_plans(work: Workspace, scenarios: Mapping[str, Scenario], table: Ta
         "margin_cost": table["margin"],
         "risk": table["risk_in_words"],
     }
-    troubles = [name for name in ("unreached", "excess") if table[name].any()]
+    troubles = [name for name in ("unreached", "too_late", "excess") if table[name].any()]
     if work.counts is not None and (table["without_shelter"] != without).any():
         troubles.insert(0, "without_shelter")
     first = f"plan verdict people_without_shelter {' '.join(troubles)} shelters capacity"
     unit = work.geography.unit
-    show_short_table(shown, unit, f"{first} median_walk p95_walk worst_walk risk")
+    show_short_table(shown, unit, f"{first} median_walk_of_people p95_walk_of_people worst_walk risk")
     show_short_table(shown, unit, "plan opening places margin_cost spent travel total ratio")

@@ -73,7 +73,8 @@ def _people(work: Workspace) -> None:
     _heading("people")
     percent = round(100 * settings.turnout, 9)
     option_widget(_DECLARED["turnout"], percent, store_turnout, label="Turnout (%)", step=5.0)
-    if geography.hazard is not None or geography.arrival is not None:
+    zone = geography.hazard is not None and settings.use_hazard
+    if zone or (geography.arrival is not None and settings.use_arrival):
         setting(work, "only_hazard_evacuates", help="")
     if work.counts is None or settings.set_aside:
         assumed_setting(work)

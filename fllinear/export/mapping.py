@@ -1,6 +1,7 @@
 """Scenarios as the data of maps."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fllinear.plot.layers import Colouring, Look, difference_marks, plan_marks
 from fllinear.plot.marks import Marks, add_breaks, add_tiles
@@ -12,10 +13,15 @@ from fllinear.town.scenario import Scenario
 def shared_look(scenarios: Sequence[Scenario]) -> Look:
     """One set of colours and one scale for maps that stand together.
 
-    They come from the plan that may be shown most widely, so no true count shapes a private plan's map.
+    They come from the plans that may be shown most widely, so no true count shapes a private plan's map.
     """
-    lead = min(scenarios, key=lambda each: (not each.plan.private, each.plan.simulated))
-    return Look.of(lead)
+
+    def secrecy(scenario: Scenario) -> tuple[bool, bool]:
+        return not scenario.plan.private, scenario.plan.simulated
+
+    lead = min(scenarios, key=secrecy)
+    biggest = max(int(each.plan.capacity.max()) for each in scenarios if secrecy(each) == secrecy(lead))
+    return replace(Look.of(lead), biggest=max(1, biggest))
 
 
 def scenario_marks(

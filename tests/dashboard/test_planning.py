@@ -178,6 +178,15 @@ def test_exports_are_charged_and_a_project_reopens_in_another_browser(visit, fil
     assert visitor.button("Shelters, CSV").disabled
 
 
+def test_the_planner_can_say_that_these_are_other_people(visit):
+    visit("export", workspace_of(homes())).download("Shelters, CSV")
+    next_door = [{**row, "id": f"b{row['id']}", "lat": row["lat"] + 5e-6} for row in homes(people_seed=1)]
+    visitor = visit("export", workspace_of(next_door))
+    assert visitor.button("Shelters, CSV").disabled
+    visitor.click("These are other people")
+    assert not visitor.button("Shelters, CSV").disabled
+
+
 def test_the_number_of_shelters_and_the_noise_are_chosen_by_their_prices(visit):
     visitor = visit("plan", workspace_of(homes(12)))
     visitor.type("Most shelters", 2)
