@@ -52,6 +52,8 @@ _IN_WORDS = {
     ("people", EACH_ROW): "Each row is one person",
     ("blank_limit", "inf"): "No limit",
     ("blank_limit", "0"): "No room",
+    ("repeats", "one"): "Are one site",
+    ("repeats", "apart"): "Count apart",
     ("area_unit", "m2"): "Square metres",
     ("area_unit", "ft2"): "Square feet",
     ("area_unit", "ha"): "Hectares",
@@ -67,7 +69,7 @@ _KNOWN: dict[str, tuple[str, dict[str, Any]]] = {
 _CELLS = {
     "locations": ("blank_people", "no_data", "round", "cost_per", "area_unit"),
     "counts": ("blank_people", "no_data", "round"),
-    "sites": ("no_data", "cost_per", "area_unit"),
+    "sites": ("no_data", "cost_per", "area_unit", "repeats"),
     "distances": ("no_data",),
 }
 

@@ -209,7 +209,9 @@ class _Reading:
                 site_lists = [*site_lists, places_of(layer, file.settled, file.cells(), "sites")]
                 sites = merged(site_lists, "sites", file.answers.get("blank_limit"))
                 own_ids = len(site_lists) == 1 and bool(file.settled.id)
-                geography = with_sites(geography, without_repeats(sites, geography, own_ids=own_ids))
+                if file.cells().repeats != "apart":
+                    sites = without_repeats(sites, geography, own_ids=own_ids)
+                geography = with_sites(geography, sites)
             else:
                 file.settled = file.columns()
                 if file.role in LABELS:

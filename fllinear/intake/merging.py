@@ -96,7 +96,8 @@ def without_repeats(sites: Places, geography: Geography, *, own_ids: bool) -> Pl
     repeated = sites.labels[np.bincount(group, minlength=len(sites)) > 1]
     note = (
         f"{len(sites):,} rows are {counted(len(first), 'site')}, as some repeat a name and position: "
-        f"{listed(repeated)}. Each counts once, at its smallest size. Give separate halls their own names."
+        f"{listed(repeated)}. Each counts once, at its smallest size. "
+        "Separate halls can count apart (in a command, --repeats apart)."
     )
     left_out = sites.left_out.union(sites.ids).difference(sites.ids[first])
     return replace(sites.take(first), notes=(*sites.notes, note), left_out=left_out, **changes)

@@ -54,6 +54,14 @@ class Cells:
     cost_per: str | None = option(
         None, "The cost is per", "What a column of costs pays for.", group="money", choices=words(*COST_UNITS)
     )
+    repeats: str | None = option(
+        None,
+        "Rows with one name and position",
+        "Whether rows of sites with one name and position are one site, or count apart.",
+        group="sites",
+        choices=words("one", "apart"),
+        blank="One",
+    )
     area_unit: str | None = option(
         None,
         "Unit of the floor areas",

@@ -93,6 +93,7 @@ def test_a_shelter_on_several_rows_counts_once_at_its_smallest(job):
         town = job(sites=sites).geography
         assert town.sites.limit.tolist() == [30, 70, 20, 5]
         assert "rows are 4 sites" in " ".join(file_notes(town))
+    assert len(job(sites=rows, repeats="apart").geography.sites) == 6
 
 
 def test_nameless_sites_on_one_spot_stay_apart_if_they_have_ids(job):
