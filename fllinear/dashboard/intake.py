@@ -100,16 +100,21 @@ class Box:
             new = Dropped("", parts)
             for old in earlier:
                 names = [part.name for part in (*old.data, *parts)]
-                if all(map(companions, names)) and len({stem(name).lower() for name in names}) == 1:
-                    new = Dropped("", tuple({part.name: part for part in (*old.data, *parts)}.values()))
-                if old.name == new.name and old in self.files:
-                    if old.role and old.in_use:
-                        new.take_role(old.role)
-                    if old.role == "locations" and old.in_use:
-                        new.joins = True  # The earlier one serves until this one can be read.
-                    else:
-                        self.files.remove(old)
+                one_set = all(map(companions, names)) and len({stem(name).lower() for name in names}) == 1
+                if old in self.files and (one_set or old.name == new.name):
+                    if one_set:
+                        new.data = tuple({part.name: part for part in (*old.data, *parts)}.values())
+                    self._replace(old, new)
             self.files.append(new)
+
+    def _replace(self, old: Dropped, new: Dropped) -> None:
+        if old.in_use:
+            new.take_role(old.role)
+            self.said.append(f"{new.name} replaces the earlier file of that name.")
+        if old.in_use and old.role == "locations":
+            new.joins = True  # The earlier one serves until this one can be read.
+        else:
+            self.files.remove(old)
 
     def remove(self, file: Dropped) -> None:
         self.files, self.said = [other for other in self.files if other is not file], []
@@ -145,12 +150,15 @@ class Box:
                 beside = among_others([roles[new.index(file)]], has_locations=True)[0]
                 role = role if _is_elsewhere(layer, self.made) else beside
             file.role, file.guessed = role, True
-        if any(
-            file.role == "locations" for file in new
-        ):  # Earlier ones that never worked would hold them up.
-            self.files = [
-                file for file in self.files if file in new or file.role != "locations" or file.in_use
-            ]
+        if any(file.role == "locations" for file in new):
+            # Earlier locations that never worked would hold these up.
+            failed = [file for file in self.of("locations") if not file.in_use and file not in new]
+            self.files = [file for file in self.files if file not in failed]
+            self._say_gone({file.name for file in failed} - {file.name for file in new})
+
+    def _say_gone(self, names: set[str]) -> None:
+        if names:
+            self.said.append(f"No longer in use: {listed(sorted(names))}.")
 
     def _staying(self, work: Workspace, voice: Voice) -> tuple[list[Dropped], bool] | None:
         """The files to make the town from, and whether it is another town. None while that is in doubt."""
@@ -193,8 +201,8 @@ class Box:
             return
         state = [file.state for file in people] if has_locations else None
         other_people = state != self._taken.get("people")
-        first_reports = has_locations and all(file.in_use for file in people)
-        if other_people and losses(work, reports=not first_reports) and not self.may_lose:
+        same_files = has_locations and all(file.in_use for file in people)
+        if other_people and losses(work, reports=not same_files) and not self.may_lose:
             self.would_lose = True
             return
         if not other_people:
@@ -216,8 +224,7 @@ class Box:
                 for role in EXTRAS
                 if loaded(self.base, role) is not None
             }
-        if gone:
-            self.said = [f"No longer in use: {listed(sorted(gone))}."]
+        self._say_gone(gone)
         self.new_town |= elsewhere
         self.files, self.made, self.base = files, work.geography, None if base is None else base.geography
         for file in files:

@@ -6,6 +6,7 @@ import json
 import re
 import zipfile
 
+import geopandas as gpd
 import pytest
 from driver import position
 from painted import assert_painted, painted
@@ -243,6 +244,15 @@ def test_a_whole_job_by_its_questions(visit, file):
     assert planner.work.geography.locations.district.tolist() == ["Port", "Hill", "Park"]
 
 
+def test_a_shapefiles_parts_may_come_one_by_one(visit, tmp_path):
+    corners = gpd.points_from_xy([385_700, 385_800], [6_672_100, 6_672_100])
+    gpd.GeoDataFrame({"people": [3, 4]}, geometry=corners, crs=3067).to_file(tmp_path / "a.shp")
+    planner = visit("data")
+    for ending in ("dbf", "shp", "prj"):
+        planner.drop(tmp_path / f"a.{ending}")
+    assert (list(dropped(planner)), planner.figure("People (confidential)")) == (["a.shp"], "7")
+
+
 def test_an_upload_is_not_spooled_to_disk(visit):
     visit("data")
     assert MultiPartParser.spool_max_size >= 2**31
@@ -277,7 +287,7 @@ def test_a_towns_files_reach_the_compared_maps_in_one_click(new_planner, shared,
 @pytest.mark.browser
 def test_users_text_stays_text(new_planner, new_page, file):
     planner = new_planner("data")
-    planner.drop(file("**a** :smile: $b$.csv", table(tricky_homes())))
+    planner.drop(file("**a** :smile: $b$.csv", table(with_columns(tricky_homes(), id=range(6)))))
     assert "**a** :smile: $b$.csv" in planner.text
     assert_painted(planner.map(), 6)
     planner.go("Plan")
