@@ -288,7 +288,7 @@ def argmin(sites: Sites, x: Floats, y: Floats, known: Floats) -> tuple[Ints, Flo
     reach = max(np.abs(axis).max() for axis in (x, y, sites.x, sites.y))
     rounding = float(1e-14 * reach)
     sites = _without_beaten(_without_repeats(sites), rounding)
-    if _CHUNK < len(x) > 8 * len(sites.x):
+    if len(x) > max(_CHUNK, 8 * len(sites.x)):
         rival = sites.take(_winners(sites, sites.x, sites.y, sites.cost))
         onward = rival.cost + length(rival.x - sites.x, rival.y - sites.y)
         sites = sites.take(onward * _SLACK + rounding >= sites.cost)

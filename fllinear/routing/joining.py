@@ -5,9 +5,15 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from fllinear.arrays import Bools, Floats, Ints
 from fllinear.routing.base import between
+
+
+def sortable(xy: Floats) -> NDArray[np.complex128]:
+    """One number for each point, which sorts by x and then by y. NumPy sorts rows many times slower."""
+    return np.asarray(xy[..., 0] + 1j * xy[..., 1], dtype=np.complex128)
 
 
 def share_along(xy: Floats, start: Floats, end: Floats) -> Floats:
@@ -54,7 +60,7 @@ class Strokes:
         if self.at_crossings:
             return np.empty((0, 2)), np.empty((0, 2), dtype=np.int64)
         first, second, xy = self._crossings()
-        _, distinct = np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True)
+        _, distinct = np.unique(sortable(xy), return_index=True)
         return xy[distinct], np.column_stack([first, second])[distinct]
 
     @cached_property
@@ -75,7 +81,7 @@ class Strokes:
         first, second = self._tree.query(self._tree.geometries)
         wanted = (first < second) & (self.level[first] == self.level[second])
         first, second = first[wanted], second[wanted]
-        start, end = (xy[:, 0] + 1j * xy[:, 1] for xy in (self.start, self.end))
+        start, end = sortable(self.start), sortable(self.end)
         a, b, c, d = start[first], end[first], start[second], end[second]
         turn = ((b - a).conjugate() * (d - c)).imag
         with np.errstate(divide="ignore", invalid="ignore"):

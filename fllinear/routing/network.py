@@ -14,7 +14,7 @@ from fllinear.errors import InputError
 from fllinear.routing.base import between
 from fllinear.routing.closures import passable
 from fllinear.routing.hilbert import curve_order
-from fllinear.routing.joining import Strokes, share_along
+from fllinear.routing.joining import Strokes, share_along, sortable
 
 _MANY_CROSSINGS = 0.05  # For each line. A few crossings in a network that holds together are bridges.
 
@@ -113,14 +113,9 @@ def distinct(values: Ints) -> Ints:
     return np.asarray(values[np.diff(values, prepend=values[:1] - 1) != 0])
 
 
-def _keys(xy: Floats) -> Any:
-    """A number for each point that sorts by x and then by y."""
-    return xy[..., 0] + 1j * xy[..., 1]
-
-
 def _merged(xy: Floats) -> tuple[Floats, Ints]:
     """The distinct points, and which of them each row is."""
-    points, which = np.unique(_keys(xy), return_inverse=True)
+    points, which = np.unique(sortable(xy), return_inverse=True)
     return np.column_stack([points.real, points.imag]), which
 
 
@@ -214,7 +209,7 @@ class Network:
         piece, of_vertex = self._pieces[0], np.zeros(len(self.vertices), dtype=np.int64)
         of_vertex[self.segments] = piece[:, None]
         xy, crossing = replace(self.strokes).unjoined()
-        vertex = np.searchsorted(_keys(self.vertices), _keys(self.strokes.start[crossing]))
+        vertex = np.searchsorted(sortable(self.vertices), sortable(self.strokes.start[crossing]))
         return Breaks(
             self.vertices[self.segments], piece, int(self.strokes.line[-1]) + 1, xy, of_vertex[vertex]
         )
