@@ -20,8 +20,9 @@ with stage():
         if has_todays_plan(work):
             today = todays_scenario(work)
             others = {today.title: today, **others}
+    own = "Your plan" if work.settings.method == work.private_method else "Private plan"
     names = {method: f"{method.capitalize()} method" for method in METHODS}
-    names |= {"optimal": "Optimal plan", work.private_method: "Your plan"} | {name: name for name in others}
+    names |= {"optimal": "Optimal plan", work.private_method: own} | {name: name for name in others}
     # The variant that was kept last is what a planner most likely came to compare with.
     rival = next((f"Kept: {name}" for name in reversed(work.saved) if name != kept_as(work)), "optimal")
 

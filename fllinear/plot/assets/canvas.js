@@ -1,5 +1,5 @@
 // One canvas in a Leaflet map, and ways to draw on it. A Leaflet layer for each mark would take minutes in a city.
-const INK = "#222222", GREY = "#8A8F98", STREET = "#C3C7CE", HAZARD = "#5E3C99";
+const INK = "#222222", GREY = "#8A8F98";
 const MARKS_A_PATH = 100;
 const PADDING = 0.1; // The canvas passes each edge of the map by this share of its size.
 const SHORT_LINE = 18, LONGEST_LINE = 26, NAMED_SHARE = 0.09, TOP_LEFT = [124, 104], TOP_RIGHT = [140, 40];
