@@ -114,7 +114,7 @@ def _told_apart(wanted: Ints, kept: Bools, pairs: Ints) -> Ints:
         moves += len(rows)
         for row in rows[np.lexsort((-rows, np.diff(beside.indptr)[rows], kept[rows]))].tolist():
             around = shade[beside.indices[beside.indptr[row] : beside.indptr[row + 1]]]
-            uses = np.bincount(around, minlength=len(COLOURS))
+            uses = np.bincount(around, minlength=len(COLOURS)).astype(np.float64)
             if not uses[shade[row]]:
                 continue
             if uses.all():
