@@ -11,8 +11,8 @@ from fllinear.arrays import Bools, Floats, Ints
 from fllinear.routing.base import between
 
 
-def sortable(xy: Floats) -> NDArray[np.complex128]:
-    """One number for each point, which sorts by x and then by y. NumPy sorts rows many times slower."""
+def as_complex(xy: Floats) -> NDArray[np.complex128]:
+    """Each point as one number. These sort by x and then by y, many times faster than rows do."""
     return np.asarray(xy[..., 0] + 1j * xy[..., 1], dtype=np.complex128)
 
 
@@ -60,7 +60,7 @@ class Strokes:
         if self.at_crossings:
             return np.empty((0, 2)), np.empty((0, 2), dtype=np.int64)
         first, second, xy = self._crossings()
-        _, distinct = np.unique(sortable(xy), return_index=True)
+        _, distinct = np.unique(as_complex(xy), return_index=True)
         return xy[distinct], np.column_stack([first, second])[distinct]
 
     @cached_property
@@ -81,7 +81,7 @@ class Strokes:
         first, second = self._tree.query(self._tree.geometries)
         wanted = (first < second) & (self.level[first] == self.level[second])
         first, second = first[wanted], second[wanted]
-        start, end = sortable(self.start), sortable(self.end)
+        start, end = as_complex(self.start), as_complex(self.end)
         a, b, c, d = start[first], end[first], start[second], end[second]
         turn = ((b - a).conjugate() * (d - c)).imag
         with np.errstate(divide="ignore", invalid="ignore"):

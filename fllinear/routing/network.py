@@ -14,7 +14,7 @@ from fllinear.errors import InputError
 from fllinear.routing.base import between
 from fllinear.routing.closures import passable
 from fllinear.routing.hilbert import curve_order
-from fllinear.routing.joining import Strokes, share_along, sortable
+from fllinear.routing.joining import Strokes, as_complex, share_along
 
 _MANY_CROSSINGS = 0.05  # For each line. A few crossings in a network that holds together are bridges.
 
@@ -115,7 +115,7 @@ def distinct(values: Ints) -> Ints:
 
 def _merged(xy: Floats) -> tuple[Floats, Ints]:
     """The distinct points, and which of them each row is."""
-    points, which = np.unique(sortable(xy), return_inverse=True)
+    points, which = np.unique(as_complex(xy), return_inverse=True)
     return np.column_stack([points.real, points.imag]), which
 
 
@@ -209,7 +209,7 @@ class Network:
         piece, of_vertex = self._pieces[0], np.zeros(len(self.vertices), dtype=np.int64)
         of_vertex[self.segments] = piece[:, None]
         xy, crossing = replace(self.strokes).unjoined()
-        vertex = np.searchsorted(sortable(self.vertices), sortable(self.strokes.start[crossing]))
+        vertex = np.searchsorted(as_complex(self.vertices), as_complex(self.strokes.start[crossing]))
         return Breaks(
             self.vertices[self.segments], piece, int(self.strokes.line[-1]) + 1, xy, of_vertex[vertex]
         )
