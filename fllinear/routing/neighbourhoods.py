@@ -27,7 +27,7 @@ _GAP = 3.0  # A link this many times longer than the spacing at both its ends cr
 _WIDEST = 2.0  # A zone's radius, over that of as many locations in a usual part of the town.
 _SCRAP = 0.25  # A zone under this share of the size joins a neighbour, even a full one.
 _LANDMARKS = 8
-_MOST_DOORS = 12  # Along the streets, between two locations that count as next to each other.
+_STRETCH, _MOST_STRETCHES = 8, 8  # Doors in a stretch of street, and stretches between two neighbours.
 _FLAT = -0.5  # The cosine of a triangle's widest angle, beyond which its longest side skirts the town.
 
 
@@ -76,8 +76,8 @@ def neighbourhoods(metric: Metric, size: int | None = None, *, weights: ArrayLik
 def neighbours(metric: Metric) -> tuple[Ints, Ints]:
     """The pairs of locations that are next to each other, each pair once and with the lower index first.
 
-    They share a side of a Delaunay triangle. On streets they are also only a few doors apart along them, so
-    that no pair reaches over a river or a railway.
+    They share a side of a Delaunay triangle. On streets they are also within some dozens of doors along
+    them, so that no pair reaches over a river far from a bridge.
 
     >>> xy = np.array([[0.0, 0], [2, 0], [1, 0]])
     >>> np.column_stack(neighbours(Plane(xy, xy))).tolist()
@@ -92,7 +92,7 @@ def neighbours(metric: Metric) -> tuple[Ints, Ints]:
         near = cKDTree(places).query(places, k=list(range(1, min(_NEIGHBOURS + 1, len(places)) + 1)))[1]
         first, second = np.repeat(np.arange(len(places)), near.shape[1]), near.ravel()
     else:
-        first, second = _triangulated(places)
+        first, second = _triangulated(places, -2 if isinstance(metric, Streets) else _FLAT)
     if isinstance(metric, Streets):
         first, second = _joined_by_streets(metric, spot, first, second)
     first, second = np.append(one[first], one[spot]), np.append(one[second], np.arange(count))
@@ -101,21 +101,26 @@ def neighbours(metric: Metric) -> tuple[Ints, Ints]:
 
 
 def _joined_by_streets(metric: Streets, spot: Ints, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """The pairs of spots that are few doors apart, and the next doors that it takes to join up the rest."""
+    """The pairs of spots that are few stretches of street apart, and next doors that join up the rest."""
     shape = (int(spot.max()) + 1,) * 2
     door, next_door = (spot[each] for each in _along_streets(metric, over_bridges=True)[:2])
-    step = csr_array((np.ones(len(door), dtype=bool), (door, next_door)), shape)
-    around = step = step + step.T + eye_array(shape[0], dtype=bool)
-    for _ in range(_MOST_DOORS // 2 - 1):
+    doors = csr_array((np.ones(len(door)), (door, next_door)), shape)
+    seeds = np.random.default_rng(0).permutation(shape[0])[::_STRETCH]
+    stretch = dijkstra(doors, directed=False, indices=seeds, min_only=True, return_predecessors=True)[2]
+    stretch = np.where(stretch < 0, connected_components(doors)[1] + shape[0], stretch)
+    stretch, size = np.unique(stretch, return_inverse=True)[1], len(np.unique(stretch))
+    step = csr_array((np.ones(len(door), dtype=bool), (stretch[door], stretch[next_door])), (size, size))
+    around = step = step + step.T + eye_array(size, dtype=bool)
+    for _ in range(_MOST_STRETCHES - 1):
         around = around @ step
-    near = np.diff(around[first].multiply(around[second]).tocsr().indptr) > 0
+    near = around[stretch[first], stretch[second]]
     first, second = first[near], second[near]
     piece = connected_components(csr_array((np.ones(len(first)), (first, second)), shape), directed=False)[1]
     joins = piece[door] != piece[next_door]
     return np.append(first, door[joins]), np.append(second, next_door[joins])
 
 
-def _triangulated(places: Floats) -> tuple[Ints, Ints]:
+def _triangulated(places: Floats, flat_below: float) -> tuple[Ints, Ints]:
     """The sides of Delaunay's triangles, but for the longest side of a flat one."""
     centred = places - places.mean(axis=0)
     # Far corners make a triangulation of points on one line too.
@@ -125,7 +130,7 @@ def _triangulated(places: Floats) -> tuple[Ints, Ints]:
     corner = triangles.simplices.astype(np.int64)
     apex, first, second = (np.roll(corner, turn, axis=1).ravel() for turn in range(3))
     left, right = xy[first] - xy[apex], xy[second] - xy[apex]
-    flat = (left * right).sum(axis=1) < _FLAT * np.hypot(*left.T) * np.hypot(*right.T)
+    flat = (left * right).sum(axis=1) < flat_below * np.hypot(*left.T) * np.hypot(*right.T)
     side = np.minimum(first, second) * len(xy) + np.maximum(first, second)
     side = side[(np.maximum(first, second) < len(places)) & ~np.isin(side, side[flat])]
     side = distinct(side)

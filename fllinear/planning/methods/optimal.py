@@ -14,9 +14,10 @@ from fllinear.planning.catchments import Adjacency
 from fllinear.planning.city import City
 from fllinear.planning.notes import with_notes
 from fllinear.planning.plan import Plan, coming, open_sites, totals, widened
+from fllinear.planning.search.bounds import simple_bound
 from fllinear.planning.search.coarsening import Zoning
 from fllinear.planning.search.problem import Clock, Problem
-from fllinear.planning.search.solving import search, simple_bound, solve
+from fllinear.planning.search.solving import search, solve
 from fllinear.routing.base import NOWHERE, Assignment
 from fllinear.routing.plane import Plane
 

@@ -15,7 +15,7 @@ from fllinear.planning.search.solving import search
 from fllinear.privacy.noise import variance
 from fllinear.routing.base import Assignment
 
-OVERFLOW = 0.001
+OVERFLOW = 0.003
 """The chance of passing some limit that a plan aims to stay below, where there is room for it."""
 
 _HEADROOMS = (1.0, 0.75, 0.5, 0.25, 0.0)  # Of the full one.

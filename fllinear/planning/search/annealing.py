@@ -6,7 +6,6 @@ problem always gives the same assignment unless a deadline cuts the search short
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,25 +25,28 @@ if TYPE_CHECKING:
     from fllinear.planning.search.moves import State
 
 P = {
-    "hot": 0.05,
-    "cold": 0.002,
+    "hot": 0.15,
+    "cold": 0.003,
     "per": 14,
     "steps": 12000,
-    "shift": 0.3,
-    "least": 0.3,
-    "stiff": 0.5,
+    "shift": 0.4,
+    "least": 4,
+    "stiff": 1,
     "rate": 1.0,
-    "first": 2.0,
-    "sm": 1.0,
+    "first": 10,
+    "sm": 0.3,
     "fine": 0.3,
-    "cut0": 0.1,
-    "warm": 0.004,
+    "cut0": 1,
+    "warm": 0.005,
     "relax": 0.8,
-    "cut": 2.0,
+    "cut": 1.4,
     "move": 1.0,
     "cand": 8,
     "fsh": 0.05,
     "seed": 0,
+    "smp": 5,
+    "hotp": 0.05,
+    "long": 4.2,
 }
 
 _FEWEST_UNITS = 250
@@ -110,7 +112,7 @@ def _state(problem: Problem, table: Table, now: Assignment, site_moves: bool) ->
     record = np.zeros(1, moves.RUN)
     run: Any = record[0]
     run["allowance"], run["turnout"], run["penalty"] = 1, problem.turnout, problem.penalty
-    run["most"], run["shelters"] = problem.most, problem.stays_open.sum()
+    run["most"], run["shelters"], run["counted"] = problem.most, problem.stays_open.sum(), -1
     run["strict"], run["cut_penalty"], run["best_unreached"] = (
         not problem.has_margins,
         problem.cut_penalty,
@@ -122,7 +124,8 @@ def _state(problem: Problem, table: Table, now: Assignment, site_moves: bool) ->
     margins = np.zeros((len(named), _KNOTS if problem.has_margins else 0, 2))
     if problem.has_margins:
         most_draws = min(problem.draws.sum(), 6 * problem.by_site(now, problem.draws).max())
-        run["knot_step"] = step = max(math.sqrt(most_draws) - 1, 1) / (_KNOTS - 2)
+        step = max(math.sqrt(most_draws) - 1, 1) / (_KNOTS - 2)
+        run["knots_a_root"] = 1 / step
         draws = np.append(0, (1 + step * np.arange(_KNOTS - 1)) ** 2) + np.zeros((len(real), 1))
         price, rate = city.cost[real, None] + np.zeros(_KNOTS), problem.margin_cost(now)[1]
         margins[:-1, :, 0] = problem.margins.cost(price, draws, rate)
@@ -148,15 +151,6 @@ class Annealing:
     problem: Problem
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(P["seed"]))
     weights: Floats | None = None
-
-    @cached_property
-    def _worth_trying(self) -> Ints:
-        problem, city = self.problem, self.problem.city
-        plain = city.max_distance == np.inf and not len(city.anchors.site) and not np.ptp(city.opening_cost)
-        if city.sites_are_locations and plain and not problem.limited and not problem.move_penalty:
-            # A site that would send its own people elsewhere is worse than that other site for everyone.
-            return np.unique(city.cheapest.site)
-        return np.flatnonzero(city.allowed)
 
     def _candidates(self, problem: Problem, now: Assignment, pool: Ints, each: int) -> Ints:
         """For each shelter, the closed sites around it that look best for its people, and some others."""
@@ -220,6 +214,7 @@ class Annealing:
         stages = int(min(_STAGES, sweeps))
         rate = min(0.25, P["rate"] / math.sqrt(sweeps)) if sweeps < 1000 else P["rate"] / math.sqrt(1000)
         cold, learned = min(P["cold"], heat / 3), None
+        toll = None
         while done < 1 and clock.left:
             table, whole = self._table(problem, now, pool)
             state, named = _state(problem, table, now, len(pool) > 0)
@@ -227,16 +222,27 @@ class Annealing:
             state.seed[0] = self.rng.integers(2**63)
             overhead, shelters = problem.overhead(now) or problem.penalty, max(len(problem.shelters(now)), 1)
             walk = overhead / max(problem.size.sum(), 1e-9)
+            least = float(np.clip(P["least"] * (6 * shelters / len(problem)) ** 2, 0.15, 4))
             if self.weights is None:
-                self.weights = np.full(len(problem.room), P["first"] * walk)
+                self.weights = np.full(len(problem.room), 2 * max(least, 1) * walk)
             state.sites["weight"][:-1] = self.weights[named[:-1]]
-            run["least_weight"], run["stiffness"] = min(P["least"] * walk, problem.penalty), P["stiff"] * walk
+            run["least_weight"], run["stiffness"] = min(least * walk, problem.penalty), P["stiff"] * walk
             plain = not problem.limited and problem.adjacency is None
             if len(pool):
                 work = 3 * len(problem) / shelters + len(state.pairs) / len(state.sites) / 10 + 5
-                run["site_moves"] = P["sm"] * (5 if plain else 1) * len(problem) / work
+                run["site_moves"] = (P["smp"] if plain else P["sm"]) * len(problem) / work
             rounds = 2 if not _quick(problem) else 3 if whole else 6
             rounds = max(1, min(rounds, int(sweeps / table.site.shape[1] / 3)))
+            if toll is None:
+                soft = (
+                    P.get("soft", 1)
+                    and plain
+                    and len(pool)
+                    and shelters == problem.most >= 10
+                    and NOWHERE not in now.site
+                )
+                toll = overhead / (2 * shelters) if soft else 0.0
+            run["toll"] = toll
             until = min(1.0, done + 1 / rounds + 1e-9)
             while done < until and clock.left:
                 progress(done)
@@ -248,6 +254,8 @@ class Annealing:
                 run["rise"], run["fall"] = 1 + rate, 1 - rate * ease
                 ramp = P["cut0"] ** max(0, 1 - done / 0.6) if heat > P["warm"] else 1
                 run["cut_weight"] = problem.cut_penalty * ramp
+                if done > P.get("hard", 0.8):
+                    run["toll"] *= 1.05 * (run["shelters"] > problem.most)
                 sweep(state, round(sweeps / stages / (3 if plain and len(pool) else 1) + 0.49))
                 done = max(done + 1 / stages + 1e-12, clock.used)
                 self.weights[named[:-1]] = state.sites["weight"][:-1]
@@ -261,8 +269,10 @@ class Annealing:
                     if not state.sites["excess"].any() or not clock.left:
                         break
 
+            toll = float(run["toll"])
             now = _assignment(table, named[state.units["site"]])
-            met.append(_assignment(table, named[state.scratch[BEST, : len(problem)]]))
+            if run["best_unreached"] < np.inf:
+                met.append(_assignment(table, named[state.scratch[BEST, : len(problem)]]))
         self.weights = self.weights if learned is None else learned
         if problem.excess(now).any() and len(met) > 1 and len(problem) > 1000:
             met.append(_relieved(problem, now))
@@ -280,12 +290,27 @@ class Annealing:
     ) -> Assignment:
         shelters = max(len(problem.shelters(now)), 1)
         per_shelter = P["per"] * (1 if problem.city.max_distance == np.inf else 2)
-        stride = int(len(problem) / max(_FEWEST_UNITS, per_shelter * shelters))
-        steps = effort * min(P["steps"] * len(problem), 2.5e6 + 600 * len(problem), 2e7 + 150 * len(problem))
+        stride = int(len(problem) / max(P.get("few", 250), per_shelter * shelters))
+        steps = (
+            P.get("x", 1)
+            * effort
+            * min(P["steps"] * len(problem), 2.5e6 + 600 * len(problem), 2e7 + 150 * len(problem))
+        )
         if stride < 2 or not can_coarsen(problem):
             return self._level(problem, now, pool, steps, heat, clock, progress)
         stride = round(stride ** (1 / math.ceil(math.log(stride, _MOST_STRIDE + 3))))
-        coarse, group = coarsened(problem, now, stride, int(self.rng.integers(stride)))
+        coarse, group = coarsened(
+            problem,
+            now,
+            stride,
+            int(self.rng.integers(stride)),
+            faithful=heat <= P["warm"]
+            or problem.city.counts_shelters
+            or (
+                isinstance(problem.metric, Matrix)
+                and np.isinf(problem.metric.distances[:, problem.city.allowed]).any()
+            ),
+        )
         if len(coarse) < 0.9 * len(problem):
             found = self._cycle(
                 coarse,
@@ -321,8 +346,16 @@ class Annealing:
         sites: Ints | None = None,
         progress: Progress = no_progress,
     ) -> Assignment:
-        pool = self._worth_trying if sites is None else sites
-        return self._cycle(self.problem, start, pool, effort, heat or P["hot"], clock, progress)
+        pool = self.problem.undominated if sites is None else sites
+        return self._cycle(
+            self.problem,
+            start,
+            pool,
+            effort,
+            heat or (P["hot"] if self.problem.limited else P["hotp"]),
+            clock,
+            progress,
+        )
 
 
 def _assignment(table: Table, site: Ints) -> Assignment:

@@ -58,15 +58,17 @@ def can_coarsen(problem: Problem) -> bool:
     return isinstance(problem.metric, Plane) or (isinstance(problem.metric, Matrix) and problem.metric.placed)
 
 
-def coarsened(problem: Problem, now: Assignment, stride: int, offset: int = 0) -> tuple[Problem, Ints]:
-    """About `stride` neighbours with one shelter make a unit, whose fallback that is. Also gives the groups.
+def coarsened(
+    problem: Problem, now: Assignment, stride: int, offset: int, *, faithful: bool
+) -> tuple[Problem, Ints]:
+    """About `stride` neighbours make a unit, whose fallback is their usual shelter. Also gives the groups.
 
-    So a plan has the same loads, and the same pieces, at both levels.
+    If `faithful`, they all have that shelter, so that the plan has the same loads at both levels.
     """
     along = np.empty(len(problem), dtype=np.int64)
     along[curve_order(problem.metric.xy)] = np.arange(len(problem)) + offset
     group = along // stride
-    for kind in (now.site, problem.earlier, problem.anchor):
+    for kind in (problem.earlier, problem.anchor, *([now.site] if faithful else [])):
         if (kind != NOWHERE).any():
             group = labels(group * (len(problem.room) + 1) + kind + 1, len(group))
     if problem.adjacency is not None:
@@ -76,8 +78,7 @@ def coarsened(problem: Problem, now: Assignment, stride: int, offset: int = 0) -
         group = group * len(group) + piece
     group = labels(group, len(group))
     coarse = _merged(problem, group, tabulate=isinstance(problem.metric, Matrix))
-    site = np.empty(len(coarse), dtype=np.int64)
-    site[group] = now.site
+    site = _commonest(group, now.site, len(coarse))
     walks = np.where(site == NOWHERE, np.inf, coarse.metric.distance(np.arange(len(coarse)), site))
     return replace(coarse, fallback=Assignment(site, walks)), group
 

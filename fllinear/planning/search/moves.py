@@ -44,19 +44,19 @@ def _record(floats: str, integers: str) -> np.dtype[Any]:
 
 
 PAIR = _record("cost", "unit site")
-UNIT = _record("people draws variance members worth cost", "site first last next previous seen")
+UNIT = _record("people draws variance members worth cost", "site first last next previous seen joined")
 """Its pairs run from `first` to `last`. The units of one site form a ring by `next` and `previous`."""
 SITE = _record(
     "people draws variance members cost excess cut_off next_cut_off weight slope room opening price loss",
-    "count head first last stays touched",
+    "count head first last stays touched stamp",
 )
 """Its offers run from `first` to `last`. `slope` is the margin's cost for one more draw, and `loss` what
 closing the site cost when that was last tried. The last site stands for being left out."""
 RUN = _record(
-    "allowance deviations base_variance spare_place turnout knot_step"
+    "allowance deviations base_variance spare_place turnout knots_a_root"
     " temperature shift_temperature site_moves rise fall least_weight penalty stiffness"
-    " cut_weight cut_penalty strict credit unreached serving best_unreached best_excess best_cost",
-    "most shelters connected logged touched stamp",
+    " cut_weight cut_penalty strict toll credit unreached serving best_unreached best_excess best_cost",
+    "most shelters counted connected logged touched stamp",
 )
 
 
@@ -100,18 +100,18 @@ def _threshold(state: State, temperature: float) -> float:
 def _knot(state: State, draws: float) -> tuple[int, float]:
     """The knot below so many draws, and the share of the way to the next."""
     root = math.sqrt(max(draws, 0.0))
-    position = root if root < 1 else 1 + (root - 1) / state.run[0].knot_step
+    position = root if root < 1 else 1 + (root - 1) * state.run[0].knots_a_root
     knot = min(int(position), state.margins.shape[1] - 2)
     return knot, position - knot
 
 
 @_inner
 def _slope(state: State, at: int, draws: float) -> float:
-    if not state.run[0].knot_step:
+    if not state.run[0].knots_a_root:
         return 0.0
     knot, _ = _knot(state, max(draws, 1.0))
     rise = state.margins[at, knot + 1, 0] - state.margins[at, knot, 0]
-    return float(rise / (2 * state.run[0].knot_step * math.sqrt(max(draws, 1.0))))
+    return float(rise * state.run[0].knots_a_root / (2 * math.sqrt(max(draws, 1.0))))
 
 
 @_inner
@@ -119,7 +119,7 @@ def _shelter(state: State, at: int, people: float, draws: float, variance: float
     """The cost of an open site with these totals, beside its units' own, and its excess."""
     run, site = state.run[0], state.sites[at]
     cost, need = site.opening, people
-    if run.knot_step:
+    if run.knots_a_root:
         knot, part = _knot(state, draws)
         margins = state.margins
         cost += margins[at, knot, 0] * (1 - part) + margins[at, knot + 1, 0] * part
@@ -244,9 +244,11 @@ def _flood(state: State, start: int) -> float:
 def _cut_off(state: State, at: int) -> float:
     """The members not joined to the site's doorstep, or to the largest piece if it has none."""
     site, joined = state.sites[at], 0.0
+    site.next_cut_off = 0.0
     if not state.run[0].connected or not site.count or at == len(state.sites) - 1:
         return 0.0
     state.run[0].stamp += 1
+    site.stamp = state.run[0].stamp
     first, last = state.link_start[len(state.units) + at], state.link_start[len(state.units) + at + 1]
     for link in range(first, last):
         if state.units[state.links[link]].site == at:
@@ -255,13 +257,19 @@ def _cut_off(state: State, at: int) -> float:
         which = site.head
         for _ in range(site.count):
             joined, which = max(joined, _flood(state, which)), state.units[which].next
-    return float(site.members - joined)
+    site.next_cut_off = site.members - joined
+    return float(site.next_cut_off)
 
 
 @_inner
 def _refresh(state: State, at: int) -> None:
+    """Bring a site's figures up to date, after `_cut_off`."""
     site = state.sites[at]
-    site.cost = site.excess = 0.0
+    site.cost, site.excess, site.cut_off = 0.0, 0.0, site.next_cut_off
+    which = site.head
+    for _ in range(site.count if state.run[0].connected else 0):
+        state.units[which].joined = state.units[which].seen == site.stamp
+        which = state.units[which].next
     if site.count or site.stays:
         site.cost, site.excess = _shelter(state, at, site.people, site.draws, site.variance)
         site.slope = _slope(state, at, site.draws)
@@ -277,15 +285,16 @@ def _decide(state: State, serving: float, unreached: float, threshold: float) ->
     for position in range(run.touched):
         at = state.scratch[_TOUCHED, position]
         change += _change(state, at, NONE, NONE) - run.cut_weight * state.sites[at].cut_off
-    if run.shelters > run.most or run.unreached > unreached + _TINY:
+    if run.toll:
+        beyond = (run.shelters + run.counted) / 2 - run.most
+        change += run.toll * (run.shelters - run.counted) * (1 + 2 * beyond / run.most)
+    if (run.shelters > max(run.most, run.counted) and not run.toll) or run.unreached > unreached + _TINY:
         threshold = -np.inf
     elif run.unreached < unreached - _TINY:
         threshold = np.inf
     for position in range(run.touched):  # This is the slow part, so it ends as soon as the move has lost.
         if change < threshold:
-            site = state.sites[state.scratch[_TOUCHED, position]]
-            site.next_cut_off = _cut_off(state, state.scratch[_TOUCHED, position])
-            change += run.cut_weight * site.next_cut_off
+            change += run.cut_weight * _cut_off(state, state.scratch[_TOUCHED, position])
     if change < threshold:
         run.serving += serving
     else:
@@ -295,9 +304,8 @@ def _decide(state: State, serving: float, unreached: float, threshold: float) ->
         site = state.sites[state.scratch[_TOUCHED, position]]
         site.touched = 0
         if change < threshold:
-            site.cut_off = site.next_cut_off
             _refresh(state, state.scratch[_TOUCHED, position])
-    run.logged = run.touched = 0
+    run.logged, run.touched, run.counted = 0, 0, run.shelters
     return change
 
 
@@ -330,31 +338,47 @@ def _proposal(state: State, which: int) -> int:
 
 
 @_inner
+def _at_best(state: State, pair: Records) -> float:
+    """The change in a unit's own cost by taking this pair, and the least that the cut-off changes by."""
+    run, unit = state.run[0], state.units[pair.unit]
+    if not run.connected:
+        return float(pair.cost - unit.cost)
+    start, doorstep = state.link_start, len(state.units) + pair.site
+    joins, bridges = start[doorstep] == start[doorstep + 1], False
+    for link in range(start[doorstep], start[doorstep + 1]):
+        joins |= state.links[link] == pair.unit
+    for link in range(start[pair.unit], start[pair.unit + 1]):
+        other = state.units[state.links[link]]
+        joins |= (other.site == pair.site) & (other.joined == 1)
+        bridges |= (other.site == pair.site) & (other.joined == 0)
+    cut_off = -state.sites[pair.site].cut_off * bridges if joins else unit.members
+    return float(pair.cost - unit.cost + run.cut_weight * (cut_off - unit.members * (1 - unit.joined)))
+
+
+@_inner
 def _shift(state: State, which: int) -> None:
-    run, unit, pair = state.run[0], state.units[which], _proposal(state, which)
+    """Offer a unit another shelter. A full one may eject a unit in turn, mostly to where the first was."""
+    run, pair = state.run[0], _proposal(state, which)
     if pair == NONE:
         return
-    source, target = unit.site, state.pairs[pair].site
-    there, onward = state.sites[target], NONE
-    change = state.pairs[pair].cost - unit.cost
-    change -= run.cut_weight * (state.sites[source].cut_off + there.cut_off)
+    source, target = state.units[which].site, state.pairs[pair].site
+    here, there, ejected, onward, third = state.sites[source], state.sites[target], NONE, NONE, NONE
+    change = _at_best(state, state.pairs[pair])
     if there.room < np.inf and there.count and _random(state) < 0.5:
         ejected = there.head = state.units[there.head].next
         onward = _pair_to(state, ejected, source) if _random(state) < 0.6 else _proposal(state, ejected)
         if onward == NONE:
             return
         third = state.pairs[onward].site
-        change += (
-            state.pairs[onward].cost - state.units[ejected].cost + _change(state, target, which, ejected)
-        )
-        change += _change(state, source, ejected if third == source else NONE, which)
-        if third != source:
-            change += _change(state, third, ejected, NONE) - run.cut_weight * state.sites[third].cut_off
-    else:
-        change += _change(state, target, which, NONE) + _change(state, source, NONE, which)
-    if change > 12 * run.shift_temperature:
-        return
+        change += _at_best(state, state.pairs[onward])
     threshold = _threshold(state, run.shift_temperature)
+    relief = here.cost if here.count == 1 or run.turnout < 1 else here.slope * state.units[which].draws
+    if change - relief > threshold and not (here.excess or there.excess):
+        return
+    change += _change(state, target, which, ejected)
+    change += _change(state, source, ejected if third == source else NONE, which)
+    if onward != NONE and third != source:
+        change += _change(state, third, ejected, NONE)
     if change < threshold:
         unreached, serving = run.unreached, _send(state, state.pairs[pair])
         if onward != NONE:
@@ -423,7 +447,7 @@ def _change_sites(state: State) -> None:
         site.slope = _slope(state, opening, sites[near].draws)
         if kind < 0.7:
             closing = near
-        elif run.shelters >= run.most or kind < 0.75:
+        elif (run.shelters >= run.most and not run.toll) or kind < 0.75:
             closing = _any_shelter(state)
             for _ in range(_CONTENDERS):
                 other = int(_random(state) * len(sites)) if kind < 0.8 else _any_shelter(state)
@@ -454,6 +478,9 @@ def _review(state: State) -> None:
             site.weight = min(max(weight, run.least_weight), run.penalty)
     if not run.strict:
         cost, excess = cost + run.penalty * excess, 0.0
+    run.toll *= run.rise ** (0.15 * np.sign(run.shelters - run.most + 0.5))
+    if run.shelters > run.most:
+        return
     better = cost < run.best_cost
     if abs(run.unreached - run.best_unreached) > _TINY:
         better = run.unreached < run.best_unreached
@@ -469,12 +496,13 @@ def _review(state: State) -> None:
 def sweep(state: State, sweeps: int) -> None:
     """In each sweep every unit is offered one shift, and then some sites change. The first call counts in."""
     run = state.run[0]
-    if run.best_unreached == np.inf:
+    if run.counted == NONE:
         for which in range(len(state.units)):
             _count_in(state, which, 1)
         for at in range(len(state.sites)):
+            _cut_off(state, at)
             _refresh(state, at)
-            state.sites[at].cut_off = _cut_off(state, at)
+        run.counted = run.shelters
         _review(state)
     for _ in range(sweeps):
         for which in range(len(state.units)):

@@ -11,13 +11,14 @@ from scipy.spatial.distance import cdist
 
 from fllinear.arrays import Floats, Ints
 from fllinear.planning.search.problem import Problem
-from fllinear.routing.base import NOWHERE, Assignment, Pairs, length
+from fllinear.routing.base import NOWHERE, Assignment, Metric, Pairs, length
 from fllinear.routing.hilbert import curve_order
 from fllinear.routing.matrix import Matrix
 from fllinear.routing.plane import Plane
 
 _BLOCK_CELLS = 400_000
-_BLOCK_SITES = 64
+_BLOCK_SITES, _STREET_SITES = 32, 16
+_RUN = 128
 
 
 class Table(NamedTuple):
@@ -46,8 +47,8 @@ def near_table(problem: Problem, groups: list[tuple[Ints, int]], known: list[Ass
     cost = pair_costs(problem, units, site, distance)
     for column in range(len(known)):
         cost[:, column + 1 :][site[:, column + 1 :] == site[:, column, None]] = np.inf
-    if problem.move_penalty:
-        cost += problem.move_penalty * problem.moves(units, site)
+    if problem.move_penalty or problem.cut_penalty:
+        cost += problem.surcharge(units, site, distance)
     order = np.argsort(cost, axis=1, kind="stable")
     site, distance, cost = (np.take_along_axis(each, order, axis=1) for each in (site, distance, cost))
     barred = np.isinf(cost)
@@ -55,26 +56,37 @@ def near_table(problem: Problem, groups: list[tuple[Ints, int]], known: list[Ass
     return Table(site, distance, cost)
 
 
-def _blocks(problem: Problem, sites: Ints, reach: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """Units, sites and distances that broadcast, site by site, with each pair within its unit's `reach`."""
-    metric, units = problem.metric, np.flatnonzero(reach >= 0)
-    sites = sites[curve_order(metric.site_xy[sites])]
-    step = int(np.clip(_BLOCK_CELLS // max(len(units), 1), 1, 16 * _BLOCK_SITES))
+def _blocks_on_plane(metric: Plane, sites: Ints, reach: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Runs of units along the curve are ruled out by their boxes, and then single units."""
+    order = curve_order(metric.xy)
+    (x, y), reach, starts = metric.xy[order].T.copy(), reach[order], np.arange(0, len(order), _RUN)
+    left, low = (np.minimum.reduceat(each, starts) for each in (x - reach, y - reach))
+    right, high = (np.maximum.reduceat(each, starts) for each in (x + reach, y + reach))
+    step = max(min(_BLOCK_SITES, 1 + len(sites) // 200), min(_BLOCK_CELLS // len(order), 1000))
+    for part in np.split(sites, range(step, len(sites), step)):
+        (west, south), (east, north) = metric.site_xy[part].min(axis=0), metric.site_xy[part].max(axis=0)
+        runs = starts[(left <= east) & (right >= west) & (low <= north) & (high >= south)]
+        near = (runs[:, None] + np.arange(_RUN)).ravel()
+        near = near[near < len(order)]
+        apart = length(x[near] - x[near].clip(west, east), y[near] - y[near].clip(south, north))
+        units = order[near[apart <= reach[near]]]
+        yield units, part[:, None], cdist(metric.site_xy[part], metric.xy[units])
+
+
+def blocks(metric: Metric, sites: Ints, reach: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Units, sites and distances that broadcast, site by site, with every pair within its unit's `reach`.
+
+    On the plane and in a table, the distances have a row for each site.
+    """
+    sites, units = sites[curve_order(metric.site_xy[sites])], np.flatnonzero(reach >= 0)
     if isinstance(metric, Plane):
-        (x, y), step = metric.xy[units].T.copy(), max(step, min(_BLOCK_SITES, 1 + len(sites) // 50))
-    for first in range(
-        0, len(sites) if len(units) else 0, step if isinstance(metric, Plane | Matrix) else 16
-    ):
-        if isinstance(metric, Plane):
-            xy = metric.site_xy[part := sites[first : first + step]]
-            (west, south), (east, north) = xy.min(axis=0), xy.max(axis=0)
-            near = units[length(x - x.clip(west, east), y - y.clip(south, north)) <= reach[units]]
-            yield near, part[:, None], cdist(xy, metric.xy[near])
-        elif isinstance(metric, Matrix):
-            part = sites[first : first + step]
+        yield from _blocks_on_plane(metric, sites, reach)
+    elif isinstance(metric, Matrix):
+        for part in np.array_split(sites, min(len(sites), 1 + len(sites) * len(reach) // _BLOCK_CELLS)):
             yield units, part[:, None], metric.table(part).T[:, units]
-        else:
-            for unit, site, distance in metric.within(sites[first : first + 16], float(reach.max()), units):
+    else:
+        for part in np.split(sites, range(_STREET_SITES, len(sites), _STREET_SITES)):
+            for unit, site, distance in metric.within(part, float(reach.max()), units):
                 order = np.argsort(site, kind="stable")
                 yield unit[order], site[order], distance[order]
 
@@ -84,7 +96,7 @@ def pairs_below(problem: Problem, sites: Ints, ceiling: Floats) -> Iterator[tupl
     price = problem.city.cost
     dearest = ceiling / np.maximum(problem.people, 1e-100) * (1 + 1e-9)
     reach = np.minimum(dearest - price[sites].min(), problem.city.max_distance)
-    for unit, site, distance in _blocks(problem, sites, reach):
+    for unit, site, distance in blocks(problem.metric, sites, reach):
         cell = np.nonzero(distance + price[site] < dearest[unit])
         unit, site, distance = (each[cell] for each in np.broadcast_arrays(unit, site, distance))
         kept = problem.may_use(unit, site, distance)

@@ -20,6 +20,7 @@ from fllinear.routing.base import NOWHERE, Assignment, Metric, cheapest_within
 
 _PENALTY_IN_WALKS = 20  # A person past a limit weighs as much as this many of the dearest walks and places.
 _UNREACHED_IN_PENALTIES = 4
+_AS_BAD_AS_CUT_OFF = 0.1  # The share by which a walk passes a long one.
 _FEWEST_PEOPLE = 0.01  # A location that is expected to be empty is still worth reaching.
 
 
@@ -101,6 +102,8 @@ class Problem:
     """For each location that is cut off from its shelter."""
     move_penalty: float = 0.0
     """For each location that leaves its earlier site."""
+    long_walk: float = math.inf
+    """A catchment is not around its shelter if it is joined up by longer walks than this."""
 
     @classmethod
     def of(
@@ -149,6 +152,16 @@ class Problem:
         """The sites that are pinned, or to which a unit is sent."""
         return self.city.pinned | np.isin(np.arange(len(self.room)), self.anchor[self.anchor != NOWHERE])
 
+    @cached_property
+    def undominated(self) -> Ints:
+        """The sites worth trying."""
+        city = self.city
+        plain = city.max_distance == np.inf and not len(city.anchors.site) and not np.ptp(city.opening_cost)
+        if city.sites_are_locations and plain and not self.limited and not self.move_penalty:
+            # A site that would send its own people elsewhere is worse than that other site for everyone.
+            return np.unique(city.cheapest.site)
+        return np.flatnonzero(city.allowed)
+
     @property
     def most(self) -> int:
         """The greatest number of shelters."""
@@ -179,11 +192,17 @@ class Problem:
         anchor = self.anchor[unit]
         return np.asarray(allowed & (site != NOWHERE) & ((anchor == NOWHERE) | (anchor == site)))
 
-    def moves(self, unit: Ints, site: Ints) -> Floats:
-        """The locations that leave their earlier site. To a newly pinned site they are meant to."""
-        earlier = self.earlier[unit]
-        is_new = self.stays_open & (np.bincount(self.earlier + 1, minlength=len(self.room) + 1)[1:] == 0)
-        return np.asarray(self.members[unit] * ((earlier != NOWHERE) & (earlier != site) & ~is_new[site]))
+    def surcharge(self, unit: Ints, site: Ints, distance: Floats) -> Floats:
+        """For leaving the earlier site, unless for one that is newly pinned, and for a long walk."""
+        each = np.zeros(np.shape(distance))
+        if self.move_penalty:
+            is_new = self.stays_open & (np.bincount(self.earlier + 1, minlength=len(self.room) + 1)[1:] == 0)
+            earlier = self.earlier[unit]
+            each += self.move_penalty * ((earlier != NOWHERE) & (earlier != site) & ~is_new[site])
+        if self.long_walk < np.inf:
+            beyond = np.where(np.isfinite(distance), np.maximum(distance / self.long_walk - 1, 0), 0)
+            each += self.cut_penalty * beyond / _AS_BAD_AS_CUT_OFF
+        return np.asarray(self.members[unit] * each)
 
     def walked(self, site: Ints) -> Assignment:
         """Each unit to this site, or nowhere if it may not go there."""
@@ -266,8 +285,7 @@ class Problem:
         """The order of aims, with a penalty for those that are not worth any cost."""
         found = self.measure(assignment)
         cost = found.cost + self.cut_penalty * found.cut_off
-        if self.move_penalty:
-            cost += self.move_penalty * self.moves(np.arange(len(self)), assignment.site).sum()
+        cost += self.surcharge(np.arange(len(self)), *assignment).sum()
         if self.has_margins:
             return found.unreached, 0.0, cost + self.penalty * found.excess
         return found.unreached, found.excess, cost

@@ -9,12 +9,15 @@ import numpy as np
 
 from fllinear.arrays import Ints, Progress, no_progress
 from fllinear.planning.search.annealing import Annealing, P
+from fllinear.planning.search.bounds import descended_bound
 from fllinear.planning.search.packing import first_plan, packed, repacked
 from fllinear.planning.search.pairs import pairs_below
 from fllinear.planning.search.problem import Clock, Problem, Rank
 from fllinear.planning.search.program import Program
 from fllinear.planning.search.steps import RECORDED, Step
 from fllinear.routing.base import NOWHERE, Assignment, Pairs
+from fllinear.routing.matrix import Matrix
+from fllinear.routing.plane import Plane
 
 if TYPE_CHECKING:
     from fllinear.planning.search.relaxation import Relaxed
@@ -23,6 +26,7 @@ _WORTH_MOVING = 0.01  # Of the overhead: the least gain for which a sound earlie
 _TINY_PAIRS, _SMALL_PAIRS, _MOST_PAIRS = 400, 7_000, 40_000
 _SETTLED_IF_SMALL, _SETTLED = 1e-7, 5e-5  # The gap at which the search ends.
 _NEARLY_SETTLED = 1e-3
+_MANY_PAIRS, _PAIRS_A_SECOND = 3e6, 1.5e6
 _ROUNDS, _STEPS = 14, 100
 
 
@@ -37,6 +41,7 @@ class Best:
     relaxed: "Relaxed | None" = None
     solved: Rank | None = None
     """From the integer program: no plan that is as good in the first two aims costs less."""
+    descended: float = -math.inf
     since: float = field(default_factory=time.monotonic)
 
     @property
@@ -51,7 +56,7 @@ class Best:
             better = problem.standing(other) < (unreached, excess, cost * (1 - 1e-12) - least_gain)
             self.assignment = other if better else self.assignment
         if (steps := RECORDED.get()) is not None:
-            bound = None if self.relaxed is None and self.solved is None else self.bound
+            bound = self.bound if self.bound > 0 else None
             steps.append(Step(step, time.monotonic() - self.since, *problem.measure(self.assignment), bound))
             self.since = time.monotonic()
         return better
@@ -59,10 +64,11 @@ class Best:
     @property
     def bound(self) -> float:
         """On the cost of any plan that leaves no more people out, and has no more excess."""
-        found, bound, problem = self.problem.measure(self.assignment), -math.inf, self.problem
+        found, bound, problem = self.problem.measure(self.assignment), self.descended, self.problem
         if (relaxed := self.relaxed) is not None:
             dearest_person = float((relaxed.multipliers / problem.worth).max())
-            bound = relaxed.bound - dearest_person * found.unreached - relaxed.price.max() * found.excess
+            flaws = dearest_person * found.unreached + relaxed.price.max() * found.excess
+            bound = max(bound, relaxed.bound - flaws)
         solved = self.solved
         if solved is not None and found.unreached <= solved.unreached and found.excess <= solved.excess:
             bound = max(bound, solved.cost)
@@ -94,6 +100,14 @@ def search(
         usual = problem.overhead(problem.onto(problem.shelters(start))) or problem.penalty
         each = usual / problem.members.sum()
         problem = replace(problem, cut_penalty=P["cut"] * each, move_penalty=P["move"] * each * restarts)
+    if problem.adjacency is not None:
+        walks = start.distance[start.site != NOWHERE]
+        nearest = problem.onto(problem.shelters(start)).distance
+        problem = replace(
+            problem, long_walk=P["long"] * float(np.mean(nearest[np.isfinite(nearest)])) or np.inf
+        )
+        if P.get("v"):
+            print(problem.long_walk, walks.mean(), each)
     best = Best(Annealing(problem), start, reaches_most, since=since)
     best.offer("first plan")
     sound = np.array_equal(start.site, problem.earlier) and not problem.excess(start).any()
@@ -131,19 +145,6 @@ def _solve_exactly(best: Best, most_pairs: int, clock: Clock) -> bool:
     return True
 
 
-def simple_bound(problem: Problem, left_out: float, excess: float) -> float:
-    """Everyone at their cheapest site, and the least that opening room for them all can cost."""
-    city, each = problem.city, problem.serving(problem.fallback) / np.maximum(problem.people, 1e-300)
-    sites, housed = np.flatnonzero(city.allowed), problem.people.sum() - left_out
-    opening, room = city.opening_cost[sites], np.minimum(problem.room[sites], problem.people.sum())
-    order = np.argsort(opening / room)
-    by_room = np.interp(
-        housed - excess, np.append(0, np.cumsum(room[order])), np.append(0, np.cumsum(opening[order]))
-    )
-    fixed = max(by_room, city.opening_cost[problem.stays_open].sum(), opening.min() * (housed > 0))
-    return float(problem.people @ each - left_out * each.max() + fixed)
-
-
 def _rounded(problem: Problem, relaxed: "Relaxed") -> Ints:
     """The relaxation's favourite sites, about as many as it opened."""
     opened = np.where(problem.stays_open, 2.0, relaxed.opened)
@@ -160,21 +161,28 @@ def solve(problem: Problem, clock: Clock) -> Best:
     exact = problem.adjacency is None and not problem.move_penalty
     if pairs <= _TINY_PAIRS and _solve_exactly(best, _SMALL_PAIRS, clock):
         return best
-    best.relaxed = relaxed = relax(problem, best.assignment, _ROUNDS, _STEPS, clock.share(0.5))
-    best.offer("relaxation")
+    paying, relaxed = 2 * pairs / len(problem.shelters(best.assignment)), None
+    if paying > _MANY_PAIRS and isinstance(problem.metric, Plane | Matrix) and not problem.limited:
+        best.descended = descended_bound(problem, best.assignment, clock.share(0.9))
+        best.offer("multiplier adjustment")
+    if paying <= max(_MANY_PAIRS, _PAIRS_A_SECOND * clock.left):
+        best.relaxed = relaxed = relax(problem, best.assignment, _ROUNDS, _STEPS, clock.share(0.5))
+        best.offer("relaxation")
     if problem.move_penalty:
         return best
     settled, idle, effort = _SETTLED_IF_SMALL if pairs <= _MOST_PAIRS else _SETTLED, 0, 0.5
     while idle < 3 and clock.left and not best.is_within(settled):
         start, sites = best.assignment, None
         if relaxed is not None:
-            likely = np.flatnonzero(relaxed.opened > 0.003)
-            profitable = np.argsort(-relaxed.profit)[: len(likely) + len(problem.shelters(start))]
-            sites = np.intersect1d(np.union1d(likely, profitable), np.flatnonzero(problem.city.allowed))
+            sites = np.flatnonzero(relaxed.opened > (0.003 if idle % 2 else 0.03))
             if effort < 1:
                 start = packed(problem, _rounded(problem, relaxed))
         found = best.annealing.improved(
-            start, clock.share(0.95), effort=effort, sites=sites, heat=P.get("re")
+            start,
+            clock.share(0.95),
+            effort=effort,
+            sites=sites,
+            heat=P.get("re", 0.03 if problem.adjacency is None else None),
         )
         idle, effort = 0 if best.offer("annealing on likely sites", found) else idle + 1, 2 * effort
         if (
