@@ -79,7 +79,7 @@ def numbers() -> Iterator[Row]:
                 cost = fl.expected_cost(plan, people)
                 cheapest[0] = min(cost, cheapest.get(0, cost))
                 worst = max(worst, cost / cheapest[0] - 1)
-                print(most, f"{cost/6718471:.3f}", end="; ")
+                print(most, f"{cost / 6718471:.3f}", end="; ")
             name = f"A looser limit, catchments {catchments}, ε = {epsilon}, opening {opening_cost:,}"
             yield name, f"at most {worst:.1%} dearer", worst <= 0.02
 
@@ -88,7 +88,9 @@ def edits() -> Iterator[Row]:
     work, people = opening_page()
     city, reports = work.setup().city, fl.randomize(people, 1, seed=0)
     methods: dict[str, Callable[[fl.City], fl.Plan]] = {
-        "tuned": lambda each: fl.private_plan(each, reports, people_per_location=work.geography.locations.expected),
+        "tuned": lambda each: fl.private_plan(
+            each, reports, people_per_location=work.geography.locations.expected
+        ),
         "optimal": lambda each: fl.optimal_plan(each, people, time_limit=work.settings.time_limit),
     }
     for name, method in methods.items():
@@ -97,7 +99,10 @@ def edits() -> Iterator[Row]:
             start, allowed = time.perf_counter(), city.allowed & (np.arange(len(city.cost)) != site)
             plan = method(replace(city, allowed=allowed, start_from=first.shelter_of))
             seconds.append(time.perf_counter() - start)
-            moved, had = int((plan.shelter_of != first.shelter_of).sum()), int((first.shelter_of == site).sum())
+            moved, had = (
+                int((plan.shelter_of != first.shelter_of).sum()),
+                int((first.shelter_of == site).sum()),
+            )
             idle += 0 if had else moved
             over += [moved - 2 * had] if had else []
             print(f"{had}:{moved}", end=" ")

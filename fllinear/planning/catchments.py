@@ -30,6 +30,12 @@ def nearest_locations(metric: Metric, sites: Ints) -> Ints:
     return np.asarray(cKDTree(metric.xy, balanced_tree=False).query(metric.site_xy[sites])[1])
 
 
+def _in_largest(piece: Ints, group: Ints) -> Ints:
+    """For each group in ascending order, a member of its largest piece."""
+    by_size = np.argsort(-np.bincount(piece)[piece], kind="stable")
+    return by_size[np.unique(group[by_size], return_index=True)[1]]
+
+
 @dataclass(frozen=True, eq=False)
 class Adjacency:
     """What lies next to what."""
@@ -39,27 +45,32 @@ class Adjacency:
     doorstep: csr_array
     """A row for each site, which marks the locations around it. A site outside the town has none."""
 
+    def pieces(self, group: Ints) -> Ints:
+        """A number for each location, which it shares with those that neighbours in its group join it to."""
+        first, second = self.neighbours.nonzero()
+        same = group[first] == group[second]
+        return np.asarray(connected_components(links(first[same], second[same], self.neighbours.shape))[1])
+
     def merged(self, group: Ints) -> "Adjacency":
-        """Of groups of locations, which are numbered from 0."""
-        members = links(np.arange(len(group)), group, (len(group), int(group.max()) + 1))
+        """Of groups numbered from 0. Only a group's largest piece counts, or it would be a bridge."""
+        piece, shape = self.pieces(group), (len(group), int(group.max()) + 1)
+        main = np.flatnonzero(piece == piece[_in_largest(piece, group)][group])
+        members = links(main, group[main], shape)
         first, second = (members.T @ self.neighbours @ members).nonzero()
         apart = first != second
-        return Adjacency(links(first[apart], second[apart], (members.shape[1],) * 2), self.doorstep @ members)
+        return Adjacency(links(first[apart], second[apart], (shape[1],) * 2), self.doorstep @ members)
 
     def cut_off(self, site: Ints) -> Ints:
         """The locations with no chain of neighbours, all with the same shelter, to that shelter's doorstep.
 
         Of the catchment of a site outside the town, all but the largest piece is cut off.
         """
-        first, second = self.neighbours.nonzero()
-        same = site[first] == site[second]
-        count, piece = connected_components(links(first[same], second[same], self.neighbours.shape))
-        shelter, location = self.doorstep.nonzero()
-        joined = np.zeros(count, dtype=bool)
+        piece, (shelter, location) = self.pieces(site), self.doorstep.nonzero()
+        joined = np.zeros(len(site), dtype=bool)
         joined[piece[location[site[location] == shelter]]] = True
-        outside = np.flatnonzero((np.diff(self.doorstep.indptr) == 0)[site])
-        by_size = outside[np.argsort(-np.bincount(piece)[piece[outside]], kind="stable")]
-        joined[piece[by_size[np.unique(site[by_size], return_index=True)[1]]]] = True
+        if (is_outside := np.diff(self.doorstep.indptr) == 0).any():
+            largest = _in_largest(piece, site)
+            joined[piece[largest[is_outside[site[largest]]]]] = True
         return np.flatnonzero(~joined[piece] & (site != NOWHERE))
 
 

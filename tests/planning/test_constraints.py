@@ -77,7 +77,7 @@ def test_too_few_places_gives_both_totals_and_trims_nothing():
     assert "1,000 places cannot hold 2,000 people: 1,000 too few" in best.notes[0]
     for method in METHODS:
         plan = fl.private_plan(city, fl.Reports([905, 1102], 1), method)
-        assert "1,000 places cannot hold 2,007 people (by the reports)" in plan.notes[0]
+        assert "1,000 places cannot hold 2,007 people (by the noisy counts)" in plan.notes[0]
         assert plan.excess.sum() == plan.capacity.sum() - city.limit[plan.shelters].sum() > 1007
         assert any("cannot honour" in note for note in plan.notes) == (method != "tuned")
 

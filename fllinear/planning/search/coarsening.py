@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from fllinear.arrays import Ints, labels, sums
-from fllinear.planning.catchments import adjacency, links
+from fllinear.planning.catchments import adjacency
 from fllinear.planning.search.problem import Problem
 from fllinear.routing.base import NOWHERE, Assignment, between
 from fllinear.routing.hilbert import curve_order
@@ -54,30 +53,29 @@ def _merged(problem: Problem, group: Ints, *, tabulate: bool) -> Problem:
 
 
 def can_coarsen(problem: Problem) -> bool:
-    """Along streets a distance takes as long for few units as for many, and a bare table has no map."""
-    return isinstance(problem.metric, Plane) or (isinstance(problem.metric, Matrix) and problem.metric.placed)
+    """Along streets fewer units save no time, and a bare table has no map to group them by."""
+    return problem.is_quick and not (isinstance(problem.metric, Matrix) and not problem.metric.placed)
 
 
-def coarsened(
-    problem: Problem, now: Assignment, stride: int, offset: int, *, faithful: bool
-) -> tuple[Problem, Ints]:
-    """About `stride` neighbours make a unit, whose fallback is their usual shelter. Also gives the groups.
-
-    If `faithful`, they all have that shelter, so that the plan has the same loads at both levels.
-    """
+def coarsened(problem: Problem, now: Assignment, stride: int, offset: int) -> tuple[Problem, Ints]:
+    """About `stride` neighbours make a unit, whose fallback is their usual shelter. Also gives the groups."""
+    metric, kinds = problem.metric, [problem.earlier, problem.anchor]
+    # Where the usual shelter may be out of some member's reach with no other to open, all share one.
+    has_gaps = (
+        isinstance(metric, Matrix) and np.isinf(metric.distances).any(axis=0)[problem.city.allowed].any()
+    )
+    if problem.city.counts_shelters or has_gaps:
+        kinds.append(now.site)
     along = np.empty(len(problem), dtype=np.int64)
     along[curve_order(problem.metric.xy)] = np.arange(len(problem)) + offset
     group = along // stride
-    for kind in (problem.earlier, problem.anchor, *([now.site] if faithful else [])):
+    for kind in kinds:
         if (kind != NOWHERE).any():
             group = labels(group * (len(problem.room) + 1) + kind + 1, len(group))
     if problem.adjacency is not None:
-        first, second = problem.adjacency.neighbours.nonzero()
-        same = group[first] == group[second]
-        piece = connected_components(links(first[same], second[same], (len(group),) * 2))[1]
-        group = group * len(group) + piece
+        group = group * len(group) + problem.adjacency.pieces(group)
     group = labels(group, len(group))
-    coarse = _merged(problem, group, tabulate=isinstance(problem.metric, Matrix))
+    coarse = _merged(problem, group, tabulate=isinstance(metric, Matrix))
     site = _commonest(group, now.site, len(coarse))
     walks = np.where(site == NOWHERE, np.inf, coarse.metric.distance(np.arange(len(coarse)), site))
     return replace(coarse, fallback=Assignment(site, walks)), group
@@ -97,7 +95,7 @@ class Zoning:
     def of(cls, whole: Problem, zone: Ints | None) -> "Zoning":
         """Some site is within reach of all members of each zone. Streets become a table if that is small."""
         city, sites = whole.city, np.flatnonzero(whole.city.allowed)
-        tabulate, ready = can_tabulate(city.metric, sites), isinstance(city.metric, Plane | Matrix)
+        tabulate, ready = can_tabulate(city.metric, sites), whole.is_quick
         if city.catchments == "connected":
             whole = replace(whole, adjacency=adjacency(city.metric))
         if zone is None or zone.max() + 1 == len(city):

@@ -2,35 +2,34 @@
 
 A move is made, and then kept or undone. It shifts one unit to another shelter, perhaps ejecting a unit from
 there, or it closes a site, opens one, or does both. Excess is allowed at a penalty, whose weight at each
-site rises while the site is overfull and falls while it is not.
+site rises while the site is overfull and falls while it is not. A toll on shelters may do the same for their
+number.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from functools import partial
+from typing import Any, NamedTuple, cast
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from fllinear.routing.compiling import Function, compiled
+
 Records = Any
 
 NONE = -1
 _TINY = 1e-7
-_CONTENDERS = 6  # Far shelters, of which the least missed is closed.
+_TOLL_PACE = 0.15  # Of that of the penalties' weights.
+_CONTENDERS = 8
+# The chances of the kinds of move.
+_EJECTING, _SWAPPING = 0.5, 0.6
+_CLOSING, _NEAR_SWAP, _FAR_SWAP = 0.1, 0.66, 0.06
+_JUMPS, _FEW_UNITS = 2, 10  # So many units of a connected catchment look past their neighbours in a sweep.
+_NEXT_NEAREST = 1.7  # How many times less likely each farther shelter is to be proposed.
 
 
-def compiled(function: Function) -> Function:
-    """Numba caches beside the source, or else in the user's folder. With neither, it compiles each time.
-
-    No function here makes an array, so counting references is left out, which would double the time.
-    """
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**options)(function))
+# No function here makes an array, so numba need not count references, which would double the time.
+kernel = partial(compiled, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
 
 
 def _inner(function: Function) -> Function:
@@ -55,7 +54,7 @@ closing the site cost when that was last tried. The last site stands for being l
 RUN = _record(
     "allowance deviations base_variance spare_place turnout knots_a_root"
     " temperature shift_temperature site_moves rise fall least_weight penalty stiffness"
-    " cut_weight cut_penalty strict toll credit unreached serving best_unreached best_excess best_cost",
+    " cut_penalty strict toll credit unreached serving best_unreached best_excess best_cost",
     "most shelters counted connected logged touched stamp",
 )
 
@@ -284,7 +283,7 @@ def _decide(state: State, serving: float, unreached: float, threshold: float) ->
     run, change = state.run[0], serving
     for position in range(run.touched):
         at = state.scratch[_TOUCHED, position]
-        change += _change(state, at, NONE, NONE) - run.cut_weight * state.sites[at].cut_off
+        change += _change(state, at, NONE, NONE) - run.cut_penalty * state.sites[at].cut_off
     if run.toll:
         beyond = (run.shelters + run.counted) / 2 - run.most
         change += run.toll * (run.shelters - run.counted) * (1 + 2 * beyond / run.most)
@@ -294,7 +293,7 @@ def _decide(state: State, serving: float, unreached: float, threshold: float) ->
         threshold = np.inf
     for position in range(run.touched):  # This is the slow part, so it ends as soon as the move has lost.
         if change < threshold:
-            change += run.cut_weight * _cut_off(state, state.scratch[_TOUCHED, position])
+            change += run.cut_penalty * _cut_off(state, state.scratch[_TOUCHED, position])
     if change < threshold:
         run.serving += serving
     else:
@@ -321,7 +320,7 @@ def _pair_to(state: State, which: int, at: int) -> int:
 def _proposal(state: State, which: int) -> int:
     """A pair that leads a unit to another shelter: a neighbour's, or a near one. NONE if there is none."""
     unit = state.units[which]
-    if state.run[0].connected and _random(state) * max(state.sites[unit.site].count, 10) > 2:
+    if state.run[0].connected and _random(state) * max(state.sites[unit.site].count, _FEW_UNITS) > _JUMPS:
         first, last = state.link_start[which], state.link_start[which + 1]
         if first == last:
             return NONE
@@ -331,7 +330,7 @@ def _proposal(state: State, which: int) -> int:
     for pair in range(unit.first, unit.last):
         at = state.pairs[pair].site
         if at != unit.site and (state.sites[at].count or state.sites[at].stays):
-            luck *= 1.7
+            luck *= _NEXT_NEAREST
             if luck > 1:
                 return pair
     return NONE
@@ -352,7 +351,7 @@ def _at_best(state: State, pair: Records) -> float:
         joins |= (other.site == pair.site) & (other.joined == 1)
         bridges |= (other.site == pair.site) & (other.joined == 0)
     cut_off = -state.sites[pair.site].cut_off * bridges if joins else unit.members
-    return float(pair.cost - unit.cost + run.cut_weight * (cut_off - unit.members * (1 - unit.joined)))
+    return float(pair.cost - unit.cost + run.cut_penalty * (cut_off - unit.members * (1 - unit.joined)))
 
 
 @_inner
@@ -364,9 +363,9 @@ def _shift(state: State, which: int) -> None:
     source, target = state.units[which].site, state.pairs[pair].site
     here, there, ejected, onward, third = state.sites[source], state.sites[target], NONE, NONE, NONE
     change = _at_best(state, state.pairs[pair])
-    if there.room < np.inf and there.count and _random(state) < 0.5:
+    if there.room < np.inf and there.count and _random(state) < _EJECTING:
         ejected = there.head = state.units[there.head].next
-        onward = _pair_to(state, ejected, source) if _random(state) < 0.6 else _proposal(state, ejected)
+        onward = _pair_to(state, ejected, source) if _random(state) < _SWAPPING else _proposal(state, ejected)
         if onward == NONE:
             return
         third = state.pairs[onward].site
@@ -429,29 +428,36 @@ def _any_shelter(state: State) -> int:
 
 
 @_inner
+def _least_missed(state: State) -> int:
+    """Of a few shelters anywhere, the one that cost least to close. Large ones are mostly among them."""
+    sites, best = state.sites, _any_shelter(state)
+    for turn in range(_CONTENDERS):
+        other = _any_shelter(state) if turn % 2 else int(_random(state) * (len(sites) - 1))
+        if sites[other].count and sites[other].loss < sites[best].loss:
+            best = other
+    return best
+
+
+@_inner
 def _change_sites(state: State) -> None:
     """Close a shelter, open a site, or do both: mostly near each other, and far apart if shelters are few."""
-    run, sites, kind = state.run[0], state.sites, _random(state)
-    opening, closing = int(_random(state) * (len(sites) - 1)), NONE
-    site = sites[opening]
-    if kind < 0.12 and not site.count:
-        opening = _any_shelter(state)
-        site = sites[opening]
+    run, sites = state.run[0], state.sites
+    opening = _any_shelter(state) if _random(state) < _CLOSING else int(_random(state) * (len(sites) - 1))
+    site, closing, kind = sites[opening], NONE, _random(state)
     if site.count or site.stays:
         opening, closing = NONE, opening
     elif site.first == site.last:
         return
     else:
-        rank = int(_random(state) ** 4 * min(site.last - site.first, 3 * len(state.units) / run.shelters))
+        rank = int(
+            _random(state) ** 4 * min(site.last - site.first, 3 * len(state.units) / max(run.shelters, 1))
+        )
         near = state.units[state.offers[site.first + rank].unit].site
         site.slope = _slope(state, opening, sites[near].draws)
-        if kind < 0.7:
+        if kind < _NEAR_SWAP:
             closing = near
-        elif (run.shelters >= run.most and not run.toll) or kind < 0.75:
-            closing = _any_shelter(state)
-            for _ in range(_CONTENDERS):
-                other = int(_random(state) * len(sites)) if kind < 0.8 else _any_shelter(state)
-                closing = other if sites[other].count and sites[other].loss < sites[closing].loss else closing
+        elif kind < _NEAR_SWAP + _FAR_SWAP or (run.shelters >= run.most and not run.toll):
+            closing = _least_missed(state)
     if closing != NONE and sites[closing].stays:
         return
     unreached, serving = run.unreached, 0.0
@@ -478,7 +484,7 @@ def _review(state: State) -> None:
             site.weight = min(max(weight, run.least_weight), run.penalty)
     if not run.strict:
         cost, excess = cost + run.penalty * excess, 0.0
-    run.toll *= run.rise ** (0.15 * np.sign(run.shelters - run.most + 0.5))
+    run.toll *= run.rise ** (_TOLL_PACE if run.shelters >= run.most else -_TOLL_PACE)
     if run.shelters > run.most:
         return
     better = cost < run.best_cost
@@ -492,7 +498,7 @@ def _review(state: State) -> None:
             state.scratch[BEST, which] = state.units[which].site
 
 
-@compiled
+@kernel
 def sweep(state: State, sweeps: int) -> None:
     """In each sweep every unit is offered one shift, and then some sites change. The first call counts in."""
     run = state.run[0]
@@ -514,7 +520,7 @@ def sweep(state: State, sweeps: int) -> None:
         _review(state)
 
 
-@compiled
+@kernel
 def first_fit(order: Any, choices: Any, size: Any, left: Any, top_up: bool, taken: Any) -> None:
     """Each unit in turn takes its first choice with room `left`. To `top_up`, any room will do."""
     for unit in order:

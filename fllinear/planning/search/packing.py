@@ -106,6 +106,15 @@ def packed(problem: Problem, sites: Ints, kept: Assignment | None = None, column
     return now
 
 
+def relieved(problem: Problem, plan: Assignment) -> Assignment:
+    """The farthest units of each overfull site are packed anew."""
+    order = np.lexsort((-plan.distance, plan.site))
+    site, size = plan.site[order], problem.size[order]
+    before = np.cumsum(size) - size
+    leaving = order[before - before[np.searchsorted(site, site)] < problem.excess(plan)[site]]
+    return packed(problem, problem.shelters(plan), plan.put(leaving, Assignment.empty(len(leaving))))
+
+
 def _largest(problem: Problem) -> Ints:
     """The sites that stay open, and as many of the largest as may open beside them."""
     allowed = np.flatnonzero(problem.city.allowed)
@@ -126,14 +135,13 @@ def _from_earlier(problem: Problem) -> Assignment:
 
 def first_plan(problem: Problem, clock: Clock) -> tuple[Assignment, bool]:
     """Also says whether it is proven that no plan has more people within reach."""
-    plan, proven = None, True
+    proven = True
     if (problem.city.allowed[problem.earlier] & (problem.earlier != NOWHERE)).any():
         plan = _from_earlier(problem)
-    if plan is None:
+    else:
         chooses = problem.city.chooses_sites or problem.has_margins
         plan = packed(problem, _seeded(problem) if chooses else problem.shelters(problem.fallback))
-        if problem.excess(plan).any():
-            plan = repacked(problem, plan)
+        plan = repacked(problem, plan) if problem.excess(plan).max() >= 1 else plan
     if (plan.site == NOWHERE).any():
         covering, proven = reaching_most(problem, clock)
         if len(covering):

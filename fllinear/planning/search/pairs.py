@@ -7,15 +7,20 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Floats, Ints, sums
+from fllinear.planning.catchments import nearest_locations
 from fllinear.planning.search.problem import Problem
-from fllinear.routing.base import NOWHERE, Assignment, Metric, Pairs, length
+from fllinear.routing.base import NOWHERE, Assignment, Metric, Pairs, between, length
 from fllinear.routing.hilbert import curve_order
 from fllinear.routing.matrix import Matrix
 from fllinear.routing.plane import Plane
 
+_TABLE_CELLS, _STREET_COLUMNS = 1_500_000, 8
+_ALL_SITES, _ALL_PAIRS = 100, 60_000  # Up to these, a table holds every pair.
+_CANDIDATES_EACH, _FEWEST_CANDIDATES = 8, 200
 _BLOCK_CELLS = 400_000
 _BLOCK_SITES, _STREET_SITES = 32, 16
 _RUN = 128
@@ -31,6 +36,11 @@ class Table(NamedTuple):
     def at(self, column: Ints) -> Assignment:
         rows = np.arange(len(column))
         return Assignment(self.site[rows, column], self.distance[rows, column])
+
+    def to(self, site: Ints) -> Assignment:
+        """Each unit to a site among its choices, or nowhere."""
+        walks = self.at((self.site == site[:, None]).argmax(axis=1)).distance
+        return Assignment(site, np.where(site == NOWHERE, np.inf, walks))
 
 
 def pair_costs(problem: Problem, unit: Ints, site: Ints, distance: Floats) -> Floats:
@@ -54,6 +64,61 @@ def near_table(problem: Problem, groups: list[tuple[Ints, int]], known: list[Ass
     barred = np.isinf(cost)
     site[barred], distance[barred] = NOWHERE, np.inf
     return Table(site, distance, cost)
+
+
+def _mean_walks(problem: Problem, group: Ints, sites: Ints, home: Ints) -> Floats:
+    """About the mean walk to each site, for the group of units that is its `home`."""
+    metric, weight, count = problem.metric, problem.people + 1e-9, len(problem.room) + 1
+    share = weight / sums(group, weight, count)[group]
+    if isinstance(metric, Matrix):
+        members = csr_array((share, (group, np.arange(len(group)))))
+        used, row = np.unique(home, return_inverse=True)
+        return np.asarray(np.minimum((members[used] @ metric.distances)[row, sites], problem.penalty))
+    centre = np.column_stack([sums(group, share * axis, count) for axis in metric.xy.T])
+    spread = sums(group, share * between(metric.xy, centre[group]), count)
+    return length(between(metric.site_xy[sites], centre[home]), spread[home])
+
+
+def _candidates(problem: Problem, now: Assignment, closed: Ints, each: int, rng: np.random.Generator) -> Ints:
+    """So many closed sites around each shelter: those that look best for its people, and cheap others."""
+    city, count = problem.city, len(problem.room) + 1
+    group = now.site % count  # Those who are left out are the last group.
+    home, price = group[nearest_locations(problem.metric, closed)], city.cost[closed]
+    people, draws, size = (
+        sums(group, values, count)[home] + 1e-9 for values in (problem.people, problem.draws, problem.size)
+    )
+    held = np.clip(problem.holds[closed] / size, 1e-9, 2) if problem.limited else 1.0
+    fixed = problem.margins.cost(price, draws * held, problem.margin_cost(now)[1]) + city.opening_cost[closed]
+    housing, travel = price + fixed / (people * held), _mean_walks(problem, group, closed, home)
+
+    def best(key: Floats, most: int) -> Ints:
+        order = np.lexsort((key, home))
+        return closed[order[np.arange(len(order)) - np.searchsorted(home[order], home[order]) < most]]
+
+    central = housing + travel * rng.uniform(1, 1.05, len(closed))
+    anywhere = housing + travel * rng.random(len(closed))
+    return np.union1d(best(central, each // 2), best(anywhere, each - each // 2))
+
+
+def move_table(problem: Problem, now: Assignment, sites: Ints, rng: np.random.Generator) -> Table:
+    """The pairs for a round of annealing: of the plan `now`, near shelters, and near ones among `sites`."""
+    shelters, quick = problem.shelters(now), problem.is_quick
+    closed, count = np.setdiff1d(sites, shelters, assume_unique=True), max(len(shelters), 1)
+    width = int(np.clip(_TABLE_CELLS // len(problem), 10, 64)) if quick else _STREET_COLUMNS
+    each = max(min(_CANDIDATES_EACH, width // 2), _FEWEST_CANDIDATES // count if quick else 0)
+    if len(closed) > 2 * each * count:
+        closed = _candidates(problem, now, closed, each, rng)
+    everywhere, known = np.union1d(shelters, closed), [now]
+    if len(everywhere) <= _ALL_SITES and len(problem) * len(everywhere) <= _ALL_PAIRS:
+        return near_table(problem, [(everywhere, len(everywhere))], known)
+    if problem.move_penalty and quick:
+        known.append(problem.walked(problem.earlier))
+    if problem.limited and quick:  # Where room is far away, other units' shelters matter, not the nearest.
+        known.append(problem.walked(rng.permutation(now.site)))
+    near_shelters, catchments_in_view = (12, 5) if problem.limited else (7, 3)
+    near_closed = max(8, catchments_in_view * len(closed) // count)
+    groups = [(shelters, min(near_shelters, max(width // 2, 6))), (closed, min(near_closed, width))]
+    return near_table(problem, groups, known)
 
 
 def _blocks_on_plane(metric: Plane, sites: Ints, reach: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:

@@ -17,6 +17,8 @@ from fllinear.planning.city import City
 from fllinear.planning.margins.smooth import NO_MARGINS, Margins
 from fllinear.planning.plan import coming
 from fllinear.routing.base import NOWHERE, Assignment, Metric, cheapest_within
+from fllinear.routing.matrix import Matrix
+from fllinear.routing.plane import Plane
 
 _PENALTY_IN_WALKS = 20  # A person past a limit weighs as much as this many of the dearest walks and places.
 _UNREACHED_IN_PENALTIES = 4
@@ -138,6 +140,11 @@ class Problem:
         taken = {name: getattr(self, name)[units] for name in names}
         metric, fallback = self.metric.take(units), self.fallback.take(units)
         return replace(self, metric=metric, fallback=fallback, adjacency=None, **taken)
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether one distance is quick to ask for. Along streets it takes as long as all to that site."""
+        return isinstance(self.metric, Plane | Matrix)
 
     @property
     def has_margins(self) -> bool:

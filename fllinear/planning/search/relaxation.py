@@ -15,7 +15,7 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints
 from fllinear.planning.catchments import nearest_locations
-from fllinear.planning.search.moves import compiled
+from fllinear.planning.search.moves import kernel
 from fllinear.planning.search.pairs import pairs_below
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.routing.base import NOWHERE, Assignment, Pairs
@@ -42,7 +42,7 @@ class Relaxed:
     """By site: how much of the time it was open of late."""
 
 
-@compiled
+@kernel
 def _knapsacks(
     starts: Any,
     unit: Any,
@@ -93,7 +93,7 @@ def _knapsacks(
         out[0, at], out[1, at], out[2, at] = profit, price, part
 
 
-@compiled
+@kernel
 def _serve(
     starts: Any, unit: Any, cost: Any, people: Any, multipliers: Any, chosen: Any, out: Any, lack: Any
 ) -> None:

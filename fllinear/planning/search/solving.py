@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fllinear.arrays import Ints, Progress, no_progress
-from fllinear.planning.search.annealing import Annealing, P
+from fllinear.planning.search.annealing import Annealing
 from fllinear.planning.search.bounds import descended_bound
 from fllinear.planning.search.packing import first_plan, packed, repacked
 from fllinear.planning.search.pairs import pairs_below
@@ -16,17 +16,21 @@ from fllinear.planning.search.problem import Clock, Problem, Rank
 from fllinear.planning.search.program import Program
 from fllinear.planning.search.steps import RECORDED, Step
 from fllinear.routing.base import NOWHERE, Assignment, Pairs
-from fllinear.routing.matrix import Matrix
-from fllinear.routing.plane import Plane
 
 if TYPE_CHECKING:
     from fllinear.planning.search.relaxation import Relaxed
 
+CUT_OFF, MOVING = [1.0], [1.5]
+_LONG_WALK = 4.3
+_RESTART_EFFORT = 0.4
 _WORTH_MOVING = 0.01  # Of the overhead: the least gain for which a sound earlier plan is changed.
 _TINY_PAIRS, _SMALL_PAIRS, _MOST_PAIRS = 400, 7_000, 40_000
 _SETTLED_IF_SMALL, _SETTLED = 1e-7, 5e-5  # The gap at which the search ends.
 _NEARLY_SETTLED = 1e-3
 _MANY_PAIRS, _PAIRS_A_SECOND = 3e6, 1.5e6
+_HUGE = 200_000  # Units. One cycle then takes most of the time.
+_LIKELY = (0.03, 0.003)  # How often the relaxation must have opened a site for it to be tried, by turns.
+_PATIENCE = 3  # Cycles that gain nothing. Each is twice as long as the one before.
 _ROUNDS, _STEPS = 14, 100
 
 
@@ -88,6 +92,21 @@ class Best:
         return self.bound >= found.cost * (1 - gap) and self.least_excess and found.cut_off == 0
 
 
+def _with_penalties(problem: Problem, start: Assignment) -> Problem:
+    """They are measured by what a location costs, and walks, if all go to the start's cheapest shelter."""
+    restarts = bool((problem.earlier != NOWHERE).any())
+    if not restarts and problem.adjacency is None:
+        return problem
+    usual = problem.onto(problem.shelters(start))
+    each = (problem.overhead(usual) or problem.penalty) / float(problem.members.sum())
+    problem = replace(problem, move_penalty=MOVING[0] * each * restarts)
+    if problem.adjacency is None:
+        return problem
+    reached = usual.site != NOWHERE
+    walk = float(np.average(usual.distance[reached], weights=problem.members[reached]))
+    return replace(problem, cut_penalty=CUT_OFF[0] * each, long_walk=_LONG_WALK * walk or math.inf)
+
+
 def search(
     problem: Problem, clock: Clock, progress: Progress = no_progress, start: Assignment | None = None
 ) -> Best:
@@ -95,27 +114,19 @@ def search(
     since, reaches_most = time.monotonic(), True
     if start is None:
         start, reaches_most = first_plan(problem, clock.share(0.4))
-    restarts, usual = bool((problem.earlier != NOWHERE).any()), 0.0
-    if restarts or problem.adjacency is not None:
-        usual = problem.overhead(problem.onto(problem.shelters(start))) or problem.penalty
-        each = usual / problem.members.sum()
-        problem = replace(problem, cut_penalty=P["cut"] * each, move_penalty=P["move"] * each * restarts)
-    if problem.adjacency is not None:
-        walks = start.distance[start.site != NOWHERE]
-        nearest = problem.onto(problem.shelters(start)).distance
-        problem = replace(
-            problem, long_walk=P["long"] * float(np.mean(nearest[np.isfinite(nearest)])) or np.inf
-        )
-        if P.get("v"):
-            print(problem.long_walk, walks.mean(), each)
+    problem = _with_penalties(problem, start)
     best = Best(Annealing(problem), start, reaches_most, since=since)
     best.offer("first plan")
-    sound = np.array_equal(start.site, problem.earlier) and not problem.excess(start).any()
-    found = best.annealing.improved(start, clock, progress=progress)
-    best.offer("annealing", found, _WORTH_MOVING * usual if sound else 0.0)
-    may_fit = not best.least_excess and clock.left
+    least_gain = 0.0
+    if np.array_equal(start.site, problem.earlier) and problem.excess(start).max() < 1:
+        least_gain = _WORTH_MOVING * problem.overhead(start)
+    effort = _RESTART_EFFORT if problem.move_penalty else 1.0
+    best.offer(
+        "annealing", best.annealing.improved(start, clock, effort=effort, progress=progress), least_gain
+    )
+    may_fit = problem.excess(best.assignment).max() >= 1 and not best.least_excess and clock.left
     if may_fit and best.offer("packing", repacked(problem, best.assignment)):
-        best.offer("annealing", best.annealing.improved(best.assignment, clock))
+        best.offer("annealing", best.annealing.improved(best.assignment, clock, effort=effort))
     return best
 
 
@@ -152,46 +163,44 @@ def _rounded(problem: Problem, relaxed: "Relaxed") -> Ints:
     return np.argsort(-opened, kind="stable")[: min(count, problem.most)]
 
 
-def solve(problem: Problem, clock: Clock) -> Best:
-    """The best plan with no margins that is found by the deadline, with a bound."""
+def _bound(best: Best, clock: Clock) -> None:
     from fllinear.planning.search.relaxation import relax
 
-    best = search(problem, clock.share(0.45))
-    problem, pairs = best.problem, len(problem) * int(problem.city.allowed.sum())
-    exact = problem.adjacency is None and not problem.move_penalty
-    if pairs <= _TINY_PAIRS and _solve_exactly(best, _SMALL_PAIRS, clock):
-        return best
-    paying, relaxed = 2 * pairs / len(problem.shelters(best.assignment)), None
-    if paying > _MANY_PAIRS and isinstance(problem.metric, Plane | Matrix) and not problem.limited:
+    problem = best.problem
+    # About so many pairs cost less than their unit's multiplier.
+    pairs = 2 * len(problem) * problem.city.allowed.sum() / max(len(problem.shelters(best.assignment)), 1)
+    if pairs > _MANY_PAIRS and problem.is_quick:
         best.descended = descended_bound(problem, best.assignment, clock.share(0.9))
         best.offer("multiplier adjustment")
-    if paying <= max(_MANY_PAIRS, _PAIRS_A_SECOND * clock.left):
-        best.relaxed = relaxed = relax(problem, best.assignment, _ROUNDS, _STEPS, clock.share(0.5))
+    if pairs <= max(_MANY_PAIRS, _PAIRS_A_SECOND * clock.left):
+        rounds = _ROUNDS // 4 if problem.move_penalty else _ROUNDS
+        best.relaxed = relax(problem, best.assignment, rounds, _STEPS, clock.share(0.5))
         best.offer("relaxation")
-    if problem.move_penalty:
+
+
+def solve(problem: Problem, clock: Clock) -> Best:
+    """The best plan with no margins that is found by the deadline, with a bound."""
+    pairs = len(problem) * int(problem.city.allowed.sum())
+    best = search(problem, clock.share(0.45 if len(problem) <= _HUGE else 0.8))
+    problem = best.problem
+    if pairs <= _TINY_PAIRS and _solve_exactly(best, _SMALL_PAIRS, clock):
         return best
-    settled, idle, effort = _SETTLED_IF_SMALL if pairs <= _MOST_PAIRS else _SETTLED, 0, 0.5
-    while idle < 3 and clock.left and not best.is_within(settled):
+    _bound(best, clock)
+    if problem.move_penalty:  # The bound knows nothing of an earlier plan, and so cannot say when to stop.
+        return best
+    solvable, settled = problem.adjacency is None, _SETTLED_IF_SMALL if pairs <= _MOST_PAIRS else _SETTLED
+    turn = idle = 0
+    while idle < _PATIENCE and clock.left and not best.is_within(settled):
+        if solvable and turn == 2:
+            solvable = not _solve_exactly(best, _SMALL_PAIRS, clock.share(0.6))
+            if best.is_within(settled):
+                break
         start, sites = best.assignment, None
-        if relaxed is not None:
-            sites = np.flatnonzero(relaxed.opened > (0.003 if idle % 2 else 0.03))
-            if effort < 1:
-                start = packed(problem, _rounded(problem, relaxed))
-        found = best.annealing.improved(
-            start,
-            clock.share(0.95),
-            effort=effort,
-            sites=sites,
-            heat=P.get("re", 0.03 if problem.adjacency is None else None),
-        )
-        idle, effort = 0 if best.offer("annealing on likely sites", found) else idle + 1, 2 * effort
-        if (
-            exact
-            and effort == 2
-            and not best.is_within(settled)
-            and _solve_exactly(best, _SMALL_PAIRS, clock.share(0.6))
-        ):
-            exact = False
-    if exact and clock.left and not best.is_within(_NEARLY_SETTLED):
+        if best.relaxed is not None:
+            sites = np.flatnonzero(best.relaxed.opened > _LIKELY[idle % len(_LIKELY)])
+            start = start if turn else packed(problem, _rounded(problem, best.relaxed))
+        found = best.annealing.improved(start, clock.share(0.9), effort=2.0 ** (turn - 1), sites=sites)
+        turn, idle = turn + 1, 0 if best.offer("annealing on likely sites", found) else idle + 1
+    if solvable and clock.left and not best.is_within(_NEARLY_SETTLED):
         _solve_exactly(best, _MOST_PAIRS, clock)
     return best
