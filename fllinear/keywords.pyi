@@ -38,6 +38,7 @@ class Keywords(TypedDict, total=False):
     round: Literal["up", "nearest"] | None
     no_data: float | None
     cost_per: Literal["place", "building"] | None
+    repeats: Literal["one", "apart"] | None
     area_unit: Literal["m2", "ft2", "ha", "acres", "km2", "yd2", "tsubo", "rai"] | None
     counts: Any
     counts_layer: str | None

@@ -31,7 +31,7 @@ class Cure(StrEnum):
     MORE_ROOM = "add or enlarge sites"
     MORE_REPORTS = "collect more answers"
     HAZARD_ONLY = "let only the hazard zone evacuate"
-    TURNOUT = "state the turnout, as not everyone comes to a shelter"
+    TURNOUT = "state the turnout (not everyone comes to a shelter)"
     CONFIRM = "confirm them"
     CORRECT = "have them corrected"
     SET_ASIDE = "set them aside"
