@@ -129,8 +129,8 @@ def price_of_privacy(work: Workspace, private: Scenario, optimal: Scenario) -> s
             else "No price of privacy shows here"
         )
         said = (
-            f"{lead}: with travel by the true counts, {name} comes to {money(ours.total)}, against {money(best.total)} for "
-            "a planner who knows every count."
+            f"{lead}: with travel by the true counts, {name} comes to {money(ours.total)}, against "
+            f"{money(best.total)} for a planner who knows every count."
         )
     return " ".join([said, *_caveats(private, ours)])
 
