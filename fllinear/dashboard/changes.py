@@ -6,13 +6,13 @@ from itertools import count
 import streamlit as st
 
 from fllinear.dashboard.comparing import show_movers
-from fllinear.dashboard.headlines import UNASKED_UP_TO
+from fllinear.dashboard.headlines import UNASKED_UP_TO, total_cost
 from fllinear.dashboard.widgets import guarded, plain, working
 from fllinear.errors import counted
 from fllinear.export.differences import difference, settings_apart
 from fllinear.town.scenario import Scenario
 from fllinear.wording import words
-from fllinear.work.comparing import bill, same_people
+from fllinear.work.comparing import same_people
 from fllinear.work.workspace import Workspace
 
 _DONE = {
@@ -60,7 +60,7 @@ def show_last_edit(work: Workspace, scenario: Scenario) -> None:
         return
     sites, last = scenario.setup.used.candidates, edits[len(before.settings.edits)]
     name = sites.labels[sites.index[last.site]] if last.site in sites.index else last.site
-    found, change = difference(before, scenario), bill(work, scenario).total - bill(work, before).total
+    found, change = difference(before, scenario), total_cost(work, scenario) - total_cost(work, before)
     effect = f"{'raises' if change > 0 else 'lowers'} the total cost by {_money(work, abs(change))}"
     effect = effect if round(change, 9) else "leaves the cost as it was"
     if found.loses.any() or found.gains.any():
@@ -79,7 +79,7 @@ def offer_afresh(work: Workspace, scenario: Scenario) -> None:
     if len(work.geography.locations) <= UNASKED_UP_TO:
         with working("Planning afresh") as progress:
             afresh = work.scenario(replace(work.settings, start=None), progress)
-        saving = bill(work, scenario).total - bill(work, afresh).total
+        saving = total_cost(work, scenario) - total_cost(work, afresh)
         said = f"That would save {_money(work, saving) if saving > 0 else 'nothing'}"
         if not same_people(scenario.plan, afresh.plan):
             said = f"That would leave {afresh.plan.verdict.people_without_shelter:,} people without a shelter"

@@ -71,7 +71,7 @@ def _headline(work: Workspace, pair: Pair) -> str:
         return plain(price_of_privacy(work, left, right))
     if left.setup.geography is not right.setup.geography:
         apart.append("Other files of sites, streets or hazard")
-    results = f"{name} has {joined(_gaps(work, left, right))}."
+    results = f"{name} {joined(_gaps(work, left, right))}."
     if not same_people(left.plan, right.plan):
         results += " They do not shelter the same people."
     results += (
@@ -88,25 +88,16 @@ def _same_but_for_method(left: Scenario, right: Scenario) -> bool:
 
 
 def _gaps(work: Workspace, left: Scenario, right: Scenario) -> list[str]:
-    def longest(scenario: Scenario) -> float:
-        return float(scenario.plan.distance[scenario.plan.served].max(initial=0))
-
-    def gap(amount: float, said: str, less: str, more: str, same: str) -> str:
-        return said.replace("…", more if amount > 0 else less) if round(amount, 6) else same
-
     shelters = len(left.plan.shelters) - len(right.plan.shelters)
-    money, walk = bill(work, left).spent - bill(work, right).spent, longest(left) - longest(right)
-    amount = work.presentation.money(words.figure(abs(money)))
+    money = round(bill(work, left).spent - bill(work, right).spent, 6)
+    walk = round(float(np.nanmax(left.walks.metres) - np.nanmax(right.walks.metres)), 6)
+    number = counted(abs(shelters), f"{'more' if shelters > 0 else 'fewer'} shelter")
+    amount = f"{work.presentation.money(words.figure(abs(money)))} {'more' if money > 0 else 'less'}"
+    length = f"{words.walk(left, abs(walk))} {'longer' if walk > 0 else 'shorter'}"
     return [
-        gap(shelters, counted(abs(shelters), "… shelter"), "fewer", "more", "as many shelters"),
-        gap(money, f"{amount} … money spent", "less", "more", "the same money spent"),
-        gap(
-            walk,
-            f"a longest walk that is {words.walk(left, abs(walk))} …",
-            "shorter",
-            "longer",
-            "the same longest walk",
-        ),
+        f"has {number if shelters else 'as many shelters'}",
+        f"spends {amount if money else 'as much'}",
+        f"its longest walk is {length if walk else 'the same'}",
     ]
 
 

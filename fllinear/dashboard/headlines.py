@@ -1,5 +1,7 @@
 """A plan's headline figures on a page, and what the choices of noise and zones cost."""
 
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
@@ -20,10 +22,19 @@ _FIGURES = ("Shelters", "Places", "Money spent", "Total cost", "Median walk", "L
 _TOTAL_COST = "The money spent plus the value put on walking, which nobody pays. Plans are chosen by it."
 
 
+def _summary(work: Workspace, scenario: Scenario) -> dict[str, Any]:
+    people = None if work.counts is None or scenario.plan.private else work.counts.people.astype(np.float64)
+    return summary(scenario, people)
+
+
+def total_cost(work: Workspace, scenario: Scenario) -> float:
+    """As `show_figures` has it: that of a private plan owes nothing to true counts."""
+    return float(_summary(work, scenario)["cost"]["total"])
+
+
 def show_figures(work: Workspace, scenario: Scenario) -> None:
     """The chief figures of the council's report."""
-    people = None if work.counts is None or scenario.plan.private else work.counts.people.astype(np.float64)
-    lines = headlines(scenario, summary(scenario, people), work.presentation.money)
+    lines = headlines(scenario, _summary(work, scenario), work.presentation.money)
     with st.container(horizontal=True, gap="small"):
         for name in _FIGURES:
             label = next(label for label in lines if label.startswith(name))

@@ -115,7 +115,7 @@ def who_moves(found: Difference, after: Scenario) -> str:
     if moved := int(found.moves.sum()):
         arrivals = np.bincount(found.after[found.moves])
         busiest = np.argsort(-arrivals, kind="stable")[: np.count_nonzero(arrivals)]
-        where = (f"{arrivals[row]:,} to {found.shelters.labels[row]}" for row in busiest)
+        where = (f"“{found.shelters.labels[row]}” takes {arrivals[row]:,}" for row in busiest)
         said.append(f"{_counted(moved, 'location', 'change')} shelter: {listed(where, most=_MOST_NAMED)}.")
     said = said or ["No location changes shelter."]
     noticed = _SAME_WALK * found.walk_before
