@@ -204,7 +204,7 @@ def _add_sites(marks: Marks, used: Geography, plan: Plan, look: Look, before: In
     marks["sites"] |= {name: by_site(values)[drawn].tolist() for name, values in figures.items()}
     marks["sites"] |= {"state": state[drawn].tolist(), "pinned": np.flatnonzero(city.pinned[drawn]).tolist()}
     if (labels := marks["sites"]["label"]) is not None:  # A shelter with no name goes by its number alone.
-        nameless = (state == OPEN) & (used.candidates.labels == used.candidates.ids)
+        nameless = (state == OPEN) & (used.candidates.names is None or used.candidates.names == "")
         marks["sites"]["label"] = np.where(nameless[drawn], "", np.array(labels, dtype=object)).tolist()
     if used.candidates.refuge is not None:
         marks["sites"]["refuges"] = np.flatnonzero(used.candidates.refuge[drawn]).tolist()

@@ -29,7 +29,8 @@ def test_closing_a_site_says_who_moves_and_how_much_farther_they_walk():
     assert movers["longer"].tolist() == [6, 2, 0]
     assert (set(movers["from"]), set(movers["to"])) == ({"3 · East"}, {"2 · Middle"})
     assert who_moves(found, after) == (
-        "3 locations change shelter: “2 · Middle” takes 3. 2 walks grow, by a median of 4 units and at most 6 units."
+        "3 locations change shelter: “2 · Middle” takes 3. 2 walks grow, by a median of 4 units and at "
+        "most 6 units."
     )
     assert which_shelters(found) == "1 shelter opens. 1 shelter closes."
     fates = fate_table(found)

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from hazard_town import town_before_a_wave
 from street_town import street_town
-from towns import homes, workspace_of
+from towns import homes, tricky_homes, workspace_of
 
 import fllinear as fl
 from fllinear.export.mapping import scenario_marks, shared_look
@@ -66,6 +66,15 @@ def test_the_late_and_the_hazards_front_are_marked():
     assert locations["late"] == scenario.plan.late.tolist() != []
     assert [at for at, band in enumerate(locations["spareBand"]) if band == 0] == locations["late"]
     assert [spare is not None for spare in locations["spare"]] == west.tolist()
+
+
+def test_a_shelter_goes_by_its_number_alone_only_if_it_has_no_name():
+    rows = [
+        {**row, "id": name, "name": name * at}
+        for at, (name, row) in enumerate(zip("ab", tricky_homes(), strict=False))
+    ]
+    sites = scenario_marks(scenario_of(rows, method="optimal"), Presentation())["sites"]
+    assert (sites["number"], sites["label"]) == ([1, 2], ["", "b"])
 
 
 def test_footprints_keep_their_shape_and_their_courtyard():
