@@ -26,6 +26,8 @@ QUICK = (
     "tests/project",
 )
 """The docstrings' examples, and short tests of each step from a file to an export."""
+COMPILE = "from fllinear.planning.methods.optimal import compile_search; compile_search()"
+"""Once, so that no plan waits for the compiler."""
 ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -41,6 +43,7 @@ def install() -> None:
         venv.create(HOME, with_pip=True, clear=not PYTHON.exists(), symlinks=os.name != "nt")
         pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         subprocess.run([*pip, "-r", str(requirements)], check=True)
+        subprocess.run([str(PYTHON), "-c", COMPILE], cwd=ROOT, check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(
             f"The installation failed: {error}\nCheck the network and the free space, and run this again."

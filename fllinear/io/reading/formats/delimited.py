@@ -16,10 +16,11 @@ import pyarrow.csv
 from fllinear.arrays import Ints
 from fllinear.errors import InputError
 from fllinear.io.reading import limits
+from fllinear.io.reading.formats import layout
+from fllinear.io.reading.formats import layout as sections
 from fllinear.io.reading.model import RawTable, ReadOptions
 from fllinear.io.reading.places.coordinates import header_pairs
-from fllinear.io.reading.text import cells, layout
-from fllinear.io.reading.text import layout as sections
+from fllinear.io.reading.text import cells
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK = 50_000

@@ -13,13 +13,14 @@ import pandas as pd
 
 from fllinear.errors import InputError
 from fllinear.io.reading import limits
+from fllinear.io.reading.formats import layout
+from fllinear.io.reading.formats import layout as sections
 from fllinear.io.reading.formats.layer_choice import ANYTHING, choose_layer
 from fllinear.io.reading.formats.opendocument import read_sheets
 from fllinear.io.reading.formats.xlsx import as_shown, open_xlsx
 from fllinear.io.reading.model import Kind, RawTable, ReadOptions
 from fllinear.io.reading.places.coordinates import has_positions
-from fllinear.io.reading.text import cells, layout
-from fllinear.io.reading.text import layout as sections
+from fllinear.io.reading.text import cells
 
 Rows = Callable[[], Iterable[list[Any]]]
 

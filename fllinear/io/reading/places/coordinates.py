@@ -11,8 +11,7 @@ from fllinear.arrays import Floats, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.io.reading.model import WGS84, Kind, RawTable, ReadOptions
 from fllinear.io.reading.places import degrees, mesh_codes, shapes
-from fllinear.io.reading.text import cells
-from fllinear.io.reading.text import numerals as figures
+from fllinear.io.reading.text import cells, numerals
 from fllinear.io.reading.text import vocabulary as v
 from fllinear.io.reading.text.headers import is_count, lookup, resolve
 
@@ -125,7 +124,7 @@ def _holds(raw: RawTable, column: str) -> str:
 
 def _kind_of(written: Sequence[str]) -> str:
     """What most of some cells are: "shapes", "pairs", "numbers" or ""."""
-    sample = [cell for cell in written if not figures.is_blank(cell)]
+    sample = [cell for cell in written if not numerals.is_blank(cell)]
     for what, test in (
         ("shapes", shapes.WRITTEN.match),
         ("pairs", degrees.split_pair),
@@ -325,7 +324,7 @@ def _faults(raw: RawTable, xy: Floats, across: pd.Series, up: pd.Series) -> Obje
     blank = np.zeros(len(xy), dtype=bool)
     halves = zip(across[unread].tolist(), up[unread].tolist(), strict=True)
     blank[unread] = [
-        figures.is_blank(one) or (other != "?" and figures.is_blank(other)) for one, other in halves
+        numerals.is_blank(one) or (other != "?" and numerals.is_blank(other)) for one, other in halves
     ]
     cells.blame(faults, blank, "no coordinates")
     lettered = unread.copy()

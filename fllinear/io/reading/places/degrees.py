@@ -7,7 +7,7 @@ import pandas as pd
 
 from fllinear.arrays import Floats
 from fllinear.errors import AmbiguousError
-from fllinear.io.reading.text import numerals as figures
+from fllinear.io.reading.text import numerals
 from fllinear.io.reading.text.cells import with_cells
 from fllinear.io.reading.text.columns import plain_numbers
 
@@ -31,7 +31,7 @@ _USUAL_PAIR = rf"^[(\[]? *(?P<first>{_DECIMAL}) *[,; ] *(?P<second>{_DECIMAL}) *
 
 def _standard(cell: str) -> str:
     text = re.sub(r"(?<=\d)s(?=\s*[NSEW]?$)", '"', cell) if re.search(r"\dm", cell) else cell
-    text = figures.plain_characters(text.replace("´", "'")).upper().strip()
+    text = numerals.plain_characters(text.replace("´", "'")).upper().strip()
     for word, sign in _WORDS.items():
         text = text.replace(word, sign)
     return text
@@ -59,7 +59,7 @@ def angle(cell: str) -> tuple[float, str] | None:
 
 def is_coordinate(cell: str) -> bool:
     """Whether a cell could be one coordinate."""
-    return figures.figure(cell) is not None or angle(cell) is not None
+    return numerals.figure(cell) is not None or angle(cell) is not None
 
 
 def split_pair(cell: str) -> tuple[str, str] | None:
@@ -76,7 +76,7 @@ def split_pair(cell: str) -> tuple[str, str] | None:
         # Neither 12,5 nor 1,234.5 nor 1 234,5 is a pair, but 18.5,99 and 18, 98.5 are.
         marked = [bool(re.search(r"\d[.,]\d|°|\d{5}", part)) for part in parts[:2]]
         fractions = all(marked) or bool(re.fullmatch(r"-?\d+(\.\d+, *-?\d+|, +-?\d+\.\d+)", text))
-        height = len(parts) == 3 and re.fullmatch(figures.PLAIN, parts[2])
+        height = len(parts) == 3 and re.fullmatch(numerals.PLAIN, parts[2])
         if (len(parts) == 2 or height) and fractions and all(map(is_coordinate, parts[:2])):
             return parts[0], parts[1]
     return None
@@ -105,7 +105,7 @@ def read_axes(
     both = pd.concat([across, up], ignore_index=True)
     commas = np.array(both.str.fullmatch(r"[-+]?[0-9]+,[0-9]+"))
     pointed = both.where(~commas, both.str.replace(",", ".", regex=False)) if commas.any() else both
-    plain = np.array(pointed.str.fullmatch(figures.PLAIN))
+    plain = np.array(pointed.str.fullmatch(numerals.PLAIN))
     values = plain_numbers(pointed, plain)
     letters = np.full(len(both), "", dtype="U1")
     written, angles = {}, 0
@@ -114,10 +114,10 @@ def read_axes(
         if found := angle(cell):
             values[at], letters[at] = found
             angles += bool(found[1]) or "°" in _standard(cell)
-        elif (one := figures.figure(cell)) and abs(one.scale) == 1 and one.unit in _UNITS:
+        elif (one := numerals.figure(cell)) and abs(one.scale) == 1 and one.unit in _UNITS:
             written[at] = one
-    two_ways = np.array(both.str.fullmatch(figures.TWO_WAYS))
-    proven = figures.proven_mark(written.values())
+    two_ways = np.array(both.str.fullmatch(numerals.TWO_WAYS))
+    proven = numerals.proven_mark(written.values())
     fractions = plain & ~two_ways & np.array(pointed.str.contains(".", regex=False))
     proven |= {mark for mark, rows in ((",", commas), (".", ~commas)) if (fractions & rows).any()}
     usual = "," if commas.sum() * 2 > (fractions | two_ways).sum() else "."

@@ -10,7 +10,7 @@ import numpy as np
 from fllinear.arrays import Bools, Floats, Objects
 from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.io.reading.model import Layer
-from fllinear.io.reading.text import numerals as figures
+from fllinear.io.reading.text import numerals
 from fllinear.io.reading.text.headers import find_column, is_count, lookup
 from fllinear.io.reading.text.numerals import Figure
 from fllinear.io.reading.text.vocabulary import MULTIPLES
@@ -46,7 +46,7 @@ def numbers(layer: Layer, column: str, *, part: str | None = None) -> Floats:
     cells = layer.table[column]
     stored = layer.stored.get(column, np.full(len(cells), np.nan))
     typed = np.isnan(stored)
-    plain = np.array(cells.str.fullmatch(figures.PLAIN) & ~cells.str.fullmatch(figures.TWO_WAYS)) & typed
+    plain = np.array(cells.str.fullmatch(numerals.PLAIN) & ~cells.str.fullmatch(numerals.TWO_WAYS)) & typed
     values = np.where(typed, plain_numbers(cells, plain), stored)
     rest = np.flatnonzero(typed & ~plain)
     codes, distinct = cells.iloc[rest].factorize()
@@ -58,17 +58,17 @@ def numbers(layer: Layer, column: str, *, part: str | None = None) -> Floats:
         mask[rest] = np.array(which, dtype=bool)[codes]
         return mask & layer.usable
 
-    blank = [figures.is_blank(cell) for cell in written]
+    blank = [numerals.is_blank(cell) for cell in written]
     used = np.isin(np.arange(len(written)), codes[layer.usable[rest]]).tolist()
-    found = [figures.figure(cell) for cell in written]
-    prose = [{} if one else figures.labelled_figures(cell) for cell, one in zip(written, found, strict=True)]
+    found = [numerals.figure(cell) for cell in written]
+    prose = [{} if one else numerals.labelled_figures(cell) for cell, one in zip(written, found, strict=True)]
     labels = list(dict.fromkeys(key for parts, use in zip(prose, used, strict=True) if use for key in parts))
     if 0 < len(labels) <= _MOST_PARTS:
         label = _choose_part(layer, column, labels, part, rows([bool(parts) for parts in prose]))
         found = [one or parts.get(label) for one, parts in zip(found, prose, strict=True)]
 
     counted = [one for one, use in zip(found, used, strict=True) if one and use]
-    marks = figures.proven_mark(counted)
+    marks = numerals.proven_mark(counted)
     if (plain & layer.usable & np.array(cells.str.contains(".", regex=False))).any():
         marks.add(".")
     mark = _decimal_mark(layer, column, counted, marks, rows([bool(one and one.two_ways) for one in found]))
@@ -95,15 +95,15 @@ def numbers(layer: Layer, column: str, *, part: str | None = None) -> Floats:
 def is_numeric(layer: Layer, column: str) -> bool:
     """Whether most of a column's filled cells hold a figure."""
     cells = layer.table[column][layer.usable]
-    sample = [cell for cell in cells[cells != ""].iloc[:_SAMPLE] if not figures.is_blank(cell)]
-    return 2 * sum(figures.figure(cell) is not None for cell in sample) > len(sample)
+    sample = [cell for cell in cells[cells != ""].iloc[:_SAMPLE] if not numerals.is_blank(cell)]
+    return 2 * sum(numerals.figure(cell) is not None for cell in sample) > len(sample)
 
 
 def unit_in_cells(layer: Layer, column: str) -> str:
     """The unit that is written beside a column's figures, or ""."""
     cells = layer.table[column][layer.usable]
     worded = cells[cells.str.contains(r"[^-+0-9.,' eE]")].unique()[:_SAMPLE]
-    return next((one.unit for cell in worded if (one := figures.figure(cell)) and one.unit), "")
+    return next((one.unit for cell in worded if (one := numerals.figure(cell)) and one.unit), "")
 
 
 def named_rows(layer: Layer, which: Bools) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from fllinear.arrays import Bools, Floats
 from fllinear.errors import InputError, listed
 from fllinear.io.reading.model import Layer
-from fllinear.io.reading.text import numerals as figures
+from fllinear.io.reading.text import numerals
 from fllinear.io.reading.text.columns import named_rows, numbers, texts
 from fllinear.io.reading.text.headers import find_column, is_count
 from fllinear.io.reading.text.vocabulary import fold
@@ -119,7 +119,9 @@ def passing(layer: Layer, tests: Sequence[RowTest]) -> tuple[Bools, list[str], l
 
 def is_unknown(column: str, cell: str) -> bool:
     """Whether a cell of a hazard map says nothing. FEMA's zone D has not been studied."""
-    return figures.is_blank(cell) or (cell == "D" and "zone" in fold(column)) or bool(_UNSTUDIED.search(cell))
+    return (
+        numerals.is_blank(cell) or (cell == "D" and "zone" in fold(column)) or bool(_UNSTUDIED.search(cell))
+    )
 
 
 def values_of(layer: Layer, column: str) -> list[str]:
@@ -133,7 +135,7 @@ def _quoted(text: str, needs_quotes: str) -> str:
 
 
 def _number(text: str) -> float | None:
-    figure = figures.figure(text)
+    figure = numerals.figure(text)
     return None if figure is None else figure.value(".")
 
 

@@ -13,8 +13,7 @@ from fllinear.io.reading import progress
 from fllinear.io.reading.model import RawTable, ReadOptions
 from fllinear.io.reading.places.coordinates import header_pairs
 from fllinear.io.reading.places.degrees import is_coordinate
-from fllinear.io.reading.text import cells
-from fllinear.io.reading.text import numerals as figures
+from fllinear.io.reading.text import cells, numerals
 from fllinear.io.reading.text.headers import is_count, lookup
 from fllinear.io.reading.text.vocabulary import KNOWN, LONGITUDE
 
@@ -122,12 +121,12 @@ def known_names(row: Sequence[str]) -> int:
 
 def has_figure(row: Sequence[str]) -> bool:
     """Whether any cell is a number."""
-    return any(figures.figure(cell) for cell in row if cell)
+    return any(numerals.figure(cell) for cell in row if cell)
 
 
 def is_data(row: Sequence[str]) -> bool:
     """Whether a row has two numbers, or a position in one cell."""
-    numbers = sum(figures.figure(cell) is not None for cell in row if cell)
+    numbers = sum(numerals.figure(cell) is not None for cell in row if cell)
     return numbers >= 2 or any(
         re.search(r"\d[.,]\d+[,; ]+-?\d+[.,]\d|\d ?°|[A-Z] ?\(+-?\d", cell) for cell in row
     )
@@ -183,7 +182,7 @@ def _is_second_header(row: Sequence[str], header: Sequence[str], below: Sequence
 def _repeats(grid: pd.DataFrame, header: Sequence[str], data: Ints) -> Ints:
     """The rows that repeat the header. One that has its names in other columns starts another table."""
     names = [name.lower() for name in header]
-    wanted = {name for name in names if name and not figures.figure(name)}
+    wanted = {name for name in names if name and not numerals.figure(name)}
     matches = np.sum([grid[at].str.lower().isin(wanted).to_numpy()[data] for at in grid.columns], axis=0)
     suspects = data[matches >= min(2, max(1, len(wanted)))]
     repeats = []
