@@ -123,11 +123,11 @@ def standing(scenario: Scenario) -> str:
 
 def _made_from(scenario: Scenario) -> str:
     if not scenario.silent.any():
-        return "noisy reports alone"
+        return "noisy counts alone"
     reports, evacuates = scenario.usable, scenario.plan.city.evacuates
     came, asked = (int(each[reports.report_of][evacuates].sum()) for each in (reports.draws, reports.asked))
     who = "households" if asked > evacuates.sum() else "locations"
-    return f"the noisy reports of {came:,} of {asked:,} {who}, and assumed figures for the rest"
+    return f"the noisy counts of {came:,} of {asked:,} {who}, and assumed figures for the rest"
 
 
 def privacy_promise(scenario: Scenario) -> str:
@@ -136,11 +136,9 @@ def privacy_promise(scenario: Scenario) -> str:
     own, whole = scenario.reports.spent, whole_epsilon(scenario)
     if scenario.reports.simulated:
         return f"None. This simulates privacy level ε = {own:g} with seeded noise. {noise_source(scenario)}"
-    said = f"The plan uses no true head count, only reports with random noise. {noise_source(scenario)}"
+    said = f"The plan uses no true head count, only counts with random noise. {noise_source(scenario)}"
     if whole > own:
-        said += (
-            f" Its reports have ε = {own:g}, and with other exports ε = {whole:g} is spent on these people."
-        )
+        said += f" Its noise has ε = {own:g}, and with other exports ε = {whole:g} is spent on these people."
     return (
         f"{said} {epsilon_meaning(whole)} A group that lives together is hidden less well than one person. "
         "The list of addresses is public."
@@ -158,10 +156,10 @@ def provisos(scenario: Scenario) -> list[str]:
     if plan.city.turnout < 1:
         clauses.append(f"at most {100 * plan.city.turnout:g}% of each shelter's people come")
     if len(plan.huge):
-        clauses.append("the reports that stand far above the others are right")
+        clauses.append("the noisy counts that stand far above the others are right")
     # Margins for every assignment hold whatever the start. Of an exported plan, too little is known.
     if plan.private and not plan.risk.any_assignment and start is not None and start.starts == PRIVATE:
-        clauses.append("the plan that it starts from did not follow the same reports")
+        clauses.append("the plan that it starts from did not follow the same noise")
     return [*clauses, _NOT_PICKED] if plan.private else clauses
 
 
@@ -196,7 +194,7 @@ def capacity_promise(scenario: Scenario) -> str:
     """One figure of risk and all that it rests on, in one sentence."""
     plan = scenario.plan
     if plan.alpha is None and scenario.reports is not None:
-        said = "The shelters are sized by the reports with no margin, so any of them may be too small."
+        said = "The shelters are sized by noisy counts with no margin, so any of them may be too small."
     elif plan.alpha is None:
         said = (
             "Each shelter has a place for each person who comes to it, and none to "
@@ -205,8 +203,8 @@ def capacity_promise(scenario: Scenario) -> str:
     elif not plan.risk.stated:
         said = (
             "No figure can be given for the chance that a shelter is too small, because too little is known "
-            "of the locations without a usable report. Give a public figure that suits them, state the most "
-            "people that one can hold, or collect more reports."
+            "of the locations without a usable answer. Give a public figure that suits them, state the most "
+            "people that one can hold, or collect more answers."
         )
     else:
         said = (

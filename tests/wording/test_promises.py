@@ -85,7 +85,7 @@ def test_a_plan_that_states_no_risk_is_safe_to_show_but_never_green():
 def test_what_is_safe_to_show_does_not_depend_on_what_can_be_carried_out():
     fits, overfull = (collected(fl.Reports(HONEST, 1.0), site_columns={"limit": [n]}) for n in (900, 9))
     assert promises.standing(fits) == promises.standing(overfull)
-    assert promises.standing(fits) == "Private plan, safe to show: made from noisy reports alone."
+    assert promises.standing(fits) == "Private plan, safe to show: made from noisy counts alone."
     assert verdicts.colour(overfull) == "red"
 
 
@@ -93,7 +93,7 @@ def test_what_is_safe_to_show_does_not_depend_on_what_can_be_carried_out():
 def test_a_few_answers_are_not_noisy_reports_alone(asked, said):
     reports = fl.Reports(HONEST, 1.0, answered=np.arange(60) < 3, asked=[asked] * 60)
     standing = promises.standing(collected(reports, assumed_people=2.5))
-    assert f"the noisy reports of {said}, and assumed figures for the rest" in standing
+    assert f"the noisy counts of {said}, and assumed figures for the rest" in standing
 
 
 def test_weak_privacy_goes_by_both_draws_of_a_plan():
