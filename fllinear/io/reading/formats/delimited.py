@@ -17,7 +17,6 @@ from fllinear.arrays import Ints
 from fllinear.errors import InputError
 from fllinear.io.reading import limits
 from fllinear.io.reading.formats import layout
-from fllinear.io.reading.formats import layout as sections
 from fllinear.io.reading.model import RawTable, ReadOptions
 from fllinear.io.reading.places.coordinates import header_pairs
 from fllinear.io.reading.text import cells
@@ -59,7 +58,7 @@ def _chosen_table(text: str, options: ReadOptions) -> tuple[str, tuple[str, ...]
         return [cell.strip(' "\r') for cell in re.split("[,;\t|]", lines[at][:_LONGEST_HEADER])]
 
     empty = (at for at, line in enumerate(lines) if len(line) < _LONGEST_HEADER and not line.strip(_BLANK))
-    rows, notes = sections.chosen_rows(cells_of, len(lines), empty, options)
+    rows, notes = layout.chosen_rows(cells_of, len(lines), empty, options)
     if not notes:
         return text, ()
     return "\n" * rows.start + "\n".join(lines[rows.start : rows.stop]), notes

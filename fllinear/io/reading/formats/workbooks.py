@@ -14,7 +14,6 @@ import pandas as pd
 from fllinear.errors import InputError
 from fllinear.io.reading import limits
 from fllinear.io.reading.formats import layout
-from fllinear.io.reading.formats import layout as sections
 from fllinear.io.reading.formats.layer_choice import ANYTHING, choose_layer
 from fllinear.io.reading.formats.opendocument import read_sheets
 from fllinear.io.reading.formats.xlsx import as_shown, open_xlsx
@@ -43,7 +42,7 @@ def read_workbook(data: bytes, options: ReadOptions, kind: Kind) -> RawTable:
             "The workbook is damaged, has a password, or is no spreadsheet. Save it again as .xlsx or CSV."
         ) from None
     empty = (at for at, row in enumerate(rows) if not any(row))
-    chosen, more = sections.chosen_rows(lambda at: [*map(cells.as_text, rows[at])], len(rows), empty, options)
+    chosen, more = layout.chosen_rows(lambda at: [*map(cells.as_text, rows[at])], len(rows), empty, options)
     raw = _table([[]] * chosen.start + rows[chosen.start : chosen.stop], options)
     return replace(raw, layer=name, layers=tuple(sheets), notes=notes + more + raw.notes)
 

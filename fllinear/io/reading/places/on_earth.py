@@ -9,7 +9,6 @@ import shapely
 from fllinear.arrays import Bools, Floats, Ints, Objects
 from fllinear.errors import InputError, listed
 from fllinear.io.reading.model import PLANAR, Kind, ReadOptions
-from fllinear.io.reading.places import on_earth as strays
 from fllinear.io.reading.places import shapes, systems, world
 from fllinear.io.reading.places.coordinates import Positions
 from fllinear.io.reading.text import cells
@@ -100,7 +99,7 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
     xy = system.convert(raw)
     if not planar:
         if kind == "points" and options.strays != "keep":
-            zero = strays.placeholders(raw, degrees=system.project is None)
+            zero = placeholders(raw, degrees=system.project is None)
             blame(reasons, zero, "the coordinates are 0, 0, which stands for unknown")
         _require_some(reasons, rows)
         # Longitudes past 180 are meant only by those who count to 360, or whose data runs over the date line.
@@ -122,7 +121,7 @@ def place(found: Positions, rows: Ints, options: ReadOptions, kind: Kind) -> Pla
     _require_some(reasons, rows)
     if kind == "points" and not planar and options.strays != "keep":
         good = np.flatnonzero(reasons == "")
-        reasons[good], outlying = strays.find_strays(xy[good])
+        reasons[good], outlying = find_strays(xy[good])
         if outlying.any():
             notes.append(
                 f"Row {listed(rows[good[outlying]])} lies far from the rest, and was kept. Check it."
