@@ -154,6 +154,8 @@ def best_plan(
     max_distance=None,
     zones=None,
     must_open=(),
+    turnout=1,
+    sent_to=None,
 ):
     """(people left out, excess, cost) of the best of all assignments. Site -1 is none."""
     n, m = d.shape
@@ -166,7 +168,9 @@ def best_plan(
     able = np.isfinite(walk).all(axis=1) & (is_open.sum(axis=1) <= (most_shelters or m))
     for pin in must_open:
         able &= np.isinf(d[:, pin].min()) | (every[:, d[:, pin].argmin()] == pin)
-    load = (goes[able] * people[:, None]).sum(axis=1)
+    if sent_to is not None:
+        able &= ((every == sent_to) | (np.array(sent_to) < 0)).all(axis=1)
+    load = np.ceil(((goes[able] * people[:, None]).sum(axis=1) * turnout).round(9))
     excess = np.maximum(load - (math.inf if limit is None else limit), 0).sum(axis=1)
-    paid = load @ cost + walk[able] @ people + (is_open[able] * opening_cost).sum(axis=1)
+    paid = load @ cost + walk[able] @ people * turnout + (is_open[able] * opening_cost).sum(axis=1)
     return min(zip((every[able] < 0) @ people, excess, paid, strict=True))

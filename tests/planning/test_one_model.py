@@ -55,6 +55,31 @@ def test_the_optimum_equals_brute_force_under_every_mix_of_constraints(mix):
         assert plan.people_without_shelter == sum(aims(plan, people)[:2])
 
 
+@pytest.mark.parametrize("mix", [mix for mix in MIXES[::2] if "must_open" not in mix], ids="+".join)
+def test_the_optimum_equals_brute_force_with_a_turnout_an_excess_and_a_location_sent_by_hand(mix):
+    for seed, turnout in enumerate((0.2, 0.55)):
+        xy, sites, d, cost, people, options = small_town(mix, [seed, MIXES.index(mix)])
+        options = {**options, "turnout": turnout, "sent_to": [-1] * 5 + [d[5].argmin() if seed else -1]}
+        if "limit" in options:
+            options["limit"] = np.ceil(options["limit"] * turnout / 2)
+        plan = fl.optimal_plan(fl.City.from_arrays(xy, cost, sites=sites, **options), people)
+        assert aims(plan, people)[1:] == pytest.approx(brute.best_plan(d, cost, people, **options)[1:])
+        assert (plan.gap, plan.excess_proven) == (pytest.approx(0, abs=1e-6), True)
+
+
+def test_an_excess_is_counted_in_the_whole_places_of_those_who_come():
+    city = fl.City.from_matrix([[0, 0], [0, 0]], 1, limit=10, turnout=0.2, opening_cost=1000)
+    plan = fl.optimal_plan(city, [51, 4])
+    assert (aims(plan, [51, 4]), plan.gap) == ((0, 1, 1011), 0)
+
+
+@pytest.mark.parametrize("catchments", ["any", "connected"])
+def test_where_nobody_in_reach_has_people_no_shelter_is_paid_for(catchments):
+    city = fl.City.from_matrix([[1], [np.inf]], 1, opening_cost=5, catchments=catchments)
+    plan = fl.optimal_plan(city, [0, 7])
+    assert (aims(plan, [0, 7]), len(plan.shelters)) == ((7, 0, 0), 0)
+
+
 @pytest.mark.parametrize("mix", MIXES[::3], ids="+".join)
 def test_tuned_keeps_every_constraint_and_reaches_the_most_people(mix):
     xy, sites, d, cost, people, options = small_town(mix, MIXES.index(mix))

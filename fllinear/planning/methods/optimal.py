@@ -22,6 +22,7 @@ from fllinear.routing.base import NOWHERE, Assignment
 from fllinear.routing.plane import Plane
 
 _SEARCHING = 0.93  # Of the time limit. The rest is for a solver that stops late, and for the plan itself.
+_DETOUR = 1.5
 _ROUNDING = 1e-9
 
 
@@ -128,24 +129,25 @@ def _nearest_among(adjacency: Adjacency, units: Ints) -> Ints:
 
 
 def _joined(problem: Problem, found: Assignment, beside: Ints | None) -> Assignment:
-    """Empty units stay where they were, or go with the unit `beside` them, or to the cheapest shelter.
+    """Empty units stay where they were, or go with the unit `beside` them, or to their cheapest shelter.
 
-    Where none is in reach, they go to a site that opens for free, if any.
+    They open only a site that opens for free, and take no long way round for the sake of a catchment.
     """
     city, waiting = problem.city, np.flatnonzero((found.site == NOWHERE) & (problem.people == 0))
-    empty, usable = problem.take(waiting), problem.shelters(found)
+    empty, shelters = problem.take(waiting), problem.shelters(found)
     free = np.flatnonzero(city.allowed & (city.opening_cost == 0) & (not city.counts_shelters))
-    if not city.chooses_sites and beside is None:
-        usable = free
-    wanted = np.where(np.isin(empty.earlier, usable), empty.earlier, NOWHERE)
-    if beside is not None:
-        has_moved = found.site[beside[waiting]] != problem.earlier[beside[waiting]]
-        wanted = np.where(has_moved | (wanted == NOWHERE), found.site[beside[waiting]], wanted)
-    joined = empty.walked(wanted)
-    for sites in (usable, free):
-        if len(rest := np.flatnonzero(joined.site == NOWHERE)) and len(sites):
-            joined = joined.put(rest, empty.cheapest_of(sites).take(rest))
-    return found.put(waiting, joined)
+    joined = empty.cheapest_of(shelters if city.chooses_sites else free)
+    if len(stranded := np.flatnonzero(joined.site == NOWHERE)):
+        joined = joined.put(stranded, empty.cheapest_of(free).take(stranded))
+    stays = np.isin(empty.earlier, np.union1d(shelters, free))
+    if beside is not None and len(walks := found.distance[found.site != NOWHERE]):
+        along = empty.walked(found.site[beside[waiting]])
+        near = np.flatnonzero(along.distance <= _DETOUR * joined.distance + walks.mean())
+        joined = joined.put(near, along.take(near))
+        stays &= found.site[beside[waiting]] == problem.earlier[beside[waiting]]
+    before = empty.walked(np.where(stays, empty.earlier, NOWHERE))
+    staying = np.flatnonzero(before.site != NOWHERE)
+    return found.put(waiting, joined.put(staying, before.take(staying)))
 
 
 def compile_search() -> None:

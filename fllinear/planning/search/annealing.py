@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # Temperatures. Those of sites are shares of one shelter's overhead, and those of shifts of one unit's.
 _HOT_IF_LIMITED, _HOT, _WARM, _COLD = 0.15, 0.04, 0.005, 0.003
-_HOT_SHIFTS, _WARM_SHIFTS, _SHIFT_COOLING = 0.45, 0.05, 0.18
+_HOT_SHIFTS, _WARM_SHIFTS, _SHIFT_COOLING = 0.35, 0.05, 0.13
 _SETTLING = 0.8, 0.97  # Between these shares of the work, shifts freeze and the weights cease to fall.
 
 _FEWEST_UNITS, _UNITS_A_SHELTER = 250, 14  # At the coarsest level.
@@ -31,7 +31,6 @@ _MOST_STRIDE = 9
 _SITES_CHANGE_UP_TO = 20_000  # Units, at a finer level.
 _TOLL_FROM = 10  # Shelters.
 _KNOTS, _STAGES, _MOST_ROUNDS = 40, 48, 6
-SEED = [0]
 
 
 def _steps(units: int, *, coarsest: bool) -> float:
@@ -232,7 +231,7 @@ class _Cooling:
 @dataclass(eq=False)
 class Annealing:
     problem: Problem
-    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(SEED[0]))
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     weights: Floats | None = None
     """Of the penalty for excess at each site. Each level starts from what the one before it learned."""
 

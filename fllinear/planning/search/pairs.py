@@ -57,8 +57,7 @@ def near_table(problem: Problem, groups: list[tuple[Ints, int]], known: list[Ass
     cost = pair_costs(problem, units, site, distance)
     for column in range(len(known)):
         cost[:, column + 1 :][site[:, column + 1 :] == site[:, column, None]] = np.inf
-    if problem.move_penalty or problem.cut_penalty:
-        cost += problem.surcharge(units, site, distance)
+    cost += problem.surcharge(units, site, distance)
     order = np.argsort(cost, axis=1, kind="stable")
     site, distance, cost = (np.take_along_axis(each, order, axis=1) for each in (site, distance, cost))
     barred = np.isinf(cost)

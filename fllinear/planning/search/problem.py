@@ -23,6 +23,7 @@ from fllinear.routing.plane import Plane
 _PENALTY_IN_WALKS = 20  # A person past a limit weighs as much as this many of the dearest walks and places.
 _UNREACHED_IN_PENALTIES = 4
 _AS_BAD_AS_CUT_OFF = 0.1  # The share by which a walk passes a long one.
+_LEAST_WEIGHT = 0.05  # Of a location's walk, as a share of the mean people per location.
 _FEWEST_PEOPLE = 0.01  # A location that is expected to be empty is still worth reaching.
 
 
@@ -200,15 +201,17 @@ class Problem:
         return np.asarray(allowed & (site != NOWHERE) & ((anchor == NOWHERE) | (anchor == site)))
 
     def surcharge(self, unit: Ints, site: Ints, distance: Floats) -> Floats:
-        """For leaving the earlier site, unless for one that is newly pinned, and for a long walk."""
-        each = np.zeros(np.shape(distance))
-        if self.move_penalty:
+        """What steers the search beside the cost. The arrays broadcast."""
+        walk, each = np.where(np.isfinite(distance), distance, 0), np.zeros(np.shape(distance))
+        if self.has_margins:  # A figure of 0 may be wrong, so nobody's walk counts for nothing.
+            least = _LEAST_WEIGHT * self.people.sum() / self.members.sum()
+            each += walk * np.maximum(least - self.people[unit] / self.members[unit], 0)
+        if self.move_penalty:  # To a newly pinned site, locations are meant to move.
             is_new = self.stays_open & (np.bincount(self.earlier + 1, minlength=len(self.room) + 1)[1:] == 0)
             earlier = self.earlier[unit]
             each += self.move_penalty * ((earlier != NOWHERE) & (earlier != site) & ~is_new[site])
         if self.long_walk < np.inf:
-            beyond = np.where(np.isfinite(distance), np.maximum(distance / self.long_walk - 1, 0), 0)
-            each += self.cut_penalty * beyond / _AS_BAD_AS_CUT_OFF
+            each += self.cut_penalty * np.maximum(walk / self.long_walk - 1, 0) / _AS_BAD_AS_CUT_OFF
         return np.asarray(self.members[unit] * each)
 
     def walked(self, site: Ints) -> Assignment:

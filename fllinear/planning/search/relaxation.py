@@ -104,7 +104,7 @@ def _serve(
             lack[unit[pair]] -= (gain > out[1, at]) + out[2, at] * (gain == out[1, at])
 
 
-class _Offers:
+class Offers:
     """Pairs, site by site."""
 
     def __init__(self, problem: Problem, pairs: Pairs, cost: Floats) -> None:
@@ -115,7 +115,7 @@ class _Offers:
         self.scratch = np.zeros((int(np.diff(self.starts).max(initial=0)) + 1, 4))
         self.out = np.zeros((3, len(starts)))
 
-    def priced(self, multipliers: Floats, profit: Floats, price: Floats) -> None:
+    def add_prices(self, multipliers: Floats, profit: Floats, price: Floats) -> None:
         """Add each site's profit and price."""
         room, penalty = self.problem.room[self.sites], self.problem.penalty
         _knapsacks(
@@ -125,7 +125,7 @@ class _Offers:
         price[self.sites] += self.out[1]
 
     def subgradient(self, multipliers: Floats, chosen: Ints) -> Floats:
-        """After `priced`."""
+        """After `add_prices`."""
         lack, is_chosen = np.ones(len(multipliers)), np.zeros(len(self.problem.room), dtype=bool)
         is_chosen[chosen] = True
         at = np.flatnonzero(is_chosen[self.sites])
@@ -138,7 +138,7 @@ def _priced(problem: Problem, offers: Any, multipliers: Floats) -> tuple[Floats,
     profit = np.where(problem.city.allowed, -problem.city.opening_cost, -np.inf)
     price = np.zeros(len(profit))
     for each in offers:
-        each.priced(multipliers, profit, price)
+        each.add_prices(multipliers, profit, price)
     return profit, price
 
 
@@ -162,7 +162,7 @@ class _Volume:
         self.opened = np.zeros(len(problem.room))
         self.opened[problem.shelters(start)] = 1
 
-    def _try(self, offers: _Offers, multipliers: Floats) -> tuple[float, Floats, Ints]:
+    def _try(self, offers: Offers, multipliers: Floats) -> tuple[float, Floats, Ints]:
         profit = _priced(self.problem, [offers], multipliers)[0]
         chosen = _chosen(self.problem, profit)
         return (
@@ -171,7 +171,7 @@ class _Volume:
             chosen,
         )
 
-    def climb(self, offers: _Offers, ceiling: Floats, scale: Floats, steps: int, clock: Clock) -> None:
+    def climb(self, offers: Offers, ceiling: Floats, scale: Floats, steps: int, clock: Clock) -> None:
         best, lack, _ = self._try(offers, self.multipliers)
         if not self.lack.any():
             self.lack = lack
@@ -228,7 +228,7 @@ def relax(problem: Problem, start: Assignment, rounds: int, steps: int, clock: C
     least, budget = problem.serving(problem.fallback), max(_WORKING_PAIRS, _PAIRS_A_UNIT * len(problem))
     home = start.site[nearest_locations(problem.metric, everywhere)]
     best: Relaxed | None = None
-    offers: _Offers | None = None
+    offers: Offers | None = None
     for turn in range(rounds + 1):
         profit, price = _priced(problem, [] if offers is None else [offers], volume.multipliers)
         if offers is None:
@@ -236,7 +236,7 @@ def relax(problem: Problem, start: Assignment, rounds: int, steps: int, clock: C
             for pairs, cost in pairs_below(problem, everywhere, volume.multipliers):
                 if not clock.left:
                     return best
-                _Offers(problem, pairs, cost).priced(volume.multipliers, profit, price)
+                Offers(problem, pairs, cost).add_prices(volume.multipliers, profit, price)
                 paying += len(cost)
         bound = float(volume.multipliers.sum() - profit[_chosen(problem, profit)].sum())
         if best is None or bound > best.bound:
@@ -257,7 +257,7 @@ def relax(problem: Problem, start: Assignment, rounds: int, steps: int, clock: C
         if not (found := list(pairs_below(problem, sites, ceiling))):
             break
         columns = zip(*(pairs for pairs, _ in found), strict=True)
-        offers = _Offers(
+        offers = Offers(
             problem, Pairs(*map(np.concatenate, columns)), np.concatenate([cost for _, cost in found])
         )
         # A sixth of the time is kept to price all sites.

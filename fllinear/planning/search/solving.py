@@ -20,8 +20,8 @@ from fllinear.routing.base import NOWHERE, Assignment, Pairs
 if TYPE_CHECKING:
     from fllinear.planning.search.relaxation import Relaxed
 
-CUT_OFF, MOVING = [1.0], [1.5]
-_LONG_WALK = 4.3
+_CUT_OFF, _MOVING = 0.7, 1.3  # The penalties for a location, in overheads of one location.
+_LONG_WALK = 4.1  # In mean walks.
 _RESTART_EFFORT = 0.4
 _WORTH_MOVING = 0.01  # Of the overhead: the least gain for which a sound earlier plan is changed.
 _TINY_PAIRS, _SMALL_PAIRS, _MOST_PAIRS = 400, 7_000, 40_000
@@ -99,12 +99,12 @@ def _with_penalties(problem: Problem, start: Assignment) -> Problem:
         return problem
     usual = problem.onto(problem.shelters(start))
     each = (problem.overhead(usual) or problem.penalty) / float(problem.members.sum())
-    problem = replace(problem, move_penalty=MOVING[0] * each * restarts)
+    problem = replace(problem, move_penalty=_MOVING * each * restarts)
     if problem.adjacency is None:
         return problem
     reached = usual.site != NOWHERE
     walk = float(np.average(usual.distance[reached], weights=problem.members[reached]))
-    return replace(problem, cut_penalty=CUT_OFF[0] * each, long_walk=_LONG_WALK * walk or math.inf)
+    return replace(problem, cut_penalty=_CUT_OFF * each, long_walk=_LONG_WALK * walk or math.inf)
 
 
 def search(
