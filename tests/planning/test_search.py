@@ -31,6 +31,10 @@ def town(n=80, sites=9, seed=0, **options):
     return city, rng.integers(1, 9, n).astype(float)
 
 
+def plain(state):
+    return moves.State(*(each.view(np.recarray) if each.dtype.names else each for each in state))
+
+
 def swept(problem, now, sweeps, **rules):
     everywhere = np.flatnonzero(problem.city.allowed)
     table = near_table(problem, [(everywhere, len(everywhere))], [now])
@@ -39,6 +43,8 @@ def swept(problem, now, sweeps, **rules):
     for name, value in rules.items():
         state.run[name] = value
     moves.sweep(state, sweeps)
+    with np.errstate(over="ignore"):  # Once more as plain Python, which checks every index.
+        moves.sweep.py_func(plain(state), 2)
     return state, table.to(named[state.units["site"]])
 
 

@@ -107,7 +107,9 @@ def state_of(problem: Problem, table: Table, now: Assignment, *, offers: bool = 
         margins, step = _margin_knots(problem, now, real)
         run["knots_a_root"] = 1 / step
     if problem.adjacency is not None:
-        links = sparse.vstack([problem.adjacency.neighbours, problem.adjacency.doorstep[real]], format="csr")
+        no_doorstep = sparse.csr_array((1, len(units)), dtype=bool)
+        rows = problem.adjacency.neighbours, problem.adjacency.doorstep[real], no_doorstep
+        links = sparse.vstack(rows, format="csr")
         run["connected"] = True
     state = moves.State(
         run=run,
