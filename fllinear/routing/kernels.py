@@ -185,12 +185,16 @@ def spread(
                 break
             settled[done] = node
             done += 1
+        onward_time, onward_start = taken[node], latest[node]
         for step in range(first[node], first[node + 1]):
             other = origin[step]
-            time, start = taken[node] + minutes[step], min(deadline[step], latest[node] - minutes[step])
+            time = onward_time + minutes[step]
+            if not safest and time > taken[other]:
+                continue
+            start = min(deadline[step], onward_start - minutes[step])
             better = start > latest[other] if safest else time < taken[other]
-            # Rounding can hide that a route changed farther on, and its latest start must still follow.
-            if not (better or (via[other] == step and start != latest[other])):
+            # Rounding can hide that a route got quicker farther on, and its latest start must still follow.
+            if not better and (safest or via[other] != step or start == latest[other]):
                 continue
             onward[other], via[other], taken[other], latest[other] = node, step, time, start
             assert queued + waiting < room
