@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import fllinear as fl
+from fllinear.planning.methods.optimal import compile_search
 
 SECONDS = {100_000: 10, 1_000_000: 60}
 MOST_GB = 3
@@ -29,6 +30,7 @@ def run(size: int, opening_cost: float, method: str) -> tuple[float, float, int,
         rng.poisson(2.5, size),
     )
     reports = fl.randomize(people, 0.1, seed=0)
+    compile_search()
     start = time.perf_counter()
     city = fl.City.from_arrays(xy, cost, opening_cost=opening_cost)
     plan = (

@@ -19,6 +19,7 @@ import numpy as np
 
 import fllinear as fl
 from benchmarks.published import MATRIX_UP_TO, Instance, instances
+from fllinear.planning.methods.optimal import compile_search
 
 EXACT = 1e-7
 MOST_MEAN_GAP = 0.005
@@ -71,6 +72,7 @@ def main() -> int:
     parser.add_argument("families", nargs="*", metavar="FAMILY", help=", ".join(TARGETS))
     parser.add_argument("--only", default="", metavar="PATTERN", help="of the instances' names")
     options, missed = parser.parse_args(), []
+    compile_search()
     print(
         "| Instance | Above the published value | Stated gap | Seconds | FasterPAM | spopt |\n"
         + "|---" * 6

@@ -65,23 +65,24 @@ def shape() -> Iterator[Row]:
 
 
 def numbers() -> Iterator[Row]:
-    """Plans with the full headroom are compared, since less of it is cheaper."""
+    """Less headroom is cheaper, so a plan is compared with those whose last search kept the same."""
     for catchments in ("any", "connected"):
         for epsilon, opening_cost in SWEEPS:
             work, people = opening_page(epsilon=epsilon, opening_cost=opening_cost, catchments=catchments)
-            cheapest: dict[float, float] = {}
-            worst = 0.0
-            for most in range(12, 37):
+            cheapest: dict[str, float] = {}
+            worst, compared = 0.0, 0
+            for most in range(1, 37):
+                if np.sort(work.setup().city.limit)[-most:].sum() < people.sum():
+                    continue
                 with recorded_steps() as steps:
                     plan = work.scenario(work.settings.changed(most_shelters=most)).plan
-                if plan.overflow_chance is None or plan.overflow_chance > 0.004 or not steps:
-                    continue
-                cost = fl.expected_cost(plan, people)
-                cheapest[0] = min(cost, cheapest.get(0, cost))
-                worst = max(worst, cost / cheapest[0] - 1)
-                print(most, f"{cost / 6718471:.3f}", end="; ")
+                headroom = [step.name for step in steps if step.name.startswith("first plan")][-1]
+                if "headroom" in headroom:
+                    cost = fl.expected_cost(plan, people)
+                    cheapest[headroom] = min(cost, cheapest.get(headroom, cost))
+                    worst, compared = max(worst, cost / cheapest[headroom] - 1), compared + 1
             name = f"A looser limit, catchments {catchments}, ε = {epsilon}, opening {opening_cost:,}"
-            yield name, f"at most {worst:.1%} dearer", worst <= 0.02
+            yield name, f"at most {worst:.1%} dearer, in {compared} plans", worst <= 0.02
 
 
 def edits() -> Iterator[Row]:

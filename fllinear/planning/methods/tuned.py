@@ -68,7 +68,7 @@ def _fitted(problem: Problem, progress: Progress) -> Assignment:
     # Only people take room now, or they would be sent across town to where a margin is slightly smaller.
     # Margins give up as little of their room as lets all people in, or all of it, which keeps walks short.
     people = problem.people.sum()
-    beside = bare.holds * people / (problem.size.sum() or 1.0)
+    beside = bare.holds * ((people + 1e-9) / (problem.size.sum() + 1e-9))
     held, most = city.most_room(beside), city.most_room(problem.room)
     least = 0.0 if held >= people else min((people - held) / max(most - held, 1), 1.0)
     for share in dict.fromkeys((max(least, 1e-9), 1.0)):

@@ -11,7 +11,7 @@ def simple_bound(problem: Problem, left_out: float, excess: float) -> float:
     """Everyone at their cheapest site, and the least that opening room for them all can cost."""
     city, each = problem.city, problem.serving(problem.fallback) / np.maximum(problem.people, 1e-300)
     sites, housed = np.flatnonzero(city.allowed), problem.people.sum() - left_out
-    opening, room = city.opening_cost[sites], np.minimum(problem.room[sites], problem.people.sum())
+    opening, room = city.opening_cost[sites], np.minimum(problem.room[sites], problem.people.sum() + 1e-9)
     order = np.argsort(opening / room)
     by_room = np.interp(
         housed - excess, np.append(0, np.cumsum(room[order])), np.append(0, np.cumsum(opening[order]))

@@ -116,7 +116,8 @@ def search(
         start, reaches_most = first_plan(problem, clock.share(0.4))
     problem = _with_penalties(problem, start)
     best = Best(Annealing(problem), start, reaches_most, since=since)
-    best.offer("first plan")
+    deviations = problem.headroom.deviations if problem.headroom is not None and problem.limited else None
+    best.offer("first plan" + ("" if deviations is None else f" with headroom of {deviations:.1f} σ"))
     least_gain = 0.0
     if np.array_equal(start.site, problem.earlier) and problem.excess(start).max() < 1:
         least_gain = _WORTH_MOVING * problem.overhead(start)
