@@ -18,6 +18,7 @@ from sklearn.neighbors import BallTree
 import fllinear as fl
 from benchmarks.speed_inputs import Input, build, loose_streets, write_flood
 from fllinear.arrays import Floats, Ints
+from fllinear.planning.methods.optimal import compile_search
 from fllinear.routing.neighbourhoods import neighbourhoods
 from fllinear.routing.network import Network
 from fllinear.samples import karhula
@@ -105,6 +106,8 @@ def prepare(work: str, given: Input, shape: str = "") -> Callable[[], Any]:
         lines, crossings = loose_streets(len(given.xy)), shape.endswith("crossings")
         return lambda: Network.from_lines(lines, join_within=1, join_crossings=crossings).breaks
     reports = fl.randomize(given.people, EPSILON, seed=0)
+    if work != "reconnection":
+        compile_search()
     if work == "zones":
         return lambda: zones_and_plan(given, reports)
     delta = given.delta if work == "reconnection" else None

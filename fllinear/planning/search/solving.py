@@ -29,7 +29,7 @@ _SETTLED_IF_SMALL, _SETTLED = 1e-7, 5e-5  # The gap at which the search ends.
 _NEARLY_SETTLED = 1e-3
 _MANY_PAIRS, _PAIRS_A_SECOND = 3e6, 1.5e6
 _HUGE = 200_000  # Units. One cycle then takes most of the time.
-_LIKELY = (0.03, 0.003)  # How often the relaxation must have opened a site for it to be tried, by turns.
+_LIKELY = (0.03, 0.003, 0)  # How often the relaxation must have opened a site for it to be tried, by turns.
 _PATIENCE = 3  # Cycles that gain nothing. Each is twice as long as the one before.
 _ROUNDS, _STEPS = 14, 100
 
@@ -191,14 +191,18 @@ def solve(problem: Problem, clock: Clock) -> Best:
         return best
     solvable, settled = problem.adjacency is None, _SETTLED_IF_SMALL if pairs <= _MOST_PAIRS else _SETTLED
     turn = idle = 0
-    while idle < _PATIENCE and clock.left and not best.is_within(settled):
+    while clock.left and not best.is_within(settled):
+        if idle >= _PATIENCE * (1 if pairs <= _MOST_PAIRS or best.is_within(3 * _NEARLY_SETTLED) else 2):
+            break
         if solvable and turn == 2:
             solvable = not _solve_exactly(best, _SMALL_PAIRS, clock.share(0.6))
             if best.is_within(settled):
                 break
         start, sites = best.assignment, None
         if best.relaxed is not None:
-            sites = np.flatnonzero(best.relaxed.opened > _LIKELY[idle % len(_LIKELY)])
+            sites = np.flatnonzero(
+                (best.relaxed.opened >= _LIKELY[idle % len(_LIKELY)]) & problem.city.allowed
+            )
             start = start if turn else packed(problem, _rounded(problem, best.relaxed))
         found = best.annealing.improved(start, clock.share(0.9), effort=2.0 ** (turn - 1), sites=sites)
         turn, idle = turn + 1, 0 if best.offer("annealing on likely sites", found) else idle + 1
