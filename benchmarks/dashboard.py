@@ -83,11 +83,11 @@ def first_map(browser: Any, *command: Any) -> float:
 
 
 def until_redrawn(planner: Any, action: Callable[[], object]) -> float:
+    """Or until the run has ended, if the map stays as it was."""
     frame = planner.map()
-    frame.evaluate("() => { window.earlier = fllinear.state.marks; }")
-    taken = seconds(
-        action, lambda: frame.wait_for_function("fllinear.state.marks !== window.earlier", polling=20)
-    )
+    frame.evaluate("() => { window.earlier = [fllinear.state.marks, parent.runs.ended]; }")
+    changed = "fllinear.state.marks !== earlier[0] || parent.runs.ended > earlier[1]"
+    taken = seconds(action, lambda: frame.wait_for_function(changed, polling=20))
     planner.settle()
     return taken
 
