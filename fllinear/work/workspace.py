@@ -142,10 +142,6 @@ class Workspace(TownData):
         return next((each.noise_per for each in saved if each.epsilon == epsilon), "zone")
 
     @property
-    def mode(self) -> str:
-        return "Collect" if self.counts is None else "Study"
-
-    @property
     def private_method(self) -> str:
         """The chosen method, or the default one in place of the optimal."""
         return "tuned" if self.settings.method == "optimal" else self.settings.method

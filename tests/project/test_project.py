@@ -139,15 +139,30 @@ def test_a_scenarios_settings_and_sites_come_back():
     assert files(work, work.scenario()) == files(work, work.saved["Any house"])
 
 
-@pytest.mark.parametrize("name", ["study-v1", "collect-v1", "study-v2", "collect-v2", "totals-v2"])
+@pytest.mark.parametrize(
+    "name", ["study-v1", "collect-v1", "study-v2", "collect-v2", "totals-v2", "study-v3", "collect-v3"]
+)
 def test_stored_files_open_whole_and_can_be_saved_again(name, monkeypatch):
     """The fixtures must never be made anew: they stand for what users have stored."""
     monkeypatch.setattr(ledger, "randomize", None)
     work = open_project((HERE / f"{name}.fllinear").read_bytes())
     expected = json.loads((HERE / f"{name[-2:]}.json").read_text())[name]
     for each in (work, open_project(save_project(work, with_counts=True))):
-        found = facts(each) | facts_since_version_2(each)
+        found = facts(each) | facts_since_version_2(each) | facts_since_version_3(each)
         assert {key: found[key] for key in expected} == expected
+
+
+def facts_since_version_3(work):
+    town, settings, scenario = work.geography, work.settings, work.scenario()
+    start, to_spare = settings.usable_start, scenario.walks.to_spare
+    return {
+        "shape": [settings.catchments, settings.site_size, settings.start_delay, scenario.counts_held],
+        "edits": [[edit.action, edit.site, *edit.locations] for edit in settings.edits],
+        "start": start and [start.sites.tolist(), dict(start.shades)],
+        "late": [scenario.plan.late.tolist(), scenario.plan.late_people],
+        "to spare": None if to_spare is None else [f"{minutes:.1f}" for minutes in to_spare],
+        "ground": [town.terrain is not None, town.backdrop and town.backdrop.names.tolist(), *town.provisos],
+    }
 
 
 def facts_since_version_2(work):
@@ -167,7 +182,7 @@ def facts_since_version_2(work):
 def facts(work):
     plans = {"": work.scenario(), **work.saved}
     return {
-        "mode": work.mode,
+        "mode": "Collect" if work.counts is None else "Study",
         "people": work.counts and int(work.counts.people.sum()),
         "spent": work.spent(),
         "reports": work.scenario().reports.values.tolist(),
