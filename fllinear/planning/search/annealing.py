@@ -26,7 +26,7 @@ _HOT_IF_LIMITED, _HOT, _WARM, _COLD = 0.15, 0.04, 0.005, 0.003
 _HOT_SHIFTS, _WARM_SHIFTS, _SHIFT_COOLING = 0.35, 0.05, 0.13
 _SETTLING = 0.8, 0.97  # Between these shares of the work, shifts freeze and the weights cease to fall.
 
-_FEWEST_UNITS, _UNITS_A_SHELTER = 250, 14  # At the coarsest level.
+_FEWEST_UNITS, _UNITS_A_SHELTER = 100, 14  # At the coarsest level.
 _MOST_STRIDE = 9
 _SITES_CHANGE_UP_TO = 20_000  # Units, at a finer level.
 _TOLL_FROM = 10  # Shelters.
@@ -152,7 +152,7 @@ class _Cooling:
         self.annealing, self.problem, self.task, self.done = annealing, problem, task, 0.0
         # With nothing to weigh but walks, the best shelter is plain to see, and only the sites need luck.
         self.is_plain = not problem.limited and problem.adjacency is None
-        self.sweeps = max(steps / len(problem) / (4 if self.is_plain and len(task.sites) else 1), 4)
+        self.sweeps = max(steps / len(problem) / (7 if self.is_plain and len(task.sites) else 1), 4)
         self.stages = int(min(_STAGES, self.sweeps))
         self.pace = float(np.clip(self.sweeps**-0.5, 0.03, 0.25))
         shelters, self.toll = len(problem.shelters(now)), 0.0
@@ -251,7 +251,7 @@ class Annealing:
             now = packed(problem, problem.shelters(found), found)
             sites = task.sites if len(problem) <= _SITES_CHANGE_UP_TO else task.sites[:0]
             task = replace(task.part(0.7, 1), heat=_WARM, sites=sites)
-        steps = task.effort * _steps(len(problem), coarsest=coarsest)
+        steps = task.effort * _steps(len(problem), coarsest=coarsest) * (1 if problem.is_quick else 0.5)
         return _Cooling(self, problem, now, task, steps).cooled(now)
 
     def improved(

@@ -105,12 +105,13 @@ class Zoning:
             return cls(whole, whole)
         zone, anchor = _anchored(whole, zone)
         zoned = replace(_merged(whole, zone, tabulate=tabulate), anchor=np.full(len(anchor), NOWHERE))
-        site = zoned.cheapest_of(sites).site
+        fallback = zoned.cheapest_of(sites)
+        site = np.where(anchor == NOWHERE, fallback.site, anchor)
         if (site == NOWHERE).any():
             site = np.where(site == NOWHERE, common_sites(city.metric, zone, sites, city.max_distance), site)
-        site = np.where(site == NOWHERE, _commonest(zone, whole.fallback.site, len(site)), site)
-        site = np.where(anchor == NOWHERE, site, anchor)
-        fallback = Assignment(site, zoned.metric.distance(np.arange(len(site)), site))
+            site = np.where(site == NOWHERE, _commonest(zone, whole.fallback.site, len(site)), site)
+        if len(other := np.flatnonzero(site != fallback.site)):
+            fallback = fallback.put(other, Assignment(site[other], zoned.metric.distance(other, site[other])))
         return cls(whole, replace(zoned, anchor=anchor, fallback=fallback), zone, tabulate)
 
     def spread(self, assignment: Assignment) -> Assignment:

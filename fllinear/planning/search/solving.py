@@ -175,14 +175,14 @@ def _bound(best: Best, clock: Clock) -> None:
         best.offer("multiplier adjustment")
     if pairs <= max(_MANY_PAIRS, _PAIRS_A_SECOND * clock.left):
         rounds = _ROUNDS // 4 if problem.move_penalty else _ROUNDS
-        best.relaxed = relax(problem, best.assignment, rounds, _STEPS, clock.share(0.5))
+        best.relaxed = relax(problem, best.assignment, rounds, _STEPS, clock.share(0.6))
         best.offer("relaxation")
 
 
 def solve(problem: Problem, clock: Clock) -> Best:
     """The best plan with no margins that is found by the deadline, with a bound."""
     pairs = len(problem) * int(problem.city.allowed.sum())
-    best = search(problem, clock.share(0.45 if len(problem) <= _HUGE else 0.8))
+    best = search(problem, clock.share(0.3 if len(problem) <= _HUGE else 0.8))
     problem = best.problem
     if pairs <= _TINY_PAIRS and _solve_exactly(best, _SMALL_PAIRS, clock):
         return best
