@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from fllinear.planning.search.bounds import simple_bound
 from fllinear.planning.search.coarsening import Zoning
 from fllinear.planning.search.problem import Clock, Problem
 from fllinear.planning.search.solving import search, solve
+from fllinear.planning.search.steps import recorded_steps
 from fllinear.routing.base import NOWHERE, Assignment
 from fllinear.routing.plane import Plane
 
@@ -46,7 +48,8 @@ def optimal_plan(
     Args:
         city: The public facts.
         people: The true count at each location.
-        time_limit: The seconds that the search may take. A first plan is always finished.
+        time_limit: The seconds that the search may take. A first plan is always finished, and loading the
+            compiled code, once in a process, does not count.
         progress: Is called with the share of the time that is used.
 
     >>> plan = optimal_plan(City.from_arrays([[0, 0], [1, 0], [5, 0]], [1, 3, 2]), [2, 4, 1])
@@ -92,6 +95,9 @@ def best_assignment(city: City, people: Floats, clock: Clock) -> Found:
     shaped = core.zones is not None or core.catchments != "any" or core.start_from is not None
     if not (core.chooses_sites or core.has_limits or shaped or city.turnout < 1):
         return Found(core.cheapest, None, True, True)
+    since = time.monotonic()
+    compile_search()  # That takes seconds the first time, which the search must not lose.
+    clock = replace(clock, end=clock.end + time.monotonic() - since)
     whole = replace(Problem.of(core, people), turnout=city.turnout, room=city.limit / city.turnout)
     zones = None if city.kept_zones is None else labels(city.kept_zones[city.served], len(core))
     zoning = Zoning.of(whole, zones)
@@ -125,7 +131,7 @@ def best_assignment(city: City, people: Floats, clock: Clock) -> Found:
 def _nearest_among(adjacency: Adjacency, units: Ints) -> Ints:
     """For each unit, the one of `units` that the fewest steps between neighbours lead to."""
     origin = dijkstra(adjacency.neighbours, indices=units, min_only=True, return_predecessors=True)[2]
-    return np.where(origin < 0, units[0], origin)
+    return np.asarray(np.where(origin < 0, units[0], origin))
 
 
 def _joined(problem: Problem, found: Assignment, beside: Ints | None) -> Assignment:
@@ -150,10 +156,12 @@ def _joined(problem: Problem, found: Assignment, beside: Ints | None) -> Assignm
     return found.put(waiting, joined.put(staying, before.take(staying)))
 
 
+@cache
 def compile_search() -> None:
     """Compile the search's inner loops, or load them from their cache, so that no plan has to wait."""
     from fllinear.planning.search.relaxation import relax
 
     city = City.from_matrix([[1, 2], [2, 1], [1, 3]], 0, limit=2, opening_cost=1)
-    best = search(Problem.of(city, np.ones(len(city))), Clock())
+    with recorded_steps():  # They are not the caller's.
+        best = search(Problem.of(city, np.ones(len(city))), Clock())
     relax(best.problem, best.assignment, 1, 1, Clock())

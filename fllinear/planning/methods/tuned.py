@@ -35,9 +35,8 @@ def _with_full_headroom(demand: Demand) -> Problem:
     noise = variance(demand.epsilon)
     spread = demand.crowd if demand.silent is None else demand.crowd - demand.silent
     headroom = Headroom(float(-special.ndtri(OVERFLOW / full)), demand.allowance, noise * demand.pooled)
-    problem = replace(
-        problem, headroom=headroom, variance=spread if demand.pooled else spread + noise * problem.draws
-    )
+    spread = spread if demand.pooled else spread + noise * problem.draws
+    problem = replace(problem, headroom=headroom, variance=spread)
     return replace(problem, room=np.where(problem.holds > problem.size.sum(), np.inf, limit))
 
 
@@ -51,7 +50,11 @@ def _with_share(problem: Problem, share: float) -> Problem:
 
 def _fitted(problem: Problem, progress: Progress) -> Assignment:
     """The cheapest assignment found with the full headroom, or with less where room is short."""
-    city, bare, tried = problem.city, _with_share(problem, 0), []
+    city, bare = problem.city, _with_share(problem, 0)
+    tried: list[Assignment] = []
+
+    def attempt(each: Problem) -> None:
+        tried.append(search(each, Clock(), no_progress if tried else progress).assignment)
 
     def has_room(share: float) -> bool:
         held = city.most_room(_with_share(problem, share).holds)
@@ -60,9 +63,7 @@ def _fitted(problem: Problem, progress: Progress) -> Assignment:
     if (first := next(filter(has_room, _HEADROOMS), None)) is not None:
         # A second try is for a part of the town that lacks room, though the whole has enough.
         for share in dict.fromkeys((first * (1 if city.start_from is None else _KEPT_HEADROOM), 0.0)):
-            tried.append(
-                search(_with_share(problem, share), Clock(), no_progress if tried else progress).assignment
-            )
+            attempt(_with_share(problem, share))
             if bare.excess(tried[-1]).max() < 1:
                 return tried[-1]
     # Only people take room now, or they would be sent across town to where a margin is slightly smaller.
@@ -73,11 +74,7 @@ def _fitted(problem: Problem, progress: Progress) -> Assignment:
     least = 0.0 if held >= people else min((people - held) / max(most - held, 1), 1.0)
     for share in dict.fromkeys((max(least, 1e-9), 1.0)):
         room = (1 - share) * np.where(np.isinf(beside), 0, beside) + share * problem.room
-        tried.append(
-            search(
-                replace(problem, headroom=None, room=room), Clock(), no_progress if tried else progress
-            ).assignment
-        )
+        attempt(replace(problem, headroom=None, room=room))
     excess = [bare.excess(each).sum() for each in tried]
     close = [each for each, over in zip(tried, excess, strict=True) if over <= _NEARLY_AS_FULL * min(excess)]
     return min(close, key=lambda each: problem.measure(each).cost)

@@ -61,9 +61,7 @@ def coarsened(problem: Problem, now: Assignment, stride: int, offset: int) -> tu
     """About `stride` neighbours make a unit, whose fallback is their usual shelter. Also gives the groups."""
     metric, kinds = problem.metric, [problem.earlier, problem.anchor]
     # Where the usual shelter may be out of some member's reach with no other to open, all share one.
-    has_gaps = (
-        isinstance(metric, Matrix) and np.isinf(metric.distances).any(axis=0)[problem.city.allowed].any()
-    )
+    has_gaps = isinstance(metric, Matrix) and (np.isinf(metric.distances) & problem.city.allowed).any()
     if problem.city.counts_shelters or has_gaps:
         kinds.append(now.site)
     along = np.empty(len(problem), dtype=np.int64)

@@ -92,7 +92,7 @@ def _random(state: State) -> float:
 @_inner
 def _threshold(state: State, temperature: float) -> float:
     """Metropolis's rule: a move is kept if it costs less than this."""
-    return -temperature * math.log(_random(state) + 1e-300) - _TINY * state.run[0].least_weight
+    return float(-temperature * math.log(_random(state) + 1e-300) - _TINY * state.run[0].least_weight)
 
 
 @_inner

@@ -33,7 +33,7 @@ def _seeded(problem: Problem) -> Ints:
         favourite = np.where(chosen == NOWHERE, favourite, chosen)
     sites, detour = np.flatnonzero(problem.stays_open), problem.worth
     best, lowest = sites, np.inf
-    while count := min(problem.most - len(sites), 1 + int(_GROWTH * len(sites)), np.count_nonzero(detour)):
+    while count := min(problem.most - len(sites), 1 + int(_GROWTH * len(sites)), int((detour > 0).sum())):
         luck = rng.exponential(size=len(problem)) / np.maximum(detour, 1e-300)
         sites = np.union1d(sites, favourite[np.argpartition(luck, count - 1)[:count]])
         found = problem.onto(sites)
@@ -81,7 +81,7 @@ def _more_sites(problem: Problem, now: Assignment, sites: Ints) -> Ints:
     near = near[np.sort(np.unique(near, return_index=True)[1])]
     near = near[near != NOWHERE]
     enough = 1 + np.searchsorted(np.cumsum(problem.holds[near]), _SPARE_ROOM * problem.size[waiting].sum())
-    return near[: min(int(enough), problem.most - len(sites))]
+    return np.asarray(near[: min(int(enough), problem.most - len(sites))])
 
 
 def packed(problem: Problem, sites: Ints, kept: Assignment | None = None, columns: int = _NEAR) -> Assignment:

@@ -227,7 +227,7 @@ class Problem:
         found = self.metric.cheapest(price, sites)
         if self.city.max_distance < np.inf and len(far := units[~self.may_use(units, *found)]):
             near = cheapest_within(self.metric, price, sites, self.city.max_distance, far)
-            able = self.may_use(far, *near)
+            able = np.flatnonzero(self.may_use(far, *near))
             found = found.put(far, Assignment.empty(len(far))).put(far[able], near.take(able))
         own = (self.anchor != NOWHERE) | ((found.site == NOWHERE) & np.isin(self.fallback.site, sites))
         return found.put(units[own], self.fallback.take(units[own]))

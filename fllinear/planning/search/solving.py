@@ -23,11 +23,11 @@ if TYPE_CHECKING:
 _CUT_OFF, _MOVING = 0.7, 1.3  # The penalties for a location, in overheads of one location.
 _LONG_WALK = 4.1  # In mean walks.
 _RESTART_EFFORT = 0.4
-_WORTH_MOVING = 0.01  # Of the overhead: the least gain for which a sound earlier plan is changed.
+_WORTH_MOVING = 0.01  # Of the overhead: the least gain for which an earlier plan is changed.
 _TINY_PAIRS, _SMALL_PAIRS, _MOST_PAIRS = 400, 7_000, 40_000
 _SETTLED_IF_SMALL, _SETTLED = 1e-7, 5e-5  # The gap at which the search ends.
 _NEARLY_SETTLED = 1e-3
-_MANY_PAIRS, _PAIRS_A_SECOND = 3e6, 1.5e6
+_MANY_PAIRS, _PAIRS_A_SECOND = 3e6, 1.5e6  # For the relaxation.
 _HUGE = 200_000  # Units. One cycle then takes most of the time.
 _LIKELY = (0.03, 0.003, 0)  # How often the relaxation must have opened a site for it to be tried, by turns.
 _PATIENCE = 3  # Cycles that gain nothing. Each is twice as long as the one before.
@@ -46,6 +46,7 @@ class Best:
     solved: Rank | None = None
     """From the integer program: no plan that is as good in the first two aims costs less."""
     descended: float = -math.inf
+    """The bound by multiplier adjustment."""
     since: float = field(default_factory=time.monotonic)
 
     @property
@@ -118,13 +119,10 @@ def search(
     best = Best(Annealing(problem), start, reaches_most, since=since)
     deviations = problem.headroom.deviations if problem.headroom is not None and problem.limited else None
     best.offer("first plan" + ("" if deviations is None else f" with headroom of {deviations:.1f} σ"))
-    least_gain = 0.0
-    if np.array_equal(start.site, problem.earlier) and problem.excess(start).max() < 1:
-        least_gain = _WORTH_MOVING * problem.overhead(start)
+    least_gain = _WORTH_MOVING * problem.overhead(start) if np.array_equal(start.site, problem.earlier) else 0
     effort = _RESTART_EFFORT if problem.move_penalty else 1.0
-    best.offer(
-        "annealing", best.annealing.improved(start, clock, effort=effort, progress=progress), least_gain
-    )
+    found = best.annealing.improved(start, clock, effort=effort, progress=progress)
+    best.offer("annealing", found, least_gain)
     may_fit = problem.excess(best.assignment).max() >= 1 and not best.least_excess and clock.left
     if may_fit and best.offer("packing", repacked(problem, best.assignment)):
         best.offer("annealing", best.annealing.improved(best.assignment, clock, effort=effort))
@@ -142,16 +140,14 @@ def _solve_exactly(best: Best, most_pairs: int, clock: Clock) -> bool:
         displaced = max(chosen[-1], 0) if problem.city.counts_shelters and len(chosen) else 0
         worth_opening = (displaced - relaxed.profit[sites] <= slack) | stays[sites]
         sites, ceiling = np.union1d(sites[worth_opening], problem.shelters(now)), relaxed.multipliers + slack
-        ceiling = ceiling if problem.turnout == 1 else np.full(len(problem), np.inf)
     reached = np.flatnonzero(now.site != NOWHERE)
     parts = [[reached, *now.take(reached)]]
     for pairs, _ in pairs_below(problem, sites, ceiling):
         parts.append([column[pairs.site != now.site[pairs.location]] for column in pairs])
         if (most_pairs := most_pairs - len(pairs.site)) < 0:
             return False
-    plan, bound, proven = Program(problem, now, Pairs(*map(np.concatenate, zip(*parts, strict=True)))).best(
-        clock
-    )
+    pairs = Pairs(*map(np.concatenate, zip(*parts, strict=True)))
+    plan, bound, proven = Program(problem, now, pairs).best(clock)
     best.solved, best.proven = problem.measure(plan)._replace(cost=bound), best.proven or proven
     best.offer("integer program", plan)
     return True
@@ -184,12 +180,12 @@ def solve(problem: Problem, clock: Clock) -> Best:
     pairs = len(problem) * int(problem.city.allowed.sum())
     best = search(problem, clock.share(0.3 if len(problem) <= _HUGE else 0.8))
     problem = best.problem
-    if pairs <= _TINY_PAIRS and _solve_exactly(best, _SMALL_PAIRS, clock):
+    solvable, settled = problem.adjacency is None, _SETTLED_IF_SMALL if pairs <= _MOST_PAIRS else _SETTLED
+    if pairs <= _TINY_PAIRS and _solve_exactly(best, _SMALL_PAIRS, clock) and solvable:
         return best
     _bound(best, clock)
     if problem.move_penalty:  # The bound knows nothing of an earlier plan, and so cannot say when to stop.
         return best
-    solvable, settled = problem.adjacency is None, _SETTLED_IF_SMALL if pairs <= _MOST_PAIRS else _SETTLED
     turn = idle = 0
     while clock.left and not best.is_within(settled):
         if idle >= _PATIENCE * (1 if pairs <= _MOST_PAIRS or best.is_within(3 * _NEARLY_SETTLED) else 2):
@@ -200,9 +196,8 @@ def solve(problem: Problem, clock: Clock) -> Best:
                 break
         start, sites = best.assignment, None
         if best.relaxed is not None:
-            sites = np.flatnonzero(
-                (best.relaxed.opened >= _LIKELY[idle % len(_LIKELY)]) & problem.city.allowed
-            )
+            likely = best.relaxed.opened >= _LIKELY[idle % len(_LIKELY)]
+            sites = np.flatnonzero(likely & problem.city.allowed)
             start = start if turn else packed(problem, _rounded(problem, best.relaxed))
         found = best.annealing.improved(start, clock.share(0.9), effort=2.0 ** (turn - 1), sites=sites)
         turn, idle = turn + 1, 0 if best.offer("annealing on likely sites", found) else idle + 1
