@@ -3,7 +3,7 @@
 import difflib
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -51,14 +51,6 @@ class Requests:
         "An earlier plan's assignments.csv. As few locations move as is sensible.",
         group="sites",
         also="file",
-    )
-    max_minutes: float | None = option(
-        None,
-        "Walking limit in minutes",
-        "The longest walk, in minutes.",
-        group="walks",
-        usual=True,
-        metavar="N",
     )
     budget: float | None = option(
         None,
@@ -132,7 +124,7 @@ def open_job(locations: Any, options: Mapping[str, Any], *, people: bool = True,
         if earlier:
             answers.tell(f"Warning: only codes add up, so only the last {answers.spell('reports')} is used.")
         answers = replace(answers, options={**answers.options, "reports": last})
-    if isinstance(locations, list | tuple) and len(locations) == 1:
+    if isinstance(locations, list) and len(locations) == 1:
         (locations,) = locations
     if isinstance(locations, str | os.PathLike) and is_project(Path(locations)):
         _refuse_files(answers)
@@ -150,6 +142,8 @@ def open_job(locations: Any, options: Mapping[str, Any], *, people: bool = True,
     if answers["start_from"] is not None:
         for warning in start_from(work, answers["start_from"]):
             answers.tell(f"Warning: {warning}")
+    for name, reason in _unused(work, answers):
+        answers.tell(f"Warning: {answers.spell(name)} is not used, as {reason}.")
     present(work, answers)
     work.budget, work.other_people = answers["budget"], bool(answers["other_people"])
     return work
@@ -204,11 +198,10 @@ def _apply_settings(work: Workspace, answers: Answers) -> None:
     if (opening_cost := as_number(answers["opening_cost"])) is not None:
         changes["opening_cost"] = opening_cost
     _refuse_without_files(geography, answers)
-    if answers["max_minutes"] is not None:
-        if geography.planar:
-            raise InputError(f"Planar data has no metres, so no minutes. Give {spell('max_distance')}.")
-        metres = replace(work.settings, **changes).metres(answers["max_minutes"])
-        changes["max_distance"] = min(metres, changes.get("max_distance", math.inf))
+    if answers["max_minutes"] is not None and geography.planar:
+        raise InputError(f"Planar data has no metres, so no minutes. Give {spell('max_distance')}.")
+    if {"max_minutes", "max_distance"} & changes.keys():  # Either takes the place of a project's limit.
+        changes = {"max_minutes": None, "max_distance": None, **changes}
     if answers["area"] or answers["sites_area"]:
         changes.setdefault("limit_rule", "area")
     for rule, column in (("area", "area"), ("places", "limit")):
@@ -233,6 +226,24 @@ def _refuse_without_files(geography: Geography, answers: Answers) -> None:
                 f"{answers.spell(name)} is set, but there are no {FILE_ROLES[role].option.label}. Give "
                 f"{answers.spell(role)}, or leave it out."
             )
+
+
+def _unused(work: Workspace, answers: Answers) -> Iterator[tuple[str, str]]:
+    """The options that were given and change nothing, each with the reason."""
+    settings = work.settings
+    idle = {
+        "area_unit": work.geography.candidates.area is None and "the sites have no floor areas",
+        **dict.fromkeys(
+            ("zone", "zones_file"), settings.zones != "given" and f"the rule for zones is {settings.zones}"
+        ),
+        **dict.fromkeys(("today", "today_file"), "only the dashboard compares today's plan"),
+    }
+    for name in answers.options:
+        role = OPTIONS[name].of_file
+        if role and answers[role] is None:
+            yield name, f"there is no {answers.spell(role)}"
+        elif reason := idle.get(name):
+            yield name, reason
 
 
 def _edits(work: Workspace, answers: Answers) -> list[Edit]:

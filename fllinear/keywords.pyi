@@ -193,6 +193,7 @@ class Keywords(TypedDict, total=False):
     use_terrain: bool | None
     start_delay: float | None
     max_distance: float | None
+    max_minutes: float | None
     walking_speed: float | None
     cost_rule: Literal["column", "same", "random"] | None
     opening_assumed: bool | None
@@ -218,7 +219,6 @@ class Keywords(TypedDict, total=False):
     must_open: str | int | Iterable[str | int] | None
     must_close: str | int | Iterable[str | int] | None
     start_from: Any
-    max_minutes: float | None
     budget: float | None
     other_people: bool | None
     download: bool | None

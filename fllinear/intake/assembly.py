@@ -276,7 +276,10 @@ def _together(parts: Sequence[Inputs], blank_limit: float | None) -> Inputs:
         if shared := sum(map(len, spots)) - len(set().union(*spots)):
             warnings.append(f"{shared:,} positions stand in several files of locations. Their people add up.")
         people = np.concatenate([each.people for each in counts])
-        return replace(inputs, counts=Counts(people, counts[0].modelled, tuple(dict.fromkeys(warnings))))
+        columns = tuple(map(np.concatenate, zip(*(each.parts for each in counts), strict=False)))
+        return replace(
+            inputs, counts=Counts(people, counts[0].modelled, tuple(dict.fromkeys(warnings)), columns)
+        )
     if reports := [part.reports for part in parts if part.reports]:
         values, answered = (
             np.concatenate([getattr(each, name) for each in reports]) for name in ("values", "answered")

@@ -65,7 +65,7 @@ def joined_counts(
         cure = "Give each location one row, choose the rows with a test, or count each row as one person."
         refuse(table, matched & (rows[at] > 1), column, "has repeated ids", cure)
     counts = counts_of(among(table, matched), columns, cells)
-    people = np.bincount(at[matched], counts.people, len(keys)).astype(np.int64)
+    people, *parts = (np.bincount(at[matched], each, len(keys)).astype(np.int64) for each in counts.secrets)
     warnings = []
     unmatched = ~matched
     for other in (other for other in about if other is not layer and key in other.columns):
@@ -85,7 +85,7 @@ def joined_counts(
         people[rows == 0] = min(cells.blank_people, LARGEST_COUNT)
         warnings.append(f"{lacking} They are taken as {cells.blank_people}.")
     warnings += [warning for warning in counts.warnings if warning not in sorting_warnings(counts.people)]
-    return Counts(people, warnings=(*warnings, *sorting_warnings(people))), key
+    return Counts(people, warnings=(*warnings, *sorting_warnings(people)), parts=tuple(parts)), key
 
 
 def _keys(layer: Layer, own: Columns, table: Layer, columns: Columns) -> tuple[str, str]:

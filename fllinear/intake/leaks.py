@@ -1,7 +1,7 @@
 """Catch true counts on their way into a plan under another name."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -40,12 +40,15 @@ _NEVER_BY_CHANCE = 1e9
 
 def check_public(geography: Geography, counts: Counts | None) -> None:
     """Refuse a public column that repeats the true counts, also in a file of sites at the same spots."""
-    if counts is None or counts.modelled:
-        return
+    for secret in () if counts is None else counts.secrets:
+        _check_places(geography, secret)
+
+
+def _check_places(geography: Geography, secret: Ints) -> None:
     for what, places in (("locations", geography.locations), ("sites", geography.sites)):
         if places is None:
             continue
-        people = counts.people if what == "locations" else _people_at(places.xy, geography.locations, counts)
+        people = secret if what == "locations" else _people_at(places.xy, geography.locations, secret)
         rows = np.concatenate([_some(people > 0), _some(people == 0)])
         columns = {_ROLES[name]: column for name, column in places.columns().items() if name in _ROLES}
         columns |= {f"column {header!r}": column for header, column in places.extra.items()}
@@ -69,11 +72,16 @@ def picks_by_counts(column: str) -> InputError:
     )
 
 
-def check_columns(layer: Layer, columns: Columns, people: Ints) -> None:
+def check_columns(layer: Layer, columns: Columns, secrets: Iterable[Ints]) -> None:
     """Refuse the columns in use that repeat the counts, as the file has them, before any unit or meaning.
 
-    `people` has the count of each usable row, or -1.
+    Each of the `secrets` has a count for each usable row, or -1.
     """
+    for people in secrets:
+        _check_columns(layer, columns, people)
+
+
+def _check_columns(layer: Layer, columns: Columns, people: Ints) -> None:
     rows = np.concatenate([_some(people > 0), _some(people == 0)])
 
     def repeats(column: str, *, by_header: bool = False) -> bool:
@@ -121,17 +129,17 @@ def check_file(file: File, homes: Sequence[File], locations: Places, counts: Cou
             whole = layer_of(role, file.data, replace(layer.options, where=()))
             layers.append(replace(whole, options=layer.options))
     for each in layers:
-        check_columns(each, columns, _people_in(each, columns, locations, counts))
+        check_columns(each, columns, (_people_in(each, columns, locations, one) for one in counts.secrets))
 
 
-def _people_in(layer: Layer, columns: Columns, locations: Places, counts: Counts) -> Ints:
+def _people_in(layer: Layer, columns: Columns, locations: Places, secret: Ints) -> Ints:
     """The count of the location that each usable row stands on or names, or -1."""
     if layer.where:
-        return _people_at(layer.xy[layer.usable], locations, counts)
+        return _people_at(layer.xy[layer.usable], locations, secret)
     if not columns.location:
         return np.full(layer.usable.sum(), -1)
     at = Named.among(texts(layer, columns.location)[layer.usable], locations).at
-    return np.where(at >= 0, counts.people[at.clip(0)], -1)
+    return np.where(at >= 0, secret[at.clip(0)], -1)
 
 
 def exposure(geography: Geography) -> str:
@@ -173,12 +181,12 @@ def _figure(cell: str) -> float:
         return float(digits) if digits.isdecimal() else math.nan
 
 
-def _people_at(xy: Floats, locations: Places, counts: Counts) -> Ints:
+def _people_at(xy: Floats, locations: Places, secret: Ints) -> Ints:
     """The count at each point, or -1 where no location stands."""
     spots, wanted = locations.xy @ (1, 1j), xy @ (1, 1j)
     order = np.argsort(spots)
     at = order[np.searchsorted(spots[order], wanted).clip(max=len(order) - 1)]
-    return np.where(spots[at] == wanted, counts.people[at], -1)
+    return np.where(spots[at] == wanted, secret[at], -1)
 
 
 def lacks_noise(reports: Reports) -> bool:

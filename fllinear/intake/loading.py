@@ -27,6 +27,13 @@ class Counts:
     modelled: bool = False
     warnings: tuple[str, ...] = ()
     """For the planner's eyes only."""
+    parts: tuple[Ints, ...] = field(default=(), repr=False)
+    """The columns that add up to `people`, rounded up, where there are several. Each is as secret."""
+
+    @property
+    def secrets(self) -> tuple[Ints, ...]:
+        """All that no public column may repeat."""
+        return () if self.modelled else (self.people, *self.parts)
 
 
 def modelled_counts(size: int) -> Counts:
@@ -44,7 +51,7 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
     """The people in each usable row."""
     if stands_in(layer, columns, "people"):
         return Counts(np.ones(layer.usable.sum(), dtype=np.int64))
-    people, blank = np.zeros(layer.usable.sum()), np.zeros(layer.usable.sum(), dtype=bool)
+    parts, blank = [], np.zeros(layer.usable.sum(), dtype=bool)
     for column in columns.counts:
         given = amounts(layer, column, cells)
         if np.isnan(given).any() and cells.blank_people is None:
@@ -54,17 +61,18 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
                 "blank_people",
                 ["0"],
             )
-        people += np.nan_to_num(given, nan=cells.blank_people or 0)
+        parts.append(np.nan_to_num(given, nan=cells.blank_people or 0))
         blank |= np.isnan(given)
     column = " + ".join(columns.counts)
-    people = _whole(layer, column, people, cells.round)
+    people = _whole(layer, column, np.sum(parts, axis=0), cells.round)
     refuse(layer, people > LARGEST_COUNT, column, "is too large", "Check these cells.")
     warnings = sorting_warnings(people)
     if blank.any():
         warnings += (
             f"{blank.sum():,} of {len(people):,} counts are blank, and are taken as {cells.blank_people}.",
         )
-    return Counts(people.astype(np.int64), warnings=warnings)
+    several = tuple(np.ceil(part).astype(np.int64) for part in parts) if len(parts) > 1 else ()
+    return Counts(people.astype(np.int64), warnings=warnings, parts=several)
 
 
 def _whole(layer: Layer, column: str, people: Floats, rounding: str | None) -> Floats:

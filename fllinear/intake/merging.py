@@ -60,6 +60,8 @@ def _column(part: Places, name: str, what: str, blank_limit: float | None) -> An
         return np.full(len(part), _BLANKS[name], dtype=object if _BLANKS[name] == "" else None)
     if name in _NEEDED:
         raise InputError(f"Only some files of {what} have {_NEEDED[name]}. Give them in all, or in none.")
+    if part.limit is not None or part.area is not None:
+        return np.full(len(part), np.nan)  # These sites are limited by the other kind of size.
     if blank_limit is None:
         raise AmbiguousError(
             f"Only some files of {what} give a {'size' if name == 'limit' else 'floor area'}, and these have "
@@ -90,8 +92,8 @@ def without_repeats(sites: Places, geography: Geography, *, own_ids: bool) -> Pl
         if (column := getattr(sites, name)) is None:
             continue
         least, most = column.copy(), column.copy()
-        np.minimum.at(least, group, column)
-        np.maximum.at(most, group, column)
+        np.fmin.at(least, group, column)
+        np.fmax.at(most, group, column)
         changes[name] = (np.where(least == CLOSED, least, most) if name == "status" else least)[first]
     repeated = sites.labels[np.bincount(group, minlength=len(sites)) > 1]
     note = (

@@ -124,7 +124,7 @@ def from_layer(
         )
     )
     if counts is not None and layer.format not in GRID_FORMATS:  # A grid says itself what its cells tell.
-        check_columns(layer, columns, counts.people)
+        check_columns(layer, columns, counts.secrets)
         if layer.unfiltered is not None and not stands_in(layer, columns, "people"):
             _check_tests(layer, columns, cells, table)
     check_public(geography, counts)
@@ -148,7 +148,7 @@ def _check_tests(layer: Layer, columns: Columns, cells: Cells, table: CountTable
             counts = joined_counts(whole, columns, table.table, table.columns, lenient)[0]
     except InputError:  # The other rows may hold anything. The chosen ones have been checked.
         return
-    check_columns(whole, Columns(), counts.people)
+    check_columns(whole, Columns(), counts.secrets)
 
 
 def is_extract(layer: Layer) -> bool:

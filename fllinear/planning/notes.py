@@ -20,7 +20,7 @@ def _about_search(plan: Plan) -> Iterator[str]:
     if plan.excess.any() and city.most_room() >= plan.capacity.sum():
         yield (
             "Other sites have room, but no private plan was found that uses it, and the excess is not proven "
-            "unavoidable. A figure of people for each location helps to find one."
+            "unavoidable. Closer public figures of people help to find one."
         )
     elif not plan.excess.any() and (plan.overflow_chance or 0) > _OVERFLOW_WORTH_TELLING:
         yield "This plan fits, but room is short: with other noise it might well not."

@@ -176,6 +176,14 @@ class Settings:
         blank="None",
         step=100.0,
     )
+    max_minutes: float | None = option(
+        None,
+        "Walking limit in minutes",
+        "The longest walk, in minutes.",
+        group="walks",
+        usual=True,
+        blank="None",
+    )
     walking_speed: float = option(
         1.12,
         "Walking speed (m/s)",
@@ -396,6 +404,12 @@ class Settings:
         """The earlier plan, if it may start this one."""
         kind = OPTIMAL if self.method == "optimal" else PRIVATE
         return self.start if self.start is not None and self.start.starts in (kind, self.digest) else None
+
+    @property
+    def walking_limit(self) -> float | None:
+        """The tighter of the two, in metres on the flat."""
+        timed = None if self.max_minutes is None else self.metres(self.max_minutes)
+        return min((each for each in (self.max_distance, timed) if each is not None), default=None)
 
     def minutes(self, metres: float) -> float:
         return metres / self.walking_speed / 60

@@ -56,8 +56,8 @@ def chief_settings(scenario: Scenario) -> str:
         parts.append("sites limited by their places")
     if settings.most_shelters is not None:
         parts.append(f"at most {counted(settings.most_shelters, 'shelter')}")
-    if settings.max_distance is not None:
-        parts.append(f"walks of at most {walk(scenario, settings.max_distance)}")
+    if settings.walking_limit is not None:
+        parts.append(f"walks of at most {walk(scenario, settings.walking_limit)}")
     if settings.turnout < 1:
         parts.append(f"an assumed turnout of {100 * settings.turnout:g}%")
     if setup.zoned_by:
@@ -136,8 +136,8 @@ def _about_walks(scenario: Scenario) -> Iterator[str]:
         yield f"People walk {settings.walking_speed:g} m a second{slopes}."
     if scenario.setup.timed:
         yield f"They set out {settings.start_delay:g} minutes after the hazard's clock starts. {TIMES_ASSUME}"
-    if settings.max_distance is not None:
-        yield f"The walking limit is {walk(scenario, settings.max_distance)}."
+    if settings.walking_limit is not None:
+        yield f"The walking limit is {walk(scenario, settings.walking_limit)}."
 
 
 def _about_sites(scenario: Scenario) -> Iterator[str]:

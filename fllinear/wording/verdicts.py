@@ -154,7 +154,7 @@ def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
         yield _Condition(TIMES_ASSUME)
     longest = float(plan.distance[plan.served].max(initial=0))
     if not setup.used.planar and settings.minutes(longest) > _LONG_WALK:
-        yield _Condition(f"The longest walk is {walk(scenario, longest)}.", settings.max_distance is None)
+        yield _Condition(f"The longest walk is {walk(scenario, longest)}.", settings.walking_limit is None)
     if len(plan.cut_off):
         apart = counted(len(plan.cut_off), "location lies", "locations lie")
         yield _Condition(f"{apart} apart from the rest of their catchment.")
@@ -187,7 +187,7 @@ def _offer(scenario: Scenario, cure: str) -> Offer | None:
     plain: dict[str, Offer] = {
         Cure.HAZARD_ONLY: Offer("Only the hazard zone evacuates", {"only_hazard_evacuates": True}),
         Cure.MORE_SHELTERS: Offer("Allow more shelters", {"most_shelters": None}),
-        Cure.LONGER_WALKS: Offer("Lift the walking limit", {"max_distance": None}),
+        Cure.LONGER_WALKS: Offer("Lift the walking limit", {"max_distance": None, "max_minutes": None}),
         Cure.TUNED: Offer("Use the tuned method", {"method": "tuned"}),
     }
     return plain.get(cure)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fllinear.arrays import Objects
-from fllinear.errors import InputError, listed
+from fllinear.errors import AmbiguousError, InputError, listed
 from fllinear.intake.given import layer_of, opened
 from fllinear.intake.matching import Named
 from fllinear.io.reading import Layer, ReadOptions, texts
@@ -24,7 +24,11 @@ def start_from(work: Workspace, earlier: Any) -> list[str]:
     """
     if isinstance(earlier, str | Path) and Path(earlier).is_dir():
         earlier = Path(earlier, "assignments.csv")
-    table = layer_of("start_from", opened(earlier), ReadOptions())
+    try:
+        table = layer_of("start_from", opened(earlier), ReadOptions())
+    except AmbiguousError as question:
+        cause = str(question).partition(". ")[0]
+        raise InputError(f"{cause}. Give the earlier plan's assignments.csv as it was written.") from None
     if missing := [name for name in ("id", "shelter") if name not in table.columns]:
         raise InputError(
             f"{table.name} has no column {listed(missing)}. Give an earlier plan's assignments.csv."

@@ -14,9 +14,9 @@ import pytest
 
 import fllinear as fl
 from fllinear.cli import main
-from fllinear.job import OPTIONS
+from fllinear.job import OPTIONS, open_job
 from fllinear.options import declared, restored, stored
-from fllinear.project.file import settings_from, settings_tree
+from fllinear.project.file import save_project, settings_from, settings_tree
 from fllinear.town.presentation import Presentation
 from fllinear.town.settings import Edit, Settings
 
@@ -37,7 +37,7 @@ STORED_SETTINGS = {
     "walking_speed": 0.89, "time_limit": 3.0, "noise_per": "zone", "most_people": 9.0, "set_aside": ("a",),
     "confirmed": ("b",), "opening_cost": 11.0, "opening_assumed": True, "most_shelters": 3, "turnout": 0.2,
     "zones": "none", "preset": ("zones",), "site_size": 300, "catchments": "connected", "use_arrival": False,
-    "use_terrain": False, "start_delay": 10.0,
+    "use_terrain": False, "start_delay": 10.0, "max_minutes": 12.0,
 }  # fmt: skip
 STORED_EDIT = {
     "action": "pin", "site": "new", "x": 1.0, "y": 2.0, "name": "Barn", "cost": 3.0, "limit": 4.0,
@@ -194,3 +194,19 @@ def test_batches_of_codes_add_up(tmp_path, capsys):
 def test_an_option_with_no_file_to_act_on_is_refused(given, role):
     with pytest.raises(fl.InputError, match=f"Give {role}=, or leave it out"):
         fl.plan_shelters(HOMES, **given)
+
+
+def test_a_limit_in_minutes_stays_one_in_a_project(tmp_path):
+    work = open_job(HOMES, {"sites": SITES, "method": "optimal", "max_minutes": 9})
+    (tmp_path / "kept.fllinear").write_bytes(save_project(work, with_counts=True))
+    for given, served in (({}, 2), ({"walking_speed": 0.8}, 1), ({"max_distance": 2000}, 3)):
+        assert len(fl.plan_shelters(tmp_path / "kept.fllinear", **given).plan.served) == served
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"arrival_unit": "hours"}, {"area_unit": "ha"}, {"zone": "id", "zones": "none"}, {"today": "now"}],
+)
+def test_an_option_that_changes_nothing_is_named(given):
+    with pytest.warns(UserWarning, match=f"{next(iter(given))}= is not used, as"):
+        fl.plan_shelters(HOMES.assign(now="west"), sites=SITES, method="optimal", **given)

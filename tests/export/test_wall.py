@@ -272,3 +272,21 @@ def test_a_file_sorted_by_its_counts_gets_a_warning():
         "sorted by their count"
         in workspace_of(sorted(homes(), key=lambda row: row["people"])).counts.warnings[0]
     )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"sites": "same", "sites_public": ["kids", "adults"]},
+        {"sites": "same", "sites_where": "kids >= 3"},
+        {"counts": "same", "public": "kids"},
+        {"public": "copy"},
+        {"where": "copy > 1"},
+    ],
+)
+def test_each_of_several_columns_of_people_is_as_secret_as_their_sum(options):
+    rows = [{**row, "kids": row["people"] // 3, "copy": row["people"] // 3, "adults": 100} for row in homes()]
+    file = (Upload("homes.csv", table(rows)),)
+    given = {name: file if value == "same" else value for name, value in options.items()}
+    with pytest.raises(fl.InputError, match="true counts"):
+        open_job(file, {"people": ["kids", "adults"], **given})

@@ -127,3 +127,11 @@ def test_a_refuge_is_marked_by_a_column_an_id_or_a_name(job, refuge):
     assert job(sites=sites, refuge=refuge).geography.sites.refuge.tolist() == [True, False, False]
     with pytest.raises(InputError, match="no site's id or name"):
         job(refuge="tower")
+
+
+@pytest.mark.parametrize("rule", [None, "area"])
+def test_sites_with_places_and_sites_with_floor_areas_each_keep_their_size(job, rule):
+    halls = (Upload("halls.csv", b"id,lon,lat,capacity\nhall,9.0,50.0,150\n"),)
+    gyms = (Upload("gyms.csv", b"id,lon,lat,area_m2\ngym,9.01,50.0,350\n"),)
+    work = job("id,lon,lat,people\na,9.0,50.001,7\n", sites=[halls, gyms], limit_rule=rule)
+    assert work.setup().city.limit.tolist() == [150, 100]
