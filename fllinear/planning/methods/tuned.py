@@ -8,7 +8,6 @@ from scipy import special
 from fllinear.arrays import Progress, no_progress
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.methods.paper import best_reconnections, paper_margin_cost, reconnect
-from fllinear.planning.methods.polish import polish
 from fllinear.planning.search.coarsening import Zoning
 from fllinear.planning.search.problem import Clock, Headroom, Problem
 from fllinear.planning.search.solving import search
@@ -80,10 +79,6 @@ def _fitted(problem: Problem, progress: Progress) -> Assignment:
     return min(close, key=lambda each: problem.measure(each).cost)
 
 
-def _polished(demand: Demand, problem: Problem, starts: list[Assignment]) -> Assignment:
-    return polish(problem, starts, lambda each: demand.expected_cost(demand.with_exact_margins(each)))
-
-
 def _in_papers_model(demand: Demand, problem: Problem, delta: float | None, progress: Progress) -> Design:
     """Never dearer, in expected cost, than the paper's methods with `delta` or with the δ they would pick."""
     (_, start), (_, papers_best) = best_reconnections(
@@ -92,7 +87,7 @@ def _in_papers_model(demand: Demand, problem: Problem, delta: float | None, prog
         lambda done: progress(0.25 * done),
     )
     found = search(problem, Clock(), lambda done: progress(0.25 + 0.7 * done), start).assignment
-    best = demand.with_exact_margins(_polished(demand, problem, [found, start]))
+    best = demand.with_exact_margins(found)
     for rival in [papers_best] if delta is None else [papers_best, reconnect(demand.city, delta)]:
         if demand.expected_cost(demand.with_paper_margins(rival)) < demand.expected_cost(best):
             best = min(best, demand.with_exact_margins(rival), key=demand.expected_cost)
@@ -108,4 +103,4 @@ def tuned(demand: Demand, delta: float | None, progress: Progress = no_progress)
     if plain and not (city.chooses_sites or demand.pooled or demand.follows):
         return _in_papers_model(demand, problem, delta, progress)
     found = search(problem, Clock(), lambda done: progress(0.9 * done)).assignment
-    return demand.with_exact_margins(_polished(demand, problem, [found]) if plain else zoning.spread(found))
+    return demand.with_exact_margins(zoning.spread(found))

@@ -84,10 +84,8 @@ def state_of(problem: Problem, table: Table, now: Assignment, *, offers: bool = 
     units["cost"][own["unit"]] = own["cost"]
 
     sites, by_site = np.zeros(len(real) + 1, moves.SITE), pairs[:0]
-    sites["room"], sites["stays"] = (
-        np.append(problem.room[real], np.inf),
-        np.append(problem.stays_open[real], 1),
-    )
+    sites["room"] = np.append(problem.room[real], np.inf)
+    sites["stays"] = np.append(problem.stays_open[real], True)
     sites["opening"][:-1], sites["price"][:-1] = city.opening_cost[real], city.cost[real]
     if offers:
         each = pairs["cost"] / (problem.people[unit] + 1e-9)
@@ -152,6 +150,7 @@ class _Cooling:
         self.annealing, self.problem, self.task, self.done = annealing, problem, task, 0.0
         # With nothing to weigh but walks, the best shelter is plain to see, and only the sites need luck.
         self.is_plain = not problem.limited and problem.adjacency is None
+        self.overhead, self.shelters = 0.0, 1
         self.sweeps = max(steps / len(problem) / (7 if self.is_plain and len(task.sites) else 1), 4)
         self.stages = int(min(_STAGES, self.sweeps))
         self.pace = float(np.clip(self.sweeps**-0.5, 0.03, 0.25))
@@ -184,10 +183,9 @@ class _Cooling:
         run, heat, (first, last) = state.run, self.task.heat, _SETTLING
         ease = float(np.clip((last - self.done) / (last - first), 0, 1))
         shifts = 0 if self.is_plain else _HOT_SHIFTS if heat > _WARM else _WARM_SHIFTS
+        shifts *= _SHIFT_COOLING**self.done
         run["temperature"] = self.overhead / self.shelters * heat * min(_COLD / heat, 1 / 3) ** self.done
-        run["shift_temperature"] = (
-            self.overhead / len(self.problem) * shifts * _SHIFT_COOLING**self.done * ease
-        )
+        run["shift_temperature"] = self.overhead / len(self.problem) * shifts * ease
         run["rise"], run["fall"] = 1 + self.pace, 1 - self.pace * ease
         if ease < 1:
             run["toll"] *= 1.05 * (run["shelters"] > run["most"])

@@ -9,7 +9,7 @@ counts only once all sites have been priced. Importing this loads numba, so impo
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,22 +42,23 @@ class Relaxed:
     """By site: how much of the time it was open of late."""
 
 
-@kernel
-def _knapsacks(
-    starts: Any,
-    unit: Any,
-    cost: Any,
-    people: Any,
-    multipliers: Any,
-    room: Any,
-    most_price: float,
-    scratch: Any,
-    out: Any,
-) -> None:
-    """Each site takes the units that gain most for a person, and a part of the last, until it is full.
+class _Arrays(NamedTuple):
+    """Pairs, site by site, as the compiled loops take them."""
 
-    The rows of `out` get its profit, the price of its room, and the part that it takes at that very price.
-    """
+    starts: Ints
+    unit: Ints
+    cost: Floats
+    people: Floats
+    room: Floats
+    scratch: Floats
+    out: Floats
+    """Rows for each site's profit, the price of its room, and the part that it takes at that very price."""
+
+
+@kernel
+def _knapsacks(arrays: _Arrays, multipliers: Floats, most_price: float) -> None:
+    """Each site takes the units that gain most for a person, and a part of the last, until it is full."""
+    starts, unit, cost, people, room, scratch, out = arrays
     for at in range(len(room)):
         count, load, profit = 0, 0.0, 0.0
         for pair in range(starts[at], starts[at + 1]):
@@ -94,10 +95,9 @@ def _knapsacks(
 
 
 @kernel
-def _serve(
-    starts: Any, unit: Any, cost: Any, people: Any, multipliers: Any, chosen: Any, out: Any, lack: Any
-) -> None:
+def _serve(arrays: _Arrays, multipliers: Floats, chosen: Ints, lack: Floats) -> None:
     """Take off `lack` how much of each unit the chosen sites serve."""
+    starts, unit, cost, people, _, _, out = arrays
     for at in chosen:
         for pair in range(starts[at], starts[at + 1]):
             gain = (multipliers[unit[pair]] - cost[pair]) / people[unit[pair]]
@@ -105,41 +105,31 @@ def _serve(
 
 
 class Offers:
-    """Pairs, site by site."""
+    """What the sites of some pairs, which come site by site, make of the multipliers."""
 
     def __init__(self, problem: Problem, pairs: Pairs, cost: Floats) -> None:
-        self.problem, self.people = problem, problem.people + 1e-12
-        starts = np.flatnonzero(np.diff(pairs.site, prepend=NOWHERE))
-        self.sites, self.starts = pairs.site[starts], np.append(starts, len(cost))
-        self.unit, self.cost = pairs.location.astype(np.int32), cost
-        self.scratch = np.zeros((int(np.diff(self.starts).max(initial=0)) + 1, 4))
-        self.out = np.zeros((3, len(starts)))
+        first = np.flatnonzero(np.diff(pairs.site, prepend=NOWHERE))
+        self.penalty, self.sites, starts = problem.penalty, pairs.site[first], np.append(first, len(cost))
+        scratch, out = np.zeros((np.diff(starts).max(initial=0) + 1, 4)), np.zeros((3, len(first)))
+        people, room = problem.people + 1e-12, problem.room[self.sites]
+        self.arrays = _Arrays(starts, pairs.location, cost, people, room, scratch, out)
 
     def add_prices(self, multipliers: Floats, profit: Floats, price: Floats) -> None:
-        """Add each site's profit and price."""
-        room, penalty = self.problem.room[self.sites], self.problem.penalty
-        _knapsacks(
-            self.starts, self.unit, self.cost, self.people, multipliers, room, penalty, self.scratch, self.out
-        )
-        profit[self.sites] += self.out[0]
-        price[self.sites] += self.out[1]
+        """Add each site's profit, and the price of its room."""
+        _knapsacks(self.arrays, multipliers, self.penalty)
+        profit[self.sites] += self.arrays.out[0]
+        price[self.sites] += self.arrays.out[1]
 
     def subgradient(self, multipliers: Floats, chosen: Ints) -> Floats:
         """After `add_prices`."""
-        lack, is_chosen = np.ones(len(multipliers)), np.zeros(len(self.problem.room), dtype=bool)
-        is_chosen[chosen] = True
-        at = np.flatnonzero(is_chosen[self.sites])
-        _serve(self.starts, self.unit, self.cost, self.people, multipliers, at, self.out, lack)
+        lack = np.ones(len(multipliers))
+        _serve(self.arrays, multipliers, np.flatnonzero(np.isin(self.sites, chosen, kind="table")), lack)
         return lack
 
 
-def _priced(problem: Problem, offers: Any, multipliers: Floats) -> tuple[Floats, Floats]:
-    """Every site's net profit and price, from these batches of offers."""
-    profit = np.where(problem.city.allowed, -problem.city.opening_cost, -np.inf)
-    price = np.zeros(len(profit))
-    for each in offers:
-        each.add_prices(multipliers, profit, price)
-    return profit, price
+def _unpriced(problem: Problem) -> tuple[Floats, Floats]:
+    """Every site's net profit and price, if it serves nobody."""
+    return np.where(problem.city.allowed, -problem.city.opening_cost, -np.inf), np.zeros(len(problem.room))
 
 
 def _chosen(problem: Problem, profit: Floats) -> Ints:
@@ -163,13 +153,11 @@ class _Volume:
         self.opened[problem.shelters(start)] = 1
 
     def _try(self, offers: Offers, multipliers: Floats) -> tuple[float, Floats, Ints]:
-        profit = _priced(self.problem, [offers], multipliers)[0]
+        profit, price = _unpriced(self.problem)
+        offers.add_prices(multipliers, profit, price)
         chosen = _chosen(self.problem, profit)
-        return (
-            float(multipliers.sum() - profit[chosen].sum()),
-            offers.subgradient(multipliers, chosen),
-            chosen,
-        )
+        bound = float(multipliers.sum() - profit[chosen].sum())
+        return bound, offers.subgradient(multipliers, chosen), chosen
 
     def climb(self, offers: Offers, ceiling: Floats, scale: Floats, steps: int, clock: Clock) -> None:
         best, lack, _ = self._try(offers, self.multipliers)
@@ -230,8 +218,10 @@ def relax(problem: Problem, start: Assignment, rounds: int, steps: int, clock: C
     best: Relaxed | None = None
     offers: Offers | None = None
     for turn in range(rounds + 1):
-        profit, price = _priced(problem, [] if offers is None else [offers], volume.multipliers)
-        if offers is None:
+        profit, price = _unpriced(problem)
+        if offers is not None:
+            offers.add_prices(volume.multipliers, profit, price)
+        else:
             paying = 0
             for pairs, cost in pairs_below(problem, everywhere, volume.multipliers):
                 if not clock.left:
@@ -249,18 +239,12 @@ def relax(problem: Problem, start: Assignment, rounds: int, steps: int, clock: C
         ceiling = np.minimum(volume.multipliers + _HEADROOM * scale, problem.unreached_cost)
         count = int(len(everywhere) * budget / ((1 + 1.5 * _HEADROOM) ** 2 * paying + 1))
         count = max(count, 3 * len(problem.shelters(start)), 100)
-        sites = (
-            everywhere
-            if count >= len(everywhere)
-            else _working_sites(volume, everywhere, profit, home, count, turn)
-        )
-        if not (found := list(pairs_below(problem, sites, ceiling))):
+        sites = _working_sites(volume, everywhere, profit, home, count, turn)
+        if not (found := [(*pairs, cost) for pairs, cost in pairs_below(problem, sites, ceiling)]):
             break
-        columns = zip(*(pairs for pairs, _ in found), strict=True)
-        offers = Offers(
-            problem, Pairs(*map(np.concatenate, columns)), np.concatenate([cost for _, cost in found])
-        )
+        *columns, cost = map(np.concatenate, zip(*found, strict=True))
+        offers = Offers(problem, Pairs(*columns), cost)
         # A sixth of the time is kept to price all sites.
         volume.climb(offers, ceiling, scale, steps, clock.share(5 / 6))
-        offers = offers if sites is everywhere else None
+        offers = offers if len(sites) == len(everywhere) else None
     return best
