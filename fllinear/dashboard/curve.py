@@ -44,7 +44,7 @@ def show_curve(work: Workspace) -> None:
     if fit is not None:
         room = " and have room" if work.setup().city.has_limits else ""
         _offer(work, fit, f"The fewest found that reach {who}{room}", "fit")
-    if fit is not None and fit.allowed == 1 and work.settings.max_distance is None:
+    if fit is not None and fit.allowed == 1 and work.settings.walking_limit is None:
         st.caption("With no walking limit, one shelter reaches everyone.")
     st.caption(
         "Click a point to plan with that many. A diamond is not workable.",
@@ -85,7 +85,7 @@ def _charts(work: Workspace, curve: ShelterCurve) -> None:
     rows = pd.DataFrame(curve.points)
     rows["workable"], rows["present"] = (rows.unreached + rows.excess) == 0, rows.allowed == present.allowed
     unit = work.geography.unit
-    reached = "People with a way there" if work.settings.max_distance is None else "People within the limit"
+    reached = "People with a way there" if work.settings.walking_limit is None else "People within the limit"
     panels = {
         "money": ({"spent": "Money spent", "opening": "Of it, on opening"}, ",.4~r"),
         "walks": ({"median_walk": f"Median walk ({unit})", "worst_walk": f"Longest walk ({unit})"}, ",.3~r"),

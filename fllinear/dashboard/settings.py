@@ -4,12 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.widgets import choice, guarded, kept, number, option_widget, plain, uploader
+from fllinear.dashboard.widgets import choice, guarded, kept, option_widget, plain, uploader
 from fllinear.errors import InputError, listed
 from fllinear.intake.sources import SAMPLES
 from fllinear.intake.surfaces import with_modelled_flood
 from fllinear.io.reading import Upload
-from fllinear.options import GROUPS, check_amount, declared
+from fllinear.options import GROUPS, declared
 from fllinear.town.geography import Places
 from fllinear.town.settings import NOISE_ADDERS, Settings
 from fllinear.wording import assumptions, promises
@@ -128,9 +128,11 @@ def _earlier_plan(work: Workspace) -> None:
 
 
 def _walks(work: Workspace) -> Any:
-    def store_minutes(minutes: float | None) -> None:
-        check_amount(minutes or 0, "The walking limit")
-        work.adjust(max_distance=None if minutes is None else round(work.settings.metres(minutes), 1))
+    def limit(name: str, **changes: Any) -> None:
+        def store(value: float | None) -> None:
+            work.adjust(**{"max_distance": None, "max_minutes": None, name: value})
+
+        option_widget(_DECLARED[name], getattr(work.settings, name), store, help="", **changes)
 
     def flood() -> None:
         work.revise(with_modelled_flood(work.geography))
@@ -140,18 +142,10 @@ def _walks(work: Workspace) -> Any:
     _heading("walks")
     left, right = st.columns(2)
     with left:
-        setting(
-            work,
-            "max_distance",
-            label=f"Walking limit ({geography.unit})",
-            help="",
-            **_planar_step(work, 0.05),
-        )
-    if not geography.planar:
-        limit = settings.max_distance
-        minutes = None if limit is None else round(settings.minutes(limit), 1)
+        limit("max_distance", label=f"Walking limit ({geography.unit})", **_planar_step(work, 0.05))
+    if not geography.planar or settings.max_minutes is not None:
         with right:
-            number("Or in minutes", minutes, store_minutes, blank="None")
+            limit("max_minutes", label="Or in minutes")
     if geography.arrival is not None:
         setting(work, "use_arrival")
         setting(work, "start_delay", help="", step=5.0)
