@@ -139,7 +139,7 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
         must_close=(sites.status == CLOSED) | reach.unsafe,
         limit=sites.limit,
         evacuates=evacuates,
-        max_distance=settings.max_distance,
+        max_distance=settings.walking_limit,
         opening_cost=sites.opening_cost / rate,
         most_shelters=settings.most_shelters,
         turnout=settings.turnout,
@@ -257,11 +257,12 @@ def _costs(geography: Geography, sites: Places, settings: Settings, rate: float)
 def _limits(sites: Places, settings: Settings) -> Floats:
     if settings.site_size is not None:
         return np.full(len(sites), float(settings.site_size))
-    if settings.limit_rule == "places" and sites.limit is not None:
-        return np.floor(sites.limit)
-    if settings.limit_rule == "area" and sites.area is not None:
-        return np.floor(sites.area / settings.area_per_person * (1 + 1e-12))
-    return np.full(len(sites), np.inf)
+    by_area = None if sites.area is None else sites.area / settings.area_per_person * (1 + 1e-12)
+    own, other = (by_area, sites.limit) if settings.limit_rule == "area" else (sites.limit, by_area)
+    if settings.limit_rule == "none" or own is None:
+        return np.full(len(sites), np.inf)
+    # Of several files of sites, some may give places and others floor areas.
+    return np.floor(own if other is None else np.where(np.isnan(own), other, own))
 
 
 def _about_ground(used: Geography, city: City) -> Iterator[str]:
