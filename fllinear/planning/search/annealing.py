@@ -133,6 +133,7 @@ class _Task:
     """Those that may open. With none, no site opens or closes."""
     effort: float
     heat: float
+    cold: float
     clock: Clock
     progress: Progress
 
@@ -184,7 +185,8 @@ class _Cooling:
         ease = float(np.clip((last - self.done) / (last - first), 0, 1))
         shifts = 0 if self.is_plain else _HOT_SHIFTS if heat > _WARM else _WARM_SHIFTS
         shifts *= _SHIFT_COOLING**self.done
-        run["temperature"] = self.overhead / self.shelters * heat * min(_COLD / heat, 1 / 3) ** self.done
+        cooling = min(self.task.cold / heat, 1 / 3)
+        run["temperature"] = self.overhead / self.shelters * heat * cooling**self.done
         run["shift_temperature"] = self.overhead / len(self.problem) * shifts * ease
         run["rise"], run["fall"] = 1 + self.pace, 1 - self.pace * ease
         if ease < 1:
@@ -262,7 +264,10 @@ class Annealing:
         progress: Progress = no_progress,
     ) -> Assignment:
         """One cycle through the levels, in which only these `sites` may open. The outcome may be worse."""
-        problem = self.problem
-        heat = _HOT_IF_LIMITED if problem.limited and sites is None else _HOT
-        sites = problem.undominated if sites is None else sites
-        return self._cycle(problem, start, _Task(sites, effort, heat, clock, progress))
+        problem, heat, cold = self.problem, _HOT, _COLD
+        if sites is None:
+            sites, heat = problem.undominated, _HOT_IF_LIMITED if problem.limited else _HOT
+        elif not problem.limited:  # The more units a shelter has, the less two likely sites differ.
+            finer = np.clip(_UNITS_A_SHELTER * len(problem.shelters(start)) / len(problem), 0.1, 1)
+            heat, cold = heat * finer**0.5, cold * finer
+        return self._cycle(problem, start, _Task(sites, effort, heat, cold, clock, progress))

@@ -20,7 +20,7 @@ from fllinear.routing.base import NOWHERE, Assignment, Pairs
 if TYPE_CHECKING:
     from fllinear.planning.search.relaxation import Relaxed
 
-_CUT_OFF, _MOVING = 0.7, 1.3  # The penalties for a location, in overheads of one location.
+_CUT_OFF, _MOVING = 0.7, 1.6  # The penalties for a location, in overheads of one location.
 _LONG_WALK = 4.1  # In mean walks.
 _RESTART_EFFORT = 0.4
 _WORTH_MOVING = 0.01  # Of the overhead: the least gain for which an earlier plan is changed.
