@@ -52,14 +52,19 @@ def best_chances(city: City, people: Floats | Ints | None, *, usable: float = 1.
                 break
             pairs[late[crowded]] = (given_up[crowded] <= minutes) & near[late[crowded]]
     if city.counts_shelters and city.zones is not None:
-        _keep_zones_within(pairs, city.zones, chosen, city.evacuates)
+        going = city.evacuates & pairs[:, chosen].any(axis=1)
+        _keep_zones_within(pairs, city.zones, _sparing_zones(city, pairs, going, chosen), going)
     pairs[city.sent.location, city.sent.site] = True
     return replace(city, metric=Timed.of(timetable, pairs | (in_time & ~near)))
 
 
+def _must_open(city: City) -> Bools:
+    return city.pinned | np.isin(np.arange(len(city.cost)), city.sent.site)
+
+
 def _saving_most(city: City, timetable: Timetable, near: Bools, weight: Floats) -> Ints:
     """The sites with the most people in time, then with the fewest minutes late, then with short walks."""
-    pinned = city.pinned | np.isin(np.arange(len(city.cost)), city.sent.site)
+    pinned = _must_open(city)
     chosen = np.flatnonzero(pinned)
     plain = replace(city, metric=Timed.of(timetable), pinned=pinned, zones=None)
     if len(plain.served):
@@ -122,10 +127,38 @@ def _crowded(pairs: Bools, people: Floats, room: Floats) -> Bools:
     return np.isin(kind, breadth_first_order(unused, source, return_predecessors=False))
 
 
-def _keep_zones_within(pairs: Bools, zones: Ints, chosen: Ints, evacuates: Bools) -> None:
+def _takes_whole(pairs: Bools, zones: Ints, going: Bools) -> Bools:
+    """For each zone and site, whether all members who are `going` may go there."""
+    rows = np.flatnonzero(going)
+    members = coo_array(
+        (np.ones(len(rows), dtype=bool), (zones[rows], rows)), shape=(zones.max() + 1, len(zones))
+    )
+    return np.asarray(~(members @ ~pairs))
+
+
+def _sparing_zones(city: City, pairs: Bools, going: Bools, chosen: Ints) -> Ints:
+    """The chosen sites, or others that take all who are `going` too, and keep more zones whole."""
+    assert city.zones is not None
+    whole = _takes_whole(pairs, city.zones, going)
+    possible, kept = whole.any(axis=1), whole[:, chosen].any(axis=1)
+    if (kept == possible).all():
+        return chosen
+    # The members of a zone that no site takes whole each stand for themselves.
+    units = np.concatenate([whole[possible], pairs[going & ~possible[city.zones]]])
+    pinned = _must_open(city)
+    zoned = City.from_matrix(
+        np.where(units, 1.0, np.inf),
+        0,
+        must_open=pinned,
+        must_close=~city.allowed,
+        most_shelters=city.most_shelters,
+    )
+    other = np.union1d(sites_that_reach_most(zoned.core, np.ones(len(zoned.served))), np.flatnonzero(pinned))
+    better = pairs[np.ix_(going, other)].any(axis=1).all() and whole[:, other].any(axis=1).sum() > kept.sum()
+    return other if better else chosen
+
+
+def _keep_zones_within(pairs: Bools, zones: Ints, chosen: Ints, going: Bools) -> None:
     """Leave only the chosen sites to a zone that none of them can take whole. It is then split among them."""
-    going = evacuates & pairs[:, chosen].any(axis=1)
-    whole = np.zeros(zones.max() + 1, dtype=bool)
-    for site in chosen:
-        whole |= sums(zones[going], ~pairs[going, site], len(whole)) == 0
-    pairs[~whole[zones]] &= np.isin(np.arange(pairs.shape[1]), chosen)
+    kept = _takes_whole(pairs[:, chosen], zones, going).any(axis=1)
+    pairs[~kept[zones]] &= np.isin(np.arange(pairs.shape[1]), chosen)

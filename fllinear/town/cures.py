@@ -13,6 +13,7 @@ from fllinear.planning.plan import Plan
 from fllinear.planning.verdict import Cure, Fault
 from fllinear.routing.hilbert import curve_order
 from fllinear.routing.timed import Timed, Timetable
+from fllinear.town.geography import CLOSED
 from fllinear.town.setup import Setup
 
 _FASTEST = 2.0  # Metres a second. Beyond it people run, which few keep up.
@@ -66,6 +67,8 @@ class LateCures:
     @cached_property
     def speed(self) -> float | None:
         """The least speed, to a hundredth of a m/s, at which everyone is in time without running."""
+        if self.setup.used.distances is not None and self.setup.geography.distances_in_minutes:
+            return None  # No speed changes a table's minutes.
         walker = self._timetable.walker
 
         def will_do(hundredths: int) -> bool:
@@ -78,9 +81,14 @@ class LateCures:
 
     @cached_property
     def refuge(self) -> Refuge | None:
-        """The best of the sites that the hazard closes and of some spots among the late."""
+        """The best of the sites that only the hazard closes and of some spots among the late."""
         walker, late = self._timetable.walker, self.plan.late
-        by_site = (self._timetable.to_spare[late] >= 0).sum(axis=0) * self.setup.reach.unsafe
+        city, timetable = self.plan.city, self._timetable
+        would_open = (
+            self.setup.reach.unsafe & (self.setup.used.candidates.status != CLOSED) & (city.limit > 0)
+        )
+        saves = (timetable.to_spare[late] >= 0) & (timetable.effort[late] <= city.max_distance)
+        by_site = saves.sum(axis=0) * would_open
         spots = late[curve_order(self.plan.city.xy[late])][:: math.ceil(len(late) / _SPOTS_TRIED)]
         by_spot = [
             int((walker.latest_to_home(spot, late) >= walker.conditions.delay).sum()) for spot in spots

@@ -118,7 +118,7 @@ def _about_arrival(used: Geography, arrival: Grid, settings: Settings) -> Iterat
     if used.distances is not None:
         yield (
             "The table of distances has no routes, so each walk is tested against the hazard along the "
-            "straight line, in the time that the table gives. Give streets to test the real routes."
+            "straight line, in the time that the table gives. To test real routes, give streets and no table."
         )
     elif used.streets is None:
         yield (

@@ -10,10 +10,10 @@ from fllinear.arrays import Bools, Floats, Ints
 from fllinear.errors import InputError, listed
 from fllinear.planning.city import City, check_most_shelters
 from fllinear.planning.lateness import best_chances
-from fllinear.routing.base import Metric
+from fllinear.routing.base import NOWHERE, Metric
 from fllinear.routing.conditions import Conditions
 from fllinear.routing.neighbourhoods import neighbourhoods
-from fllinear.routing.timed import Timed, Timetable
+from fllinear.routing.timed import Timed, Timetable, minutes_to_spare
 from fllinear.routing.walking import AlongStreets, Walker, walker_on
 from fllinear.samples.synthetic import random_costs
 from fllinear.town.edits import edited, sent_by_hand
@@ -132,11 +132,20 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
     ways = ways_of(geography, used, settings)
     walker, metric = ways.walked(used, settings)
     zoned_by, zones = _zones(geography, ways, settings, evacuates)
+    closed, sent_to = (sites.status == CLOSED) | reach.unsafe, sent_by_hand(used, settings)
+    if sent_to is not None:
+        _check_sent(
+            used,
+            metric,
+            np.where(True if evacuates is None else evacuates, sent_to, NOWHERE),
+            closed,
+            settings,
+        )
     city = City.on(
         metric,
         sites.cost / rate,
         must_open=sites.status == MUST_OPEN,
-        must_close=(sites.status == CLOSED) | reach.unsafe,
+        must_close=closed,
         limit=sites.limit,
         evacuates=evacuates,
         max_distance=settings.walking_limit,
@@ -145,7 +154,7 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
         turnout=settings.turnout,
         zones=zones,
         catchments=settings.catchments,
-        sent_to=sent_by_hand(used, settings),
+        sent_to=sent_to,
     )
     city = best_chances(city, geography.locations.expected, usable=_BESIDE_MARGINS)
     notes = [
@@ -157,6 +166,11 @@ def build_setup(geography: Geography, settings: Settings) -> Setup:
         notes.append(f"Changes to these sites do not apply, as they are not in use: {listed(unknown)}.")
     if geography.distances is not None and used.distances is None:
         notes.append("The table of distances is not used, as it holds only the ways to the candidate sites.")
+    if geography.streets is not None and settings.use_streets and used.streets is None:
+        closing = ", and the hazard closes none" if settings.hazard_closes_streets else ""
+        notes.append(
+            f"The streets are not walked{closing}, as the table of distances says how long each walk is."
+        )
     if geography.terrain is not None and settings.use_terrain and used.terrain is None:
         notes.append("The terrain is not used, as the table of distances says how long each walk is.")
     notes += dict.fromkeys([*geography.locations.notes, *sites.notes, *_about_files(used)])
@@ -219,6 +233,28 @@ def _check_pinned(sites: Places, flooded: Bools, settings: Settings) -> None:
             "that is safe in the hazard as a refuge (in a command, --refuge)."
         )
     check_most_shelters(settings.most_shelters, int(pinned.sum()))
+
+
+def _check_sent(used: Geography, metric: Metric, sent_to: Ints, closed: Bools, settings: Settings) -> None:
+    """Refuse, by name, locations that were sent by hand to a site which the settings now rule out."""
+    rows = np.flatnonzero(sent_to != NOWHERE)
+    if not len(rows):
+        return
+    site, limit = sent_to[rows], settings.walking_limit
+    walk = metric.distance(rows, site)
+    faults = {
+        "cannot open": (closed | (np.asarray(used.candidates.limit) < 1))[site],
+        "they would reach too late": minutes_to_spare(metric, sent_to)[rows] < 0,
+        "is out of their reach": np.isinf(walk) | (walk > (np.inf if limit is None else limit)),
+    }
+    for fault, barred in faults.items():
+        if barred.any():
+            first = site[barred][0]
+            raise InputError(
+                f"These locations were sent by hand to {used.candidates.labels[first]}, which {fault}: "
+                f"{listed(used.locations.labels[rows[barred & (site == first)]])}. Undo the last change, or "
+                "release them, so that the plan chooses their shelter."
+            )
 
 
 def _zones(

@@ -106,6 +106,12 @@ class Walks:
         """Who lives or walks where the files say nothing, and who had better stay."""
         used = self.setup.used
         yield from walk_notes(used, self.plan, self.metres)
+        if used.terrain is not None and (limit := self.settings.max_distance) is not None:
+            yield (
+                f"With a terrain, the walking limit is the time of {limit:,g} {used.unit} on the flat, so "
+                "walks end sooner uphill and may be longer downhill. The longest is "
+                f"{np.nanmax(self.metres):,.0f} {used.unit}."
+            )
         if self.plan.private and self.plan.city.counts_shelters and len(self.plan.late):
             by = (
                 "locations, whatever their size"

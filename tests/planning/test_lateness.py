@@ -67,3 +67,8 @@ def test_few_shelters_save_as_many_as_trying_every_choice(seed):
     assert min(sites) >= 0
     assert len(set(sites)) <= most
     assert found[found < 0] == pytest.approx(to_spare[:, sorted(set(sites))].max(axis=1)[found < 0])
+
+
+def test_no_zone_is_split_where_other_sites_save_as_many():
+    to_spare, effort = [[1, -5, 1, -5], [-5, 1, 1, -5], [1, -5, -5, 1], [-5, 1, -5, 1]], [10, 10, 900, 900]
+    assert planned(to_spare, [1, 1, 1, 1], effort, zones=[0, 0, 1, 1], most_shelters=2)[0] == [2, 2, 3, 3]

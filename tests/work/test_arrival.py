@@ -178,3 +178,33 @@ def test_a_table_in_minutes_is_not_rescaled_by_the_speed():
     for speed in (1.0, 1.4):
         work.change(walking_speed=speed)
         assert work.scenario().walks.minutes == pytest.approx([18] * 3)
+
+
+def test_a_table_in_minutes_offers_no_speed_and_names_the_streets_as_unused():
+    table = {"distances": np.array([[4.0, 29], [6, 19], [20, 5]]), "distances_in_minutes": True}
+    scenario = coast(changes=table).scenario()
+    assert (scenario.late_cures.delay, scenario.late_cures.speed) == (2, None)
+    assert any("streets are not walked" in note for note in scenario.notes)
+
+
+def test_a_site_that_the_planner_closed_is_not_offered_as_a_refuge():
+    assert "build a refuge at location a" in verdict(coast(edits=(Edit("close", "tower"),)).scenario())
+
+
+def test_a_limit_in_metres_says_that_it_follows_the_time_on_slopes():
+    downhill = Grid(np.array([np.arange(5) * -30.0]), (600, 0, -600, 0, 600, -300))
+    notes = coast(changes={"arrival": None, "terrain": downhill}, max_distance=280.0).scenario().notes
+    assert any("time of 280 units on the flat" in note and "longest is 300 units" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("site", "settings", "fault"),
+    [
+        ("hill", {"start_delay": 13.0}, "they would reach too late"),
+        ("hill", {"max_distance": 900.0}, "is out of their reach"),
+        ("tower", {}, "cannot open"),
+    ],
+)
+def test_a_location_sent_where_it_may_no_longer_go_is_named(site, settings, fault):
+    with pytest.raises(InputError, match=f"to {site}, which {fault}: b. Undo"):
+        coast(edits=(Edit("send", site, locations=("b",)),), **settings).scenario()
