@@ -69,8 +69,8 @@ def _about_sites(plan: Plan) -> Iterator[str]:
         return
     if split := split_zones(city.zones[plan.served], plan.shelter_of[plan.served]):
         yield (
-            f"{split:,} of {city.zones.max() + 1:,} zones are split between shelters, as no site can take "
-            "all their members."
+            f"{split:,} of {city.zones.max() + 1:,} zones are split between shelters, as none of these can "
+            "take all their members."
         )
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from fllinear.errors import counted
+from fllinear.planning.plan import split_zones
 from fllinear.planning.verdict import Cure, proof
 from fllinear.town.hazard import TIMES_ASSUME
 from fllinear.town.scenario import Scenario
@@ -155,6 +156,10 @@ def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
     longest = float(plan.distance[plan.served].max(initial=0))
     if not setup.used.planar and settings.minutes(longest) > _LONG_WALK:
         yield _Condition(f"The longest walk is {walk(scenario, longest)}.", settings.walking_limit is None)
+    if setup.zoned_by == "given" and plan.city.zones is not None and plan.method in ("tuned", "optimal"):
+        split = split_zones(plan.city.zones[plan.served], plan.shelter_of[plan.served])
+        if split:
+            yield _Condition(f"{counted(split, 'zone')} could not stay together.", doubtful=True)
     if len(plan.cut_off):
         apart = counted(len(plan.cut_off), "location lies", "locations lie")
         yield _Condition(f"{apart} apart from the rest of their catchment.")

@@ -279,7 +279,7 @@ def test_a_file_sorted_by_its_counts_gets_a_warning():
     [
         {"sites": "same", "sites_public": ["kids", "adults"]},
         {"sites": "same", "sites_where": "kids >= 3"},
-        {"counts": "same", "public": "kids"},
+        {"counts": "same", "counts_location": "id", "public": "kids"},
         {"public": "copy"},
         {"where": "copy > 1"},
     ],

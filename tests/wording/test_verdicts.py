@@ -239,3 +239,9 @@ def test_a_cost_that_nobody_gave_is_called_an_assumption(settings, assumed):
     work.settings = Settings(method="optimal", **settings)
     work.revise(replace(work.geography, sites=replace(work.geography.sites, cost=None)))
     assert " ".join(about(work)["assumptions"]).count("by assumption") == assumed
+
+
+def test_a_zone_that_no_site_can_take_whole_keeps_the_plan_from_green():
+    work = row_town([0, 50], [3, 4], [0, 50], home_columns={"zone": ["a", "a"]}, max_distance=5)
+    assert "1 zone could not stay together" in about(work)["verdict"]
+    assert verdicts.colour(work.scenario()) == "amber"
