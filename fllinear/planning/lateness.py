@@ -140,7 +140,7 @@ def _sparing_zones(city: City, pairs: Bools, going: Bools, chosen: Ints) -> Ints
     """The chosen sites, or others that take all who are `going` too, and keep more zones whole."""
     assert city.zones is not None
     whole = _takes_whole(pairs, city.zones, going)
-    possible, kept = whole.any(axis=1), whole[:, chosen].any(axis=1)
+    possible, kept = np.asarray(whole.any(axis=1)), whole[:, chosen].any(axis=1)
     if (kept == possible).all():
         return chosen
     # The members of a zone that no site takes whole each stand for themselves.
@@ -160,5 +160,5 @@ def _sparing_zones(city: City, pairs: Bools, going: Bools, chosen: Ints) -> Ints
 
 def _keep_zones_within(pairs: Bools, zones: Ints, chosen: Ints, going: Bools) -> None:
     """Leave only the chosen sites to a zone that none of them can take whole. It is then split among them."""
-    kept = _takes_whole(pairs[:, chosen], zones, going).any(axis=1)
+    kept = np.asarray(_takes_whole(pairs[:, chosen], zones, going).any(axis=1))
     pairs[~kept[zones]] &= np.isin(np.arange(pairs.shape[1]), chosen)
