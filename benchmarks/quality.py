@@ -14,7 +14,7 @@ import fllinear as fl
 from fllinear.analysis.stress import stress_test
 from fllinear.planning.methods.private import Planner
 
-DELTAS = {"chiang_mai": 0.1, "matern": 0.2, "poisson": 0.05}
+NAMES = ("chiang_mai", "matern", "poisson")
 SETTINGS = ((0.1, 0.1), (0.1, 0.001), (1.0, 0.1))
 DRAWS = 20_000
 
@@ -28,7 +28,7 @@ def main() -> None:
         "figure |"
     )
     print("|---" * 9 + "|")
-    for name, delta in DELTAS.items():
+    for name in NAMES:
         rows = np.genfromtxt(folder / f"{name}.csv", delimiter=",", names=True)
         city = fl.City.from_arrays(np.column_stack([rows["x"], rows["y"]]), rows["cost"])
         people = rows["people"].astype(np.int64)
@@ -36,7 +36,7 @@ def main() -> None:
         for epsilon, alpha in SETTINGS:
             planners = [
                 Planner(city, "straightforward", alpha),
-                Planner(city, "reconnection", alpha, delta),
+                Planner(city, "reconnection", alpha, people_per_location=people.mean()),
                 Planner(city, "tuned", alpha, people_per_location=people.mean()),
                 Planner(city, "tuned", alpha),
             ]

@@ -19,6 +19,7 @@ from fllinear.arrays import Ints
 from fllinear.intake.sources import sample
 from fllinear.planning.catchments import Adjacency, links, nearest_locations
 from fllinear.planning.methods.optimal import compile_search
+from fllinear.planning.plan import NOISE_KINDS
 from fllinear.planning.search.steps import recorded_steps
 from fllinear.work.defaults import karhula_settings
 from fllinear.work.shelter_curve import shelter_curve
@@ -107,8 +108,16 @@ def edits() -> Iterator[Row]:
             idle += 0 if had else moved
             over += [moved - 2 * had] if had else []
         yield f"Closing each unused site, {name}", f"{idle} moved", idle == 0
-        yield f"Closing each shelter of k, {name}", f"at most 2k + {max(over)} moved", max(over) <= 60
+        yield f"Closing each shelter of k, {name}", f"at most 2k {max(over):+} moved", max(over) <= 60
         yield f"Planning after such an edit, {name}", f"at most {max(seconds):.2f} s", max(seconds) <= 0.75
+
+
+def advise(work: Workspace) -> None:
+    """As the Privacy page does."""
+    for kind in NOISE_KINDS:
+        prices = privacy_prices(work, kind)
+        prices.strongest(0.25)
+        prices.fill(1.0)
 
 
 def times() -> Iterator[Row]:
@@ -117,7 +126,7 @@ def times() -> Iterator[Row]:
         work.scenario(work.settings.changed(method=method))
     jobs: dict[str, Callable[[], object]] = {
         "The chart of shelters": lambda: shelter_curve(work).fill(),
-        "The advice on ε": lambda: privacy_prices(work, "location").strongest(0.3),
+        "The advice on ε": lambda: advise(work),
     }
     for name, job in jobs.items():
         start, used = time.perf_counter(), time.process_time()

@@ -59,17 +59,21 @@ class Tradeoff:
     def strongest(self, extra: float, progress: Progress = no_progress) -> float | None:
         """The least ε whose plan fits, and costs at most the share `extra` more than the optimal plan.
 
-        Less noise makes no plan dearer, so four plans find it among all the levels.
+        Less noise makes no plan dearer, and the extra cost falls about as 1 / ε. So each plan points to the
+        next level to try, and about three find it.
         """
-        most, tried = self.optimal * (1 + extra), 0
-
-        def suits(epsilon: float) -> bool:
-            nonlocal tried
-            progress(tried / len(EPSILONS).bit_length())
-            level, tried = self.at(epsilon), tried + 1
-            return level.fits and level.cost <= most
-
-        bisect_left(EPSILONS, True, key=suits)
+        most, low, high = self.optimal * (1 + extra), 0, len(EPSILONS)
+        guess = EPSILONS.index(1.0)
+        while low < high:
+            progress(1 - (high - low) / len(EPSILONS))
+            level = self.at(EPSILONS[at := min(max(guess, low), high - 1)])
+            suits = level.fits and level.cost <= most
+            low, high = (low, at) if suits else (at + 1, high)
+            guess = (low + high) // 2
+            if level.fits and most > self.optimal:
+                guess = bisect_left(
+                    EPSILONS, level.epsilon * (level.cost - self.optimal) / (most - self.optimal)
+                )
         return next((level.epsilon for level in self.levels if level.fits and level.cost <= most), None)
 
     def fill(self, seconds: float = math.inf) -> None:
