@@ -9,7 +9,7 @@ from fllinear.arrays import Progress, no_progress
 from fllinear.planning.design import Demand, Design
 from fllinear.planning.methods.paper import best_reconnections, paper_margin_cost, reconnect
 from fllinear.planning.search.coarsening import Zoning
-from fllinear.planning.search.problem import Clock, Headroom, Problem
+from fllinear.planning.search.problem import Clock, Headroom, Problem, part_of
 from fllinear.planning.search.solving import search
 from fllinear.privacy.noise import variance
 from fllinear.routing.base import Assignment
@@ -84,9 +84,9 @@ def _in_papers_model(demand: Demand, problem: Problem, delta: float | None, prog
     (_, start), (_, papers_best) = best_reconnections(
         demand,
         [lambda assignment: problem.margin_cost(assignment)[0], paper_margin_cost(demand)],
-        lambda done: progress(0.25 * done),
+        part_of(progress, 0, 0.25),
     )
-    found = search(problem, Clock(), lambda done: progress(0.25 + 0.7 * done), start).assignment
+    found = search(problem, Clock(), part_of(progress, 0.25, 0.95), start).assignment
     best = demand.with_exact_margins(found)
     for rival in [papers_best] if delta is None else [papers_best, reconnect(demand.city, delta)]:
         if demand.expected_cost(demand.with_paper_margins(rival)) < demand.expected_cost(best):
@@ -98,9 +98,9 @@ def tuned(demand: Demand, delta: float | None, progress: Progress = no_progress)
     city, zoning = demand.city, Zoning.of(_with_full_headroom(demand), demand.zones)
     problem = zoning.zoned
     if problem.limited:
-        return demand.with_exact_margins(zoning.spread(_fitted(problem, lambda done: progress(0.9 * done))))
+        return demand.with_exact_margins(zoning.spread(_fitted(problem, part_of(progress, 0, 0.9))))
     plain = zoning.zone is None and city.catchments == "any" and city.start_from is None
     if plain and not (city.chooses_sites or demand.pooled or demand.follows):
         return _in_papers_model(demand, problem, delta, progress)
-    found = search(problem, Clock(), lambda done: progress(0.9 * done)).assignment
+    found = search(problem, Clock(), part_of(progress, 0, 0.9)).assignment
     return demand.with_exact_margins(zoning.spread(found))

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from fllinear.arrays import Floats, Ints, Progress, no_progress
-from fllinear.planning.search.coarsening import can_coarsen, coarsened
+from fllinear.planning.search.coarsening import coarsened
 from fllinear.planning.search.packing import packed, relieved
 from fllinear.planning.search.pairs import Table, move_table
-from fllinear.planning.search.problem import Clock, Problem
+from fllinear.planning.search.problem import Clock, Problem, part_of
 from fllinear.routing.base import NOWHERE, Assignment
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _FEWEST_UNITS, _UNITS_A_SHELTER = 100, 14  # At the coarsest level.
 _MOST_STRIDE = 9
 _SITES_CHANGE_UP_TO = 20_000  # Units, at a finer level.
 _TOLL_FROM = 10  # Shelters.
-_KNOTS, _STAGES, _MOST_ROUNDS = 40, 48, 6
+_KNOTS, _STAGES, _HOT_ROUNDS, _MOST_ROUNDS = 40, 48, 4, 6
 
 
 def _steps(units: int, *, coarsest: bool) -> float:
@@ -139,7 +139,7 @@ class _Task:
 
     def part(self, first: float, last: float) -> "_Task":
         clock = self.clock.share((last - first) / (1 - first))
-        return replace(self, clock=clock, progress=lambda done: self.progress(first + (last - first) * done))
+        return replace(self, clock=clock, progress=part_of(self.progress, first, last))
 
 
 class _Cooling:
@@ -152,7 +152,9 @@ class _Cooling:
         # With nothing to weigh but walks, the best shelter is plain to see, and only the sites need luck.
         self.is_plain = not problem.limited and problem.adjacency is None
         self.overhead, self.shelters = 0.0, 1
-        self.sweeps = max(steps / len(problem) / (7 if self.is_plain and len(task.sites) else 1), 4)
+        if self.is_plain and len(task.sites):  # Its sweeps change many sites. Under a walking limit, few can.
+            steps /= 7 if problem.city.max_distance == np.inf else 3
+        self.sweeps = max(steps / len(problem), 4)
         self.stages = int(min(_STAGES, self.sweeps))
         self.pace = float(np.clip(self.sweeps**-0.5, 0.03, 0.25))
         shelters, self.toll = len(problem.shelters(now)), 0.0
@@ -212,9 +214,11 @@ class _Cooling:
         problem, clock, met = self.problem, self.task.clock, [now]
         while self.done < 1 and clock.left:
             table, state, named = self._prepared(now)
-            # A table takes about as long to build as a few sweeps for each of its columns.
-            most_rounds = _MOST_ROUNDS if problem.is_quick else 2
-            until = self.done + 1 / np.clip(self.sweeps // (3 * table.site.shape[1]), 1, most_rounds)
+            # A table takes as long to build as a few sweeps for each column, but goes stale as sites change.
+            rounds = max(
+                self.sweeps // (3 * table.site.shape[1]), _HOT_ROUNDS if self.task.heat > _WARM else 1
+            )
+            until = self.done + 1 / min(rounds, _MOST_ROUNDS if problem.is_quick else 2)
             while self.done < min(until, 1) and clock.left:
                 self.task.progress(self.done)
                 self._stage(state)
@@ -242,7 +246,8 @@ class Annealing:
         each = _UNITS_A_SHELTER * (1 if problem.city.max_distance == np.inf else 2)
         ratio = len(problem) // max(_FEWEST_UNITS, each * len(problem.shelters(now)))
         coarse = problem
-        if ratio >= 2 and can_coarsen(problem) and task.clock.left:
+        # Along streets fewer units save no time, and a bare table has no map to group them by.
+        if ratio >= 2 and problem.is_quick and problem.metric.xy.any() and task.clock.left:
             stride = round(ratio ** (1 / math.ceil(math.log(ratio, _MOST_STRIDE))))
             coarse, group = coarsened(problem, now, stride, int(self.rng.integers(stride)))
         coarsest = len(coarse) > 0.8 * len(problem)

@@ -13,9 +13,8 @@ def simple_bound(problem: Problem, left_out: float, excess: float) -> float:
     sites, housed = np.flatnonzero(city.allowed), problem.people.sum() - left_out
     opening, room = city.opening_cost[sites], np.minimum(problem.room[sites], problem.people.sum() + 1e-9)
     order = np.argsort(opening / room)
-    by_room = np.interp(
-        housed - excess, np.append(0, np.cumsum(room[order])), np.append(0, np.cumsum(opening[order]))
-    )
+    held, paid = (np.append(0, np.cumsum(each[order])) for each in (room, opening))
+    by_room = np.interp(housed - excess, held, paid)
     fixed = max(by_room, city.opening_cost[problem.stays_open].sum(), opening.min() * (housed > 0))
     return float(problem.people @ each - left_out * each.max() + fixed)
 

@@ -52,11 +52,6 @@ def _merged(problem: Problem, group: Ints, *, tabulate: bool) -> Problem:
     )
 
 
-def can_coarsen(problem: Problem) -> bool:
-    """Along streets fewer units save no time, and a bare table has no map to group them by."""
-    return problem.is_quick and not (isinstance(problem.metric, Matrix) and not problem.metric.placed)
-
-
 def coarsened(problem: Problem, now: Assignment, stride: int, offset: int) -> tuple[Problem, Ints]:
     """About `stride` neighbours make a unit, whose fallback is their usual shelter. Also gives the groups."""
     metric, kinds = problem.metric, [problem.earlier, problem.anchor]

@@ -197,9 +197,8 @@ def _count_in(state: State, which: int, sign: int) -> None:
 
 @_inner
 def _relink(state: State, pair: Records) -> None:
-    unit = state.units[pair.unit]
     _count_in(state, pair.unit, -1)
-    unit.site, unit.cost = pair.site, pair.cost
+    state.units[pair.unit].site, state.units[pair.unit].cost = pair.site, pair.cost
     _count_in(state, pair.unit, 1)
 
 
@@ -449,10 +448,8 @@ def _change_sites(state: State) -> None:
     elif site.first == site.last:
         return
     else:
-        rank = int(
-            _random(state) ** 4 * min(site.last - site.first, 3 * len(state.units) / max(run.shelters, 1))
-        )
-        near = state.units[state.offers[site.first + rank].unit].site
+        around = min(site.last - site.first, 3 * len(state.units) / max(run.shelters, 1))
+        near = state.units[state.offers[site.first + int(_random(state) ** 4 * around)].unit].site
         site.slope = _slope(state, opening, sites[near].draws)
         if kind < _NEAR_SWAP:
             closing = near

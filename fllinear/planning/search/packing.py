@@ -39,15 +39,17 @@ def _seeded(problem: Problem) -> Ints:
         found = problem.onto(sites)
         serving, shelters = problem.serving(found), problem.shelters(found)
         cost = serving.sum() + city.opening_cost[shelters].sum() + problem.margin_cost(found)[0]
-        detour = (np.maximum(serving - least, 0) + 1e-9) * ~np.isin(favourite, sites)
+        detour = np.maximum(serving - least, 0) + 1e-9
+        detour += problem.penalty * problem.worth * ~np.isin(found.site, sites)  # Out of these sites' reach.
+        detour *= ~np.isin(favourite, sites)
         if cost < lowest:
             best, lowest = shelters, cost
+        # More sites cost at least their opening, and can save at most the detours.
+        floor = least.sum() + city.opening_cost[sites].sum()
+        rising = cost > 1.05 * lowest and len(sites) > 3 and city.max_distance == np.inf
         if problem.holds[shelters].sum() < _SPARE_ROOM * problem.size.sum():
             lowest = np.inf
-        # More sites cost at least their opening, and can save at most the detours.
-        elif least.sum() + city.opening_cost[sites].sum() >= lowest or (
-            cost > 1.05 * lowest and len(sites) > 3 and city.max_distance == np.inf
-        ):
+        elif floor >= lowest or rising:
             break
     return best
 
@@ -64,9 +66,8 @@ def _fitted(problem: Problem, now: Assignment, sites: Ints, columns: int, *, top
         return now
     table, size = near_table(problem.take(waiting), [(sites, columns)], []), problem.size[waiting]
     taken = np.full(len(waiting), NOWHERE)
-    first_fit(
-        np.lexsort((table.distance[:, 0], -size)), table.site, size, left - 2e-9 * top_up, top_up, taken
-    )
+    order = np.lexsort((table.distance[:, 0], -size))
+    first_fit(order, table.site, size, left - 2e-9 * top_up, top_up, taken)
     placed = np.flatnonzero(taken != NOWHERE)
     return now.put(waiting[placed], table.at(taken).take(placed))
 

@@ -52,6 +52,10 @@ class Clock:
         return Clock(time.monotonic() + part * self.left, lambda _: self.progress(self.used))
 
 
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    return lambda done: progress(first + (last - first) * done)
+
+
 class Rank(NamedTuple):
     """A plan's standing in each aim. Less is better."""
 
@@ -270,10 +274,8 @@ class Problem:
         """By site."""
         if not self.limited:
             return np.zeros(len(self.room))
-        people, draws, variance = (
-            self.by_site(assignment, each) for each in (self.people, self.draws, self.variance)
-        )
-        need = self.need(people, draws, variance, self.margin_cost(assignment)[1])
+        totals = [self.by_site(assignment, each) for each in (self.people, self.draws, self.variance)]
+        need = self.need(totals[0], totals[1], totals[2], self.margin_cost(assignment)[1])
         return np.maximum(need - self.room, 0)
 
     def measure(self, assignment: Assignment) -> Rank:

@@ -61,9 +61,8 @@ class Highs:
             solver.passModel(*shape, np.zeros(self.width), *bounds, *entries, whole.astype(np.int32))
         return self._solver
 
-    def limit(self, rows: Ints, most: Floats) -> None:
-        for row, value in zip(rows.tolist(), most.tolist(), strict=True):
-            self._built().changeRowBounds(row, -math.inf, value)
+    def limit(self, row: int, most: float) -> None:
+        self._built().changeRowBounds(row, -math.inf, most)
 
     def solve(
         self, cost: Floats, *, seconds: float = math.inf, start: Floats | None = None, **options: Any
@@ -148,9 +147,8 @@ class Program:
         order = np.lexsort((-values[self.takes], unit))
         chosen = order[np.diff(unit[order], prepend=-1) > 0]
         chosen = chosen[values[self.takes][chosen] > 1e-6]
-        return Assignment.empty(len(self.problem)).put(
-            unit[chosen], Assignment(site[chosen], distance[chosen])
-        )
+        taken = Assignment(site[chosen], distance[chosen])
+        return Assignment.empty(len(self.problem)).put(unit[chosen], taken)
 
     def best(self, clock: Clock) -> tuple[Assignment, float, bool]:
         """By the order of aims.
@@ -165,7 +163,7 @@ class Program:
                 aim[columns] = weight
                 found = self.highs.solve(aim, seconds=clock.left / 2, start=values, mip_rel_gap=0.0)
                 values, proven = values if found is None else found, proven and self.highs.finished
-            self.highs.limit(self.totals[at : at + 1], np.array([values[columns] @ weight + 1e-5]))
+            self.highs.limit(int(self.totals[at]), float(values[columns] @ weight) + 1e-5)
         found = self.highs.solve(self.cost, seconds=clock.left, start=values, mip_rel_gap=0.0)
         if found is None:
             return self._assignment(values), -math.inf, proven

@@ -12,7 +12,7 @@ from fllinear.planning.search.annealing import Annealing
 from fllinear.planning.search.bounds import descended_bound
 from fllinear.planning.search.packing import first_plan, packed, repacked
 from fllinear.planning.search.pairs import pairs_below
-from fllinear.planning.search.problem import Clock, Problem, Rank
+from fllinear.planning.search.problem import Clock, Problem, Rank, part_of
 from fllinear.planning.search.program import Program
 from fllinear.planning.search.steps import RECORDED, Step
 from fllinear.routing.base import NOWHERE, Assignment, Pairs
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 _CUT_OFF, _MOVING = 0.7, 1.6  # The penalties for a location, in overheads of one location.
 _LONG_WALK = 4.1  # In mean walks.
-_RESTART_EFFORT = 0.4
+_SHORT = 0.4  # The effort of a cycle from an earlier plan, or of one of several.
+_SMALL, _SHORT_CYCLES = range(200, 1_500), 3  # Few shelters hardly change in number, so short cycles compete.
 _WORTH_MOVING = 0.01  # Of the overhead: the least gain for which an earlier plan is changed.
 _TINY_PAIRS, _SMALL_PAIRS, _MOST_PAIRS = 400, 7_000, 40_000
 _SETTLED_IF_SMALL, _SETTLED = 1e-7, 5e-5  # The gap at which the search ends.
@@ -111,7 +112,7 @@ def _with_penalties(problem: Problem, start: Assignment) -> Problem:
 def search(
     problem: Problem, clock: Clock, progress: Progress = no_progress, start: Assignment | None = None
 ) -> Best:
-    """A first plan, or else `start`, and one cycle of annealing."""
+    """A first plan, or else `start`, and annealing from it."""
     since, reaches_most = time.monotonic(), True
     if start is None:
         start, reaches_most = first_plan(problem, clock.share(0.4))
@@ -120,9 +121,12 @@ def search(
     deviations = problem.headroom.deviations if problem.headroom is not None and problem.limited else None
     best.offer("first plan" + ("" if deviations is None else f" with headroom of {deviations:.1f} σ"))
     least_gain = _WORTH_MOVING * problem.overhead(start) if np.array_equal(start.site, problem.earlier) else 0
-    effort = _RESTART_EFFORT if problem.move_penalty else 1.0
-    found = best.annealing.improved(start, clock, effort=effort, progress=progress)
-    best.offer("annealing", found, least_gain)
+    is_small = len(problem) in _SMALL and not (problem.limited or problem.cut_penalty)
+    cycles, effort = _SHORT_CYCLES if is_small else 1, _SHORT if is_small or problem.move_penalty else 1.0
+    for cycle in range(cycles):
+        told = part_of(progress, cycle / cycles, (cycle + 1) / cycles)
+        found = best.annealing.improved(start, clock, effort=effort, progress=told)
+        best.offer("annealing", found, least_gain)
     may_fit = problem.excess(best.assignment).max() >= 1 and not best.least_excess and clock.left
     if may_fit and best.offer("packing", repacked(problem, best.assignment)):
         best.offer("annealing", best.annealing.improved(best.assignment, clock, effort=effort))

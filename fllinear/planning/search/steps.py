@@ -22,7 +22,7 @@ class Step(NamedTuple):
 
     def __str__(self) -> str:
         flaws = {"out of reach": self.unreached, "past limits": self.excess, "cut off": self.cut_off}
-        parts = [f"cost {self.cost:,.6g}" if self.cost < 1e6 else f"cost {self.cost:,.0f}"]
+        parts = [f"cost {self.cost:,.{2 if self.cost < 1e4 else 0}f}"]
         parts += [f"{amount:,.0f} {flaw}" for flaw, amount in flaws.items() if amount]
         if self.bound is not None and self.cost > 0:
             parts.append(f"gap {max(0, 1 - self.bound / self.cost):.2%}")
