@@ -38,25 +38,19 @@ def source(tmp_path):
     return copy
 
 
+def installed(what, site):
+    """The package's files, by their paths."""
+    flags = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile", "--target", site]
+    call(sys.executable, "-m", "pip", "install", *flags, what)
+    files = [*(site / "fllinear").rglob("*"), site / "bin/fllinear"]
+    return {path.relative_to(site): path.read_bytes() for path in files if path.is_file()}
+
+
 @pytest.mark.browser
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_installed_from(way, source, tmp_path, new_page):
-    what, site = f"git+{source.as_uri()}", tmp_path / "site"
-    if way == "wheel":
-        call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source)
-        (what,) = tmp_path.glob("*.whl")
-    call(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-index",
-        "--no-build-isolation",
-        "--target",
-        site,
-        what,
-    )
+def test_installed_from_a_wheel_or_from_git(source, tmp_path, new_page):
+    call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source)
+    (wheel,), site = tmp_path.glob("*.whl"), tmp_path / "site"
+    assert installed(wheel, site) == installed(f"git+{source.as_uri()}", tmp_path / "from git")
     shutil.rmtree(source)
     elsewhere = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
     root = call(sys.executable, "-c", "from fllinear.paths import ROOT; print(ROOT)", **elsewhere)

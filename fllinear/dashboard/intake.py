@@ -22,6 +22,7 @@ from fllinear.io.reading import Layer, Upload, limits, name_of
 from fllinear.io.reading.uploads import companions, stem
 from fllinear.town.geography import Geography
 from fllinear.town.presentation import Presentation
+from fllinear.town.settings import Settings
 from fllinear.work.defaults import for_upload, karhula_settings
 from fllinear.work.workspace import Workspace
 
@@ -79,7 +80,8 @@ class Box:
     files: list[Dropped] = field(default_factory=list)
     said: list[str] = field(default_factory=list)
     """What the last drop did to earlier files."""
-    new_town: bool = False
+    carried: Settings | None = None
+    """The settings as they came from the last town, if the last drop brought a new one."""
     undecided: list[Dropped] = field(default_factory=list)
     """New locations in the same town, which may add to the earlier ones or replace them."""
     would_lose: bool = False
@@ -95,7 +97,7 @@ class Box:
 
     def receive(self, uploads: Sequence[Upload]) -> None:
         """A Shapefile's parts may come one by one. Any other file replaces an earlier one of its name."""
-        self.said, self.new_town, earlier = [], False, list(self.files)
+        self.said, self.carried, earlier = [], None, list(self.files)
         for parts in data_sets(uploads):
             new = Dropped("", parts)
             for old in earlier:
@@ -225,7 +227,8 @@ class Box:
                 if loaded(self.base, role) is not None
             }
         self._say_gone(gone)
-        self.new_town |= elsewhere
+        if elsewhere:
+            self.carried = work.settings
         self.files, self.made, self.base = files, work.geography, None if base is None else base.geography
         for file in files:
             file.in_use = bool(file.role) and file.problem is None

@@ -101,7 +101,7 @@ def _news(work: Workspace, box: Box) -> None:
     if box.would_lose and loss_warning(work):
         st.button("Load these locations", on_click=lambda: setattr(box, "may_lose", True))
     lines = list(box.said)
-    carried = _carried_settings(work.settings) if box.new_town else {}
+    carried = {} if box.carried is None else _carried_settings(box.carried, work.settings)
     if carried:
         lines.append(f"Kept from the last town: {'; '.join(carried.values())}.")
     if lines:
@@ -112,11 +112,13 @@ def _news(work: Workspace, box: Box) -> None:
         )
 
 
-def _carried_settings(settings: Settings) -> dict[str, str]:
-    """Those that the planner set, in words by their names."""
+def _carried_settings(came: Settings, settings: Settings) -> dict[str, str]:
+    """Those that the planner set for the last town and that still hold, in words by their names."""
     found = {}
     for name, option in declared(Settings).items():
         value = getattr(settings, name)
+        if value != getattr(came, name):
+            continue
         if value == option.default or name in (*settings.preset, *_NOT_SHOWN, "limit_rule") or option.several:
             continue
         if option.kind is bool and name != "opening_assumed":

@@ -7,6 +7,7 @@ from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.testing.v1 import app_test
 from visitor import Visitor
 
+from fllinear.dashboard import browsers
 from fllinear.project.file import save_project
 
 
@@ -69,4 +70,6 @@ def visit(monkeypatch):
     files = MemoryMediaFileStorage("/media")
     monkeypatch.setattr(app_test, "MemoryMediaFileStorage", lambda _: files)
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # A run replaces it.
+    # With no server every tab looks closed, and its work would be freed on the next full minute.
+    monkeypatch.setattr(browsers, "_BROWSERS", browsers.Browsers(is_open=lambda tab: True))
     return partial(Visitor, files)

@@ -33,10 +33,11 @@ def test_the_bundled_town_opens_with_a_plan_that_a_council_could_adopt():
     work.change(seed=0)
     private, optimal = by_method(work, "tuned"), by_method(work, "optimal")
     plan = private.plan
-    assert (
-        verdicts.verdict(private)
-        == "Workable: every location has a shelter, and every shelter fits its site."
+    assert verdicts.verdict(private).startswith(
+        "Workable: every location has a shelter, and every shelter fits its site."
     )
+    assert verdicts.colour(private) == "green"
+    assert len(plan.cut_off) <= 0.05 * len(plan.served)
     assert plan.overflow_chance < 0.01
     assert (plan.capacity * 3.5 <= work.geography.sites.area[plan.shelters]).all()
     assert 1 < bill(work, private).total / bill(work, optimal).total < 1.35

@@ -52,11 +52,14 @@ def test_without_a_public_figure_a_fifth_of_epsilon_shapes_the_catchments_and_is
 
 @pytest.mark.parametrize("kind", ["location", "zone", "shelter"])
 def test_every_summary_names_the_kind_and_only_the_first_is_local_privacy(kind):
+    """And that only where the planner holds no true count."""
     work = town(noise_per=kind, people_per_location=30)
-    about = Export.of(work, work.scenario()).summary
-    assert about["noise_per"] == kind
-    assert f"Noise per {kind}" in about["privacy_promise"]
-    assert ("local privacy" in str(about)) == (kind == "location")
+    for local in (False, kind == "location"):
+        about = Export.of(work, work.scenario()).summary
+        assert about["noise_per"] == kind
+        assert f"Noise per {kind}" in about["privacy_promise"]
+        assert ("local privacy" in str(about)) == local
+        work.hold(work.scenario().reports, noise_per=kind)
 
 
 def test_the_estimated_optimum_honours_opening_costs_and_the_number_of_shelters():
