@@ -17,7 +17,7 @@ import fllinear as fl
 from fllinear.planning.methods.optimal import compile_search
 
 SECONDS = {100_000: 10, 1_000_000: 60}
-MOST_GB = 3
+MOST_GB, MOST_GAP = 3, 0.05
 OPENING_COSTS = (200_000, 20_000)  # In metres walked. They give about 750 and 160 locations a shelter.
 
 
@@ -58,7 +58,7 @@ def main() -> int:
                     seconds, memory, shelters, cost, gap = pool.submit(
                         run, size, opening_cost, method
                     ).result()
-                met = seconds <= SECONDS.get(size, np.inf) and memory <= MOST_GB
+                met = seconds <= SECONDS.get(size, np.inf) and memory <= MOST_GB and (gap or 0) <= MOST_GAP
                 missed |= not met
                 cells = [
                     f"{size:,}",

@@ -108,7 +108,7 @@ def edits() -> Iterator[Row]:
             idle += 0 if had else moved
             over += [moved - 2 * had] if had else []
         yield f"Closing each unused site, {name}", f"{idle} moved", idle == 0
-        yield f"Closing each shelter of k, {name}", f"at most 2k {max(over):+} moved", max(over) <= 60
+        yield f"Closing each shelter of k, {name}", f"at most 2k + ({max(over)}) moved", max(over) <= 60
         yield f"Planning after such an edit, {name}", f"at most {max(seconds):.2f} s", max(seconds) <= 0.75
 
 
