@@ -30,6 +30,7 @@ _FEWEST_UNITS, _UNITS_A_SHELTER = 100, 14  # At the coarsest level.
 _MOST_STRIDE = 9
 _SITES_CHANGE_UP_TO = 20_000  # Units, at a finer level.
 _TOLL_FROM = 10  # Shelters.
+_LONGEST_STAGE = 500_000  # Steps.
 _KNOTS, _STAGES, _HOT_ROUNDS, _MOST_ROUNDS = 40, 48, 4, 6
 
 
@@ -152,10 +153,11 @@ class _Cooling:
         # With nothing to weigh but walks, the best shelter is plain to see, and only the sites need luck.
         self.is_plain = not problem.limited and problem.adjacency is None
         self.overhead, self.shelters = 0.0, 1
+        stages = max(_STAGES, steps / _LONGEST_STAGE)  # The clock is read between them.
         if self.is_plain and len(task.sites):  # Its sweeps change many sites. Under a walking limit, few can.
             steps /= 7 if problem.city.max_distance == np.inf else 3
         self.sweeps = max(steps / len(problem), 4)
-        self.stages = int(min(_STAGES, self.sweeps))
+        self.stages = int(min(stages, self.sweeps))
         self.pace = float(np.clip(self.sweeps**-0.5, 0.03, 0.25))
         shelters, self.toll = len(problem.shelters(now)), 0.0
         rationed = shelters == problem.most >= _TOLL_FROM and NOWHERE not in now.site

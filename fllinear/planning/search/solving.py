@@ -31,7 +31,7 @@ _NEARLY_SETTLED = 1e-3
 _MANY_PAIRS, _PAIRS_A_SECOND = 3e6, 1.5e6  # For the relaxation.
 _HUGE = 200_000  # Units. One cycle then takes most of the time.
 _LIKELY = (0.03, 0.003, 0)  # How often the relaxation must have opened a site for it to be tried, by turns.
-_PATIENCE = 3  # Cycles that gain nothing. Each is twice as long as the one before.
+_PATIENCE = 3  # Cycles that gain nothing. Each is longer than the one before.
 _ROUNDS, _STEPS = 14, 100
 
 
@@ -190,9 +190,10 @@ def solve(problem: Problem, clock: Clock) -> Best:
     _bound(best, clock)
     if problem.move_penalty:  # The bound knows nothing of an earlier plan, and so cannot say when to stop.
         return best
-    turn = idle = 0
+    turn, idle, effort = 0, 0, 0.5
     while clock.left and not best.is_within(settled):
-        if idle >= _PATIENCE * (1 if pairs <= _MOST_PAIRS or best.is_within(3 * _NEARLY_SETTLED) else 2):
+        zeal = 1 if pairs <= _MOST_PAIRS or best.is_within(3 * _NEARLY_SETTLED) else 2
+        if idle >= _PATIENCE * zeal:
             break
         if solvable and turn == 2:
             solvable = not _solve_exactly(best, _SMALL_PAIRS, clock.share(0.6))
@@ -203,8 +204,9 @@ def solve(problem: Problem, clock: Clock) -> Best:
             likely = best.relaxed.opened >= _LIKELY[idle % len(_LIKELY)]
             sites = np.flatnonzero(likely & problem.city.allowed)
             start = start if turn else packed(problem, _rounded(problem, best.relaxed))
-        found = best.annealing.improved(start, clock.share(0.9), effort=2.0 ** (turn - 1), sites=sites)
+        found = best.annealing.improved(start, clock.share(0.9), effort=effort, sites=sites)
         turn, idle = turn + 1, 0 if best.offer("annealing on likely sites", found) else idle + 1
+        effort *= 2 * zeal
     if solvable and clock.left and not best.is_within(_NEARLY_SETTLED):
         _solve_exactly(best, _MOST_PAIRS, clock)
     return best
