@@ -129,6 +129,16 @@ class Option:
         return "--" + self.name.replace("_", "-") if self.flag is None else self.flag
 
     @property
+    def takes(self) -> str:
+        """What stands for its value in a help, or "" for a switch."""
+        if self.kind is bool or self.metavar:
+            return self.metavar
+        if self.choices is not None:
+            return "|".join(self.choices)
+        plain = "N" if self.kind in (int, float) else "TEXT"
+        return {"file": "FILE", "column": "N|COLUMN", "": plain}[self.also]
+
+    @property
     def annotation(self) -> str:
         """The type of its keyword."""
         if self.also == "file" or self.kind is object:

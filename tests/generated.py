@@ -33,7 +33,7 @@ def manual():
         lines += ["", f"## {heading}", "", "| Flag | Does |", "|---|---|"]
         for each in OPTIONS.values():
             if each.group == group and each.typed_as and not each.of_file:
-                takes = " or ".join(each.choices or ()) or each.metavar.replace("|", " or ")
+                takes = each.takes.replace("|", "\\|")
                 keyword = "" if each.flag is None else f" In Python it is `{each.name}`."
                 lines.append(f"| `{f'{each.typed_as} {takes}'.strip()}` | {each.about}{keyword} |")
     return "\n".join(lines) + "\n"

@@ -28,17 +28,11 @@ class _Last(argparse.Action):
 
 def add_flag(group: Any, option: Option, *, shown: bool = True, prefix: str = "") -> None:
     """A flag that is left out is None, so that a project keeps its own setting."""
-    how: dict[str, Any] = {"action": _Last, "metavar": option.metavar or None}
+    how: dict[str, Any] = {"action": _Last, "metavar": option.takes, "choices": option.choices}
     if option.kind is bool:
         how = {"action": "store_true", "default": None}
     elif option.kind in (int, float) and not option.also:
-        how |= {"type": option.kind, "metavar": option.metavar or "N"}
-    elif option.also and not option.metavar:
-        how["metavar"] = "FILE" if option.also == "file" else "NUMBER|COLUMN"
-    elif option.choices is not None:
-        how["choices"] = list(option.choices)
-    elif not option.metavar:
-        how["metavar"] = "TEXT"
+        how["type"] = option.kind
     if option.several and option.metavar.endswith("ID"):
         how |= {"action": "extend", "nargs": "+"}
     elif (option.several and option.name != "languages") or option.name == "reports":

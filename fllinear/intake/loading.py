@@ -67,6 +67,11 @@ def counts_of(layer: Layer, columns: Columns, cells: Cells) -> Counts:
     people = _whole(layer, column, np.sum(parts, axis=0), cells.round)
     refuse(layer, people > LARGEST_COUNT, column, "is too large", "Check these cells.")
     warnings = sorting_warnings(people)
+    if len(people) >= _TELLING and (people == 1).all():
+        warnings += (
+            "Every location has exactly one person, so this looks like a list of persons, and noise does not "
+            "hide who is on it. Give buildings or blocks before you publish a plan.",
+        )
     if blank.any():
         warnings += (
             f"{blank.sum():,} of {len(people):,} counts are blank, and are taken as {cells.blank_people}.",

@@ -80,7 +80,7 @@ class Settings:
     assumed_people: float | None = option(
         None,
         "People to assume where no answer came",
-        "A public figure for each such location. The margins allow for counts that vary around it.",
+        "A public figure for a location that did not answer. The margins allow for a spread around it.",
         group="people",
         shapes="plan",
         blank="The data's public figures",
@@ -321,7 +321,7 @@ class Settings:
     time_limit: float = option(
         10.0,
         "Seconds for the optimal plan",
-        "Its search stops then, with the best plan found and a bound.",
+        "The optimal plan's search stops then, with the best plan found and a bound.",
         group="method",
         shapes="plan",
         above_zero=True,

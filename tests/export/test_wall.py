@@ -290,3 +290,9 @@ def test_each_of_several_columns_of_people_is_as_secret_as_their_sum(options):
     given = {name: file if value == "same" else value for name, value in options.items()}
     with pytest.raises(fl.InputError, match="true counts"):
         open_job(file, {"people": ["kids", "adults"], **given})
+
+
+def test_one_person_at_every_location_gets_a_warning_that_stays_with_the_planner():
+    work = workspace_of([{**row, "people": 1} for row in homes()])
+    assert "list of persons" in work.counts.warnings[0]
+    assert "list of persons" not in str(Export.of(work, work.scenario()).summary)

@@ -34,7 +34,7 @@ class ReadOptions:
 
     layer: str | None = option(None, "Layer or sheet", "The layer, sheet or zipped file to read.")
     x: str | None = option(
-        None, "Longitude or x", "Alone, it is a column that holds both coordinates.", metavar="COLUMN"
+        None, "Longitude or x", "Longitude or x. Alone, a column with both coordinates.", metavar="COLUMN"
     )
     y: str | None = option(None, "Latitude or y", metavar="COLUMN")
     crs: str | None = option(
