@@ -12,7 +12,7 @@ from fllinear.planning.search.coarsening import Zoning
 from fllinear.planning.search.problem import Clock, Headroom, Problem, part_of
 from fllinear.planning.search.solving import search
 from fllinear.privacy.noise import variance
-from fllinear.routing.base import Assignment
+from fllinear.routing.base import NOWHERE, Assignment
 
 OVERFLOW = 0.003
 """The chance of passing some limit that a plan aims to stay below, where there is room for it."""
@@ -53,7 +53,9 @@ def _fitted(problem: Problem, progress: Progress) -> Assignment:
     tried: list[Assignment] = []
 
     def attempt(each: Problem) -> None:
-        tried.append(search(each, Clock(), no_progress if tried else progress).assignment)
+        # Finding the sites that reach the most people is slow, and room has no part in it.
+        start = tried[-1] if tried and NOWHERE in tried[-1].site else None
+        tried.append(search(each, Clock(), no_progress if tried else progress, start).assignment)
 
     def has_room(share: float) -> bool:
         held = city.most_room(_with_share(problem, share).holds)
