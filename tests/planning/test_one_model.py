@@ -74,10 +74,10 @@ def test_an_excess_is_counted_in_the_whole_places_of_those_who_come():
 
 
 @pytest.mark.parametrize("catchments", ["any", "connected"])
-def test_where_nobody_in_reach_has_people_no_shelter_is_paid_for(catchments):
+def test_where_nobody_in_reach_has_people_a_shelter_is_not_proven_to_be_needed(catchments):
     city = fl.City.from_matrix([[1], [np.inf]], 1, opening_cost=5, catchments=catchments)
     plan = fl.optimal_plan(city, [0, 7])
-    assert (aims(plan, [0, 7]), len(plan.shelters)) == ((7, 0, 0), 0)
+    assert (aims(plan, [0, 7]), plan.gap) == ((7, 0, 5), 1)
 
 
 @pytest.mark.parametrize("mix", MIXES[::3], ids="+".join)

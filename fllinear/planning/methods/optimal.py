@@ -105,8 +105,10 @@ def best_assignment(city: City, people: Floats, clock: Clock) -> Found:
 
     # Empty units shape nothing. They join a shelter afterwards.
     occupied = np.flatnonzero((zoned.people > 0) | (zoned.anchor != NOWHERE))
-    if not len(occupied):
-        return Found(zoning.spread(_joined(zoned, Assignment.empty(len(zoned)), None)), 0.0, True, True)
+    if not len(occupied):  # A plan has some shelter, though none at all would cost less, as the bound says.
+        first = np.zeros(1, dtype=np.int64)
+        one = Assignment.empty(len(zoned)).put(first, zoned.fallback.take(first))
+        return Found(zoning.spread(_joined(zoned, one, None)), 0.0, True, True)
     problem, beside = zoned if len(occupied) == len(zoned) else zoned.take(occupied), None
     if zoned.adjacency is not None:
         beside = _nearest_among(zoned.adjacency, occupied)
