@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from fllinear.dashboard.changes import kept_as
 from fllinear.dashboard.comparing import show_all_plans, show_districts, show_pair
 from fllinear.dashboard.shell import need_people, open_page, stage
 from fllinear.dashboard.widgets import choice, download, errors_here, kept, show_notes, working
@@ -24,7 +23,7 @@ with stage():
     names = {method: f"{method.capitalize()} method" for method in METHODS}
     names |= {"optimal": "Optimal plan", work.private_method: own} | {name: name for name in others}
     # The variant that was kept last is what a planner most likely came to compare with.
-    rival = next((f"Kept: {name}" for name in reversed(work.saved) if name != kept_as(work)), "optimal")
+    rival = next((f"Kept: {name}" for name in reversed(work.saved) if name != work.kept_as), "optimal")
 
     pair, controls = [], st.columns([3, 3, 3, 4])
     for column, side, default in zip(

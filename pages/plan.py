@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from fllinear.dashboard.changes import offer_afresh, show_last_edit, undo_and_keep
+from fllinear.dashboard.changes import offer_afresh, offer_taking_back, show_last_edit, undo_and_keep
 from fllinear.dashboard.curve import show_clock, show_curve
 from fllinear.dashboard.headlines import show_figures, show_price_of_zones, show_risk
 from fllinear.dashboard.lookup import Choice
@@ -15,7 +15,8 @@ from fllinear.dashboard.shell import need_people, open_page, stage
 from fllinear.dashboard.sites import clicked_on, show_choice, site_list
 from fllinear.dashboard.tables import show_table
 from fllinear.dashboard.verdict import show_verdict
-from fllinear.dashboard.widgets import errors_here, kept, show_notes, working
+from fllinear.dashboard.widgets import errors_here, kept, show_error, show_notes, working
+from fllinear.errors import InputError
 from fllinear.export.mapping import scenario_marks
 from fllinear.export.tables import assignment_table, shelter_table
 
@@ -40,8 +41,13 @@ def clicked(click: dict[str, Any]) -> None:
 
 
 with right, stage(), errors_here():
-    with st.container(), working("Planning") as progress:
-        scenario = work.scenario(progress=progress)
+    try:
+        with st.container(), working("Planning") as progress:
+            scenario = work.scenario(progress=progress)
+    except InputError as error:
+        show_error(error)
+        offer_taking_back(work)
+        st.stop()
     used, unreached = scenario.setup.used, scenario.plan.unreached
     show_verdict(work, scenario)
     show_figures(work, scenario)

@@ -1,7 +1,7 @@
 """Beside the plan's map: undoing a change, what the last edit did, planning afresh, and keeping a variant."""
 
 from dataclasses import replace
-from itertools import count
+from functools import partial
 
 import streamlit as st
 
@@ -29,27 +29,15 @@ _DONE = {
 }
 
 
-def kept_as(work: Workspace) -> str | None:
-    """The name of the variant that is the present plan."""
-    for name, variant in work.saved.items():
-        if variant.setup.geography is work.geography and variant.settings == work.settings:
-            return name
-    return None
-
-
 def undo_and_keep(work: Workspace) -> None:
-    def keep() -> None:
-        name = next(name for number in count(1) if (name := f"Variant {number}") not in work.saved)
-        work.saved[name] = work.scenario()
-
     undone = "; ".join(settings_apart(work.settings, work.history[-1], "back to")) if work.history else ""
     with st.container(horizontal=True):
         st.button(
             "Undo", icon=":material/undo:", on_click=work.undo, disabled=not work.history, help=plain(undone)
         )
-        name = kept_as(work)
+        name = work.kept_as
         label = "Keep this variant" if name is None else f"Kept as {plain(name)}"
-        st.button(label, icon=":material/bookmark:", on_click=guarded(keep), disabled=name is not None)
+        st.button(label, icon=":material/bookmark:", on_click=guarded(work.keep), disabled=name is not None)
 
 
 def show_last_edit(work: Workspace, scenario: Scenario) -> None:
@@ -63,11 +51,22 @@ def show_last_edit(work: Workspace, scenario: Scenario) -> None:
     found, change = difference(before, scenario), total_cost(work, scenario) - total_cost(work, before)
     effect = f"{'raises' if change > 0 else 'lowers'} the total cost by {_money(work, abs(change))}"
     effect = effect if round(change, 9) else "leaves the cost as it was"
-    if found.loses.any() or found.gains.any():
+    left_out = {each.plan.verdict.people_without_shelter for each in (before, scenario)}
+    if found.loses.any() or found.gains.any() or len(left_out) > 1:
         effect += ", but the two plans do not shelter the same people"
     moved = counted(int(found.changed.sum()), "location")
     st.info(f"You {_DONE[last.action]} **{plain(name)}**. That moves {moved}, and {effect}.")
     show_movers(found, scenario)
+
+
+def offer_taking_back(work: Workspace) -> None:
+    """Where there is no plan, and so no map on which to change a site back. The latest change comes first."""
+    edits, sites = work.settings.edits, work.geography.candidates
+    for at in reversed(range(len(edits))):
+        edit = edits[at]
+        name = sites.labels[sites.index[edit.site]] if edit.site in sites.index else edit.name or edit.site
+        without = partial(work.adjust, edits=(*edits[:at], *edits[at + 1 :]))
+        st.button(plain(f"Take back: you {_DONE[edit.action]} {name}"), key=f"back {at}", on_click=without)
 
 
 def offer_afresh(work: Workspace, scenario: Scenario) -> None:

@@ -10,11 +10,13 @@ from fllinear.arrays import Progress
 from fllinear.dashboard.downloads import Offer, offer_files
 from fllinear.dashboard.intake import intakes
 from fllinear.dashboard.presentation import catalogue_step
-from fllinear.dashboard.widgets import bound, guarded, kept, number, uploader, working
+from fllinear.dashboard.widgets import bound, guarded, kept, number, plain, uploader, working
+from fllinear.errors import listed
 from fllinear.io.saving import zipped
 from fllinear.kit.page import WEAK_EPSILON, household_texts
 from fllinear.kit.returned import text_of
 from fllinear.privacy.collection import Collection, Letter
+from fllinear.project.file import needing_counts
 from fllinear.wording import promises
 from fllinear.work.collecting import (
     add_codes,
@@ -62,6 +64,8 @@ def start_step(work: Workspace) -> None:
         )
     if work.counts is not None:
         st.caption("Starting puts the counts that are loaded now aside.")
+        if lost := needing_counts(work):
+            st.warning(plain(f"These variants give them away, and would go too: {listed(lost)}."))
     if not may_replace(work, "a new collection"):
         return
     start = guarded(lambda: _join(work, new_collection(work, epsilon)))

@@ -10,7 +10,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from fllinear.dashboard.widgets import plain
-from fllinear.errors import InputError, listed
+from fllinear.errors import InputError, counted, listed
 from fllinear.intake.assembly import MODELLED, read_town
 from fllinear.intake.buildings import buildings_of
 from fllinear.intake.given import File, Voice
@@ -182,8 +182,8 @@ class Box:
         elif all(file.joins for file in new):
             leaving = [file for file in old if file.name in {other.name for other in new}]
         else:
-            counted = any(has_column(layer, "people") for layer in layers)
-            leaving = old + [file for file in self.of("counts") if file.in_use and counted]
+            has_counts = any(has_column(layer, "people") for layer in layers)
+            leaving = old + [file for file in self.of("counts") if file.in_use and has_counts]
         for role in (role for role, about in FILE_ROLES.items() if not about.option.several):
             leaving += self.of(role)[:-1]
         return [file for file in self.files if file not in leaving], elsewhere
@@ -207,6 +207,7 @@ class Box:
         if other_people and losses(work, reports=not same_files) and not self.may_lose:
             self.would_lose = True
             return
+        edits = work.settings.edits
         if not other_people:
             joining = {name: getattr(work.geography, name) for name in ("join_within", "join_crossings")}
             if inputs.geography is not work.geography:
@@ -227,6 +228,10 @@ class Box:
                 if loaded(self.base, role) is not None
             }
         self._say_gone(gone)
+        if (lost := len(edits) - len(work.settings.edits)) > 0 and not elsewhere:
+            self.said.append(
+                f"Dropped, as the sites are gone or have moved: {counted(lost, 'change')} of yours."
+            )
         if elsewhere:
             self.carried = work.settings
         self.files, self.made, self.base = files, work.geography, None if base is None else base.geography

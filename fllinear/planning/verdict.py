@@ -32,6 +32,7 @@ class Cure(StrEnum):
     MORE_REPORTS = "collect more answers"
     HAZARD_ONLY = "let only the hazard zone evacuate"
     TURNOUT = "state the turnout (not everyone comes to a shelter)"
+    OTHER_FIGURE = "correct or clear the people per location"
     CONFIRM = "confirm them"
     CORRECT = "have them corrected"
     SET_ASIDE = "set them aside"
@@ -47,15 +48,18 @@ class Fault:
         return f"{self.words}: {joined(self.cures, 'or')}."
 
 
-def faults(plan: Plan, ids: Objects | None = None, *, about: str = "", hazard: bool = False) -> list[Fault]:
+def faults(
+    plan: Plan, ids: Objects | None = None, *, about: str = "", hazard: bool = False, figure: bool = False
+) -> list[Fault]:
     """All that stands in a plan's way.
 
     Locations are named by their `ids`, or else by index. `about` stands before a figure from reports.
-    `hazard` says that there is a hazard zone, outside which people need not evacuate.
+    `hazard` says that there is a hazard zone, outside which people need not evacuate. `figure` says that
+    one number of people per location steered the plan.
     """
     return [
         *_about_reach(plan, about),
-        *_about_room(plan, hazard),
+        *_about_room(plan, hazard, figure),
         *_about_rules(plan),
         *_about_reports(plan, ids),
     ]
@@ -81,7 +85,7 @@ def _about_reach(plan: Plan, about: str) -> Iterator[Fault]:
     yield Fault(f"{who} can reach no {nothing}", tuple(cures))
 
 
-def _about_room(plan: Plan, hazard: bool) -> Iterator[Fault]:
+def _about_room(plan: Plan, hazard: bool, figure: bool) -> Iterator[Fault]:
     city, found, people = plan.city, plan.verdict, int(plan.estimate.sum())
     if not found.excess:
         return
@@ -104,6 +108,8 @@ def _about_room(plan: Plan, hazard: bool) -> Iterator[Fault]:
     if room >= people:
         if papers or city.counts_shelters:
             cures.insert(0, Cure.TUNED if papers else Cure.MORE_SHELTERS)
+        if figure and places >= plan.capacity.sum():
+            cures.insert(0, Cure.OTHER_FIGURE)
         if plan.private and silent:
             cures.append(Cure.MORE_REPORTS)
     else:

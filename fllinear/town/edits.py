@@ -13,6 +13,8 @@ from fllinear.town.settings import Edit, Settings
 
 _STATUS = {"close": CLOSED, "pin": MUST_OPEN, "free": MAY_OPEN}
 _SAME_SPOT = 1e-6
+_NEAR, _NEAR_NAMESAKE = 2e-5, 5e-4
+"""Degrees, about 2 m and 50 m: how far a place may move in a newer file, with another id or its own."""
 
 
 def edited(sites: Places, settings: Settings) -> tuple[Places, list[str]]:
@@ -105,20 +107,28 @@ def moved_edits(edits: tuple[Edit, ...], before: Geography, after: Geography) ->
     )
     added, kept = {edit.site for edit in edits if edit.action == "add"}, []
     for edit in edits if same_town else ():
-        edit = replace(edit, locations=_same_spots(edit.locations, before.locations, after.locations))
+        edit = replace(
+            edit, locations=_same_spots(edit.locations, before.locations, after.locations, after.planar)
+        )
         old = next((each for each in (before.candidates, before.locations) if edit.site in each.index), None)
         if edit.site in added:
             kept.append(edit)
         elif old is not None:
             new = after.candidates if old is before.candidates else after.locations
-            kept += [replace(edit, site=site) for site in _same_spots((edit.site,), old, new)]
+            kept += [replace(edit, site=site) for site in _same_spots((edit.site,), old, new, after.planar)]
     return tuple(kept)
 
 
-def _same_spots(ids: tuple[str, ...], old: Places, new: Places) -> tuple[str, ...]:
+def _same_spots(ids: tuple[str, ...], old: Places, new: Places, planar: bool) -> tuple[str, ...]:
     """The ids of the new places that stand where these old ones did."""
+    near, namesake = (_SAME_SPOT, _SAME_SPOT) if planar else (_NEAR, _NEAR_NAMESAKE)
     found: list[str] = []
     for name in filter(old.index.__contains__, ids):
-        there = new.ids[np.abs(new.xy - old.xy[old.index[name]]).max(axis=1) < _SAME_SPOT]
-        found += [name] if name in there else list(there)
+        apart = np.abs(new.xy - old.xy[old.index[name]]).max(axis=1)
+        own = apart[new.index[name]] if name in new.index else np.inf
+        # Ids may only number the rows, so another place on the very spot comes before a namesake nearby.
+        if own < near or (own < namesake and apart.min() >= near):
+            found.append(name)
+        else:
+            found += list(new.ids[apart < near])
     return tuple(found)

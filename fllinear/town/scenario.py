@@ -74,7 +74,8 @@ class Scenario:
         used = self.setup.used
         late = [] if self.late_cures is None else [self.late_cures.fault]
         hazard = self.setup.reach.locations is not None
-        return [*late, *faults(self.plan, used.locations.ids, about=self.about, hazard=hazard)]
+        figure = self.plan.method == "tuned" and self.settings.people_per_location is not None
+        return [*late, *faults(self.plan, used.locations.ids, about=self.about, hazard=hazard, figure=figure)]
 
     @cached_property
     def walks(self) -> Walks:

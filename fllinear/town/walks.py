@@ -92,7 +92,7 @@ class Walks:
         assert self.setup.walker is not None
         assert self.leave_within is not None
         speed, served = self.settings.walking_speed, self.plan.served
-        slow = SLOW_SPEED if speed > SLOW_SPEED else round(_SLOWER * speed, 2)
+        slow = SLOW_SPEED if speed > SLOW_SPEED else float(f"{_SLOWER * speed:.2g}")
         latest = self.leave_within[served], self.setup.walker.latest_on(self.routes, slow)
         delay = self.settings.start_delay
         delays = np.union1d(np.linspace(0, max(arrival_span(self.setup.used)[1], delay, 1), _DELAYS), [delay])

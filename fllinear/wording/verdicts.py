@@ -195,6 +195,7 @@ def _offer(scenario: Scenario, cure: str) -> Offer | None:
         Cure.HAZARD_ONLY: Offer("Only the hazard zone evacuates", {"only_hazard_evacuates": True}),
         Cure.MORE_SHELTERS: Offer("Allow more shelters", {"most_shelters": None}),
         Cure.LONGER_WALKS: Offer("Lift the walking limit", {"max_distance": None, "max_minutes": None}),
+        Cure.OTHER_FIGURE: Offer("Clear the people per location", {"people_per_location": None}),
         Cure.TUNED: Offer("Use the tuned method", {"method": "tuned"}),
     }
     return plain.get(cure)

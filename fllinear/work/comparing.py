@@ -89,7 +89,8 @@ def same_people(one: Plan, other: Plan) -> bool:
 
 
 def _reach_alike(one: Plan, other: Plan) -> bool:
-    return np.array_equal(one.served, other.served) and np.array_equal(one.late, other.late)
+    same = np.array_equal(one.served, other.served) and np.array_equal(one.late, other.late)
+    return same and one.city.turnout == other.city.turnout
 
 
 def comparable(scenario: Scenario, optimal: Scenario) -> bool:

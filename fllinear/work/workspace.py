@@ -4,12 +4,15 @@ Nothing here is shared between users. All front ends get their plans from `Works
 """
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from fllinear.arrays import Progress, no_progress
+from fllinear.errors import InputError
 from fllinear.intake.leaks import check_public
 from fllinear.intake.sources import Inputs
 from fllinear.plot.colours import scenario_shades
@@ -19,7 +22,7 @@ from fllinear.town.geography import Geography
 from fllinear.town.presentation import Presentation
 from fllinear.town.scenario import Scenario
 from fllinear.town.settings import Edit, Settings
-from fllinear.town.start import PRIVATE
+from fllinear.town.start import OPTIMAL, PRIVATE
 from fllinear.work.data import TownData
 from fllinear.work.plans import planned, reports_for
 
@@ -105,13 +108,17 @@ class Workspace(TownData):
             self.history.append(before)
 
     def edit(self, *edits: Edit) -> None:
-        """Change sites, and plan again from the present plan. A change that leaves no plan is refused."""
+        """Change sites, and plan again from the present plan. A change that leaves no plan is refused.
+
+        An earlier plan that came from a file stays the one to keep close to.
+        """
         settings, present = (
             replace(self.settings, edits=(*self.settings.edits, *edits)),
             self.made(self.settings),
         )
         _ = self.setup(settings).city.core
-        if present is not None:
+        from_file = settings.usable_start is not None and settings.usable_start.starts in (PRIVATE, OPTIMAL)
+        if present is not None and not from_file:
             shelters = present.setup.used.candidates.ids[present.plan.shelters]
             shades = dict(zip(shelters, scenario_shades(present).tolist(), strict=True))
             settings = replace(settings, start=replace(present.as_start(), shades=shades))
@@ -170,18 +177,39 @@ class Workspace(TownData):
         """Take a stored plan for its settings, so that it need not be made again."""
         self.remember(self.plan_key(scenario.settings), lambda: scenario)
 
-    def restore(self, scenario: Scenario) -> None:
-        """Go back to a saved scenario's sites, streets, hazard and settings.
+    @property
+    def kept_as(self) -> str | None:
+        """The name of the saved scenario that has the present files and settings."""
+        for name, each in self.saved.items():
+            if each.setup.geography is self.geography and each.settings == self.settings:
+                return name
+        return None
 
-        The reports stay those at hand, so its ε is taken only if there can be reports for it.
+    def keep(self) -> None:
+        """Save the present scenario under the first free name."""
+        name = next(name for number in count(1) if (name := f"Variant {number}") not in self.saved)
+        self.saved[name] = self.scenario()
+
+    def restore(self, scenario: Scenario) -> None:
+        """Go back to a saved scenario. If `undo` could not return, the present one is saved first.
+
+        Reports that came from others stay those at hand, so its ε is taken only if there are some for it.
         """
-        settings = scenario.settings
-        if self.counts is None:
-            epsilon = settings.epsilon if settings.epsilon in self.held else self.settings.epsilon
+        settings, reports, held = scenario.settings, scenario.reports, self.held
+        if self.counts is None and self.drawn_here and reports is not None:
+            if not same_draw(reports, held.get(reports.spent)):
+                held = {**held, reports.spent: reports}
+        elif self.counts is None:
+            epsilon = settings.epsilon if settings.epsilon in held else self.settings.epsilon
             settings = replace(settings, epsilon=epsilon, noise_per=self._noise_at(epsilon))
-        same_files = scenario.setup.geography is self.geography
-        self.history = [*self.history, self.settings] if same_files else []
-        self.geography, self.settings = scenario.setup.geography, settings
+        undoable = scenario.setup.geography is self.geography and held is self.held
+        if not undoable and self.kept_as is None:
+            with suppress(InputError):  # There is no present plan.
+                self.keep()
+        self.history = [*self.history, self.settings] if undoable else []
+        self.geography, self.settings, self.held = scenario.setup.geography, settings, held
+        if self.drawn_here and self.counts is None and reports is not None:
+            self.adopt(scenario)
 
 
 def same_draw(one: Reports, other: Reports | None) -> bool:

@@ -12,7 +12,7 @@ from towns import homes, rows_in, with_columns, workspace_of
 import fllinear as fl
 from fllinear.export.exports import FILES
 from fllinear.options import declared
-from fllinear.town.settings import Settings
+from fllinear.town.settings import Edit, Settings
 
 
 def goes_to(visitor):
@@ -253,3 +253,19 @@ def test_the_papers_pages(visit):
     name, data = visitor.download("Table, CSV")
     assert name == "delta-matern.csv"
     assert {row["method"] for row in rows_in(data)} == {"optimal", "straightforward", "reconnection", "tuned"}
+
+
+def test_a_pin_that_a_later_hazard_forbids_can_be_taken_back(visit):
+    work = town_with_sites()
+    work.edit(Edit("pin", "school"))
+    work.revise(flooded_town().geography)
+    visitor = visit("plan", work)
+    assert "must open, but lie in the hazard zone" in visitor.text
+    visitor.click("Take back: you pinned School")
+    assert "Workable" in visitor.text
+
+
+def test_a_crawl_has_a_chart_too(visit):
+    work = town_before_a_wave()
+    work.change(walking_speed=0.005)
+    assert "too late" in visit("plan", work).text

@@ -28,6 +28,7 @@ from towns import (
 )
 
 from fllinear.project.file import save_project
+from fllinear.town.settings import Edit
 
 CAMBRIDGE = ["us_cambridge_blocks", "us_cambridge_shelters", "us_cambridge_flood100"]
 FAR_HOMES = [{**row, "lon": row["lon"] + 74, "lat": row["lat"] - 41.4} for row in homes(12)]
@@ -344,3 +345,11 @@ def test_a_large_map_says_that_it_draws_less(new_planner, file):
     assert "One in 2 locations" in frame.locator(".fl-legend").inner_text()
     frame.evaluate("() => { fllinear.state.map.zoomIn(2, { animate: false }); }")
     assert "One in 2 locations" not in frame.locator(".fl-legend").inner_text()
+
+
+def test_changes_that_go_with_their_sites_are_counted(visit, file):
+    planner = visit("data")
+    planner.drop(file("homes.csv", table(ROW_HOMES)), file("sites.csv", table(ROW_SITES)))
+    planner.work.edit(Edit("close", ROW_SITES[0]["id"]))
+    planner.drop(file("sites.csv", table(ROW_SITES[1:])))
+    assert "gone or have moved: 1 change of yours" in planner.text

@@ -245,3 +245,17 @@ def test_a_zone_that_no_site_can_take_whole_keeps_the_plan_from_green():
     work = row_town([0, 50], [3, 4], [0, 50], home_columns={"zone": ["a", "a"]}, max_distance=5)
     assert "1 zone could not stay together" in about(work)["verdict"]
     assert verdicts.colour(work.scenario()) == "amber"
+
+
+def test_a_figure_that_is_far_too_low_is_the_first_cure():
+    sites = {"limit": [400, 400]}
+    work = row_town(range(60), [10] * 60, [30, 90], site_columns=sites, epsilon=2.0, seed=0)
+    work.change(people_per_location=1, alpha=0.5, cost=0.0)
+    assert "correct or clear the people per location" in about(work)["verdict"]
+    assert after_first_offer(work) == "green"
+
+
+def test_plans_for_different_turnouts_have_no_ratio():
+    work = row_town([0, 1], [30, 40], [0], method="optimal")
+    half = work.scenario(work.settings.changed(turnout=0.5))
+    assert np.isnan(comparison_table(work, {"half": half}, work.scenario())["ratio"]).all()

@@ -9,9 +9,15 @@ from row_town import row_town
 
 import fllinear as fl
 from fllinear.cli import main
+from fllinear.intake.sources import sample
+from fllinear.intake.surfaces import with_modelled_flood
+from fllinear.job import open_job
 from fllinear.project.file import open_project, save_project
 from fllinear.town.settings import Edit
 from fllinear.work.comparing import by_method
+from fllinear.work.defaults import karhula_settings
+from fllinear.work.earlier import start_from
+from fllinear.work.workspace import Workspace
 
 
 def street(**settings):
@@ -144,3 +150,66 @@ def test_a_table_that_does_not_say_where_it_came_from_is_taken_with_a_warning():
     )
     with pytest.raises(fl.InputError, match="names none of these locations"):
         fl.plan_shelters(HOMES, sites=SITES, start_from=table.assign(id=["x", "y", "z"]))
+
+
+def test_last_years_plan_stays_the_start_through_an_edit():
+    work = street()
+    start_from(work, pd.DataFrame({"id": ["h0"], "shelter": ["s1"]}))
+    earlier = work.settings.start
+    went(work)
+    work.edit(Edit("rename", "s1", name="Gym"))
+    work.adjust(turnout=0.5)
+    assert work.settings.usable_start is earlier
+
+
+@pytest.mark.parametrize(
+    ("ids", "east", "closed"),
+    [
+        (["west", "east"], 1e-5, ["west"]),
+        (["west", "east"], 3e-4, ["west"]),
+        (["A", "B"], 1e-5, ["A"]),
+        (["A", "B"], 3e-4, []),
+    ],
+)
+def test_a_closed_site_stays_closed_in_a_newer_file(ids, east, closed):
+    work = open_job(HOMES, {"sites": SITES, "must_close": "west"})
+    newer = open_job(HOMES, {"sites": SITES.assign(id=ids, lon=SITES["lon"] + east)})
+    work.revise(newer.geography)
+    assert [edit.site for edit in work.settings.edits] == closed
+
+
+def test_going_back_to_other_files_keeps_the_present_plan():
+    work = street()
+    work.keep()
+    work.revise(replace(work.geography))
+    work.edit(Edit("close", "s1"))
+    work.restore(work.saved["Variant 1"])
+    assert work.kept_as == "Variant 1"
+    assert 1 not in work.saved["Variant 2"].plan.shelters
+
+
+def test_a_variant_of_a_project_without_counts_comes_back_with_its_own_noise():
+    work = street(method="tuned", noise_per="shelter", epsilon=1.0, people_per_location=5)
+    work.keep()
+    work.edit(Edit("close", "s1"))
+    again = open_project(save_project(work))
+    again.restore(again.saved["Variant 1"])
+    kept = work.saved["Variant 1"].plan
+    assert (went(again), again.scenario().plan.capacity.tolist()) == (
+        kept.shelter_of.tolist(),
+        kept.capacity.tolist(),
+    )
+    assert again.reports().values.tolist() == work.saved["Variant 1"].reports.values.tolist()
+
+
+@pytest.mark.slow
+def test_a_refuge_for_six_buildings_moves_few_though_it_adds_room():
+    work = Workspace.of(sample("karhula"))
+    work.settings = karhula_settings().changed(start_delay=20.0, seed=0)
+    work.revise(with_modelled_flood(work.geography))
+    before = work.scenario()
+    spot = work.geography.locations.xy[before.late_cures.refuge.location].tolist()
+    work.edit(Edit("add", "tower", *spot, cost=100.0), Edit("refuge", "tower"))
+    after = work.scenario().plan
+    assert len(after.late) == 0
+    assert (after.shelter_of != before.plan.shelter_of).sum() <= 2 * after.locations[-1] + 60

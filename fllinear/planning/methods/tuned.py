@@ -19,6 +19,7 @@ OVERFLOW = 0.003
 
 _HEADROOMS = (1.0, 0.75, 0.5, 0.25, 0.0)  # Of the full one.
 _KEPT_HEADROOM = 0.95  # An earlier plan is not changed for the last bit of its headroom.
+_LEAST_KEPT = 0.5
 _SPARE_ROOM = 1.03  # To fill sites more tightly takes long walks.
 _NEARLY_AS_FULL = 1.3  # A slightly smaller excess is not worth any price.
 
@@ -47,6 +48,18 @@ def _with_share(problem: Problem, share: float) -> Problem:
     return replace(problem, headroom=less)
 
 
+def _as_earlier(problem: Problem, most: float) -> float:
+    """The share of headroom that the earlier plan has, up to `most`, so that new room moves nobody far off.
+
+    One shelter may lack it, as the planner may just have made that smaller. Very little is not worth keeping.
+    """
+    earlier = Assignment(problem.earlier, np.zeros(len(problem)))
+    for share in (each for each in _HEADROOMS if _LEAST_KEPT <= each <= most):
+        if np.count_nonzero(_with_share(problem, share * _KEPT_HEADROOM).excess(earlier) >= 1) <= 1:
+            return share * _KEPT_HEADROOM
+    return most * _KEPT_HEADROOM
+
+
 def _fitted(problem: Problem, progress: Progress) -> Assignment:
     """The cheapest assignment found with the full headroom, or with less where room is short."""
     city, bare = problem.city, _with_share(problem, 0)
@@ -63,7 +76,7 @@ def _fitted(problem: Problem, progress: Progress) -> Assignment:
 
     if (first := next(filter(has_room, _HEADROOMS), None)) is not None:
         # A second try is for a part of the town that lacks room, though the whole has enough.
-        for share in dict.fromkeys((first * (1 if city.start_from is None else _KEPT_HEADROOM), 0.0)):
+        for share in dict.fromkeys((first if city.start_from is None else _as_earlier(problem, first), 0.0)):
             attempt(_with_share(problem, share))
             if bare.excess(tried[-1]).max() < 1:
                 return tried[-1]
