@@ -163,8 +163,8 @@ def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
         if split:
             yield _Condition(f"{counted(split, 'zone')} could not stay together.", doubtful=True)
     if len(plan.cut_off):
-        apart = counted(len(plan.cut_off), "location lies", "locations lie")
-        yield _Condition(f"{apart} apart from the rest of their catchment.")
+        apart = ("location lies apart from its catchment", "locations lie apart from their catchments")
+        yield _Condition(f"{counted(len(plan.cut_off), *apart)}.")
 
 
 def offers(scenario: Scenario) -> list[Offer]:
