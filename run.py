@@ -20,8 +20,8 @@ QUICK = (
     "tests/planning/test_fitting.py",
     "tests/planning/test_paper_methods.py",
     "tests/privacy",
-    "tests/export",
-    "tests/intake",
+    "tests/export/test_exports.py",
+    "tests/intake/test_several_files.py",
     "tests/api",
     "tests/project",
 )
