@@ -8,7 +8,7 @@ import numpy as np
 
 from fllinear.arrays import Floats, Ints, Progress, no_progress
 from fllinear.errors import listed
-from fllinear.export.summary import headline_list, least_to_spare, spare_words, walk_words
+from fllinear.export.summary import headline_list, spare_words
 from fllinear.export.tables import NO_DISTRICT, district_table, shelter_table
 from fllinear.io.phrases import ENGLISH, phrases
 from fllinear.io.spreadsheets import Table
@@ -164,7 +164,10 @@ def _districts(scenario: Scenario) -> Listing | None:
         return None
     for walk in ("median", "worst"):
         minutes = table.get(f"{walk}_minutes", [None] * len(table["district"]))
-        table = {**table, walk: np.array(list(map(walk_words, table[f"{walk}_walk"], minutes)), dtype=object)}
+        table = {
+            **table,
+            walk: np.array(list(map(words.walk_words, table[f"{walk}_walk"], minutes)), dtype=object),
+        }
     columns: dict[str, tuple[str, Callable[[Any], str]]] = {
         "district": ("District", str),
         "locations": ("Locations", _whole),
@@ -191,9 +194,9 @@ def _sheet(atlas: Atlas, presentation: Presentation, table: Table, row: int) -> 
     if len(own):
         far = own[scenario.walks.minutes[own].argmax()]
         minutes = None if used.planar else scenario.walks.minutes[far]
-        figures["Longest walk"] = walk_words(scenario.walks.metres[far], minutes)
+        figures["Longest walk"] = words.walk_words(scenario.walks.metres[far], minutes)
     if scenario.setup.timed:
-        figures["Least time to spare"] = spare_words(least_to_spare(scenario, own))
+        figures["Least time to spare"] = spare_words(scenario.walks.least_to_spare(own))
     spent = "Spent (assumed prices)" if assumptions.money_is_assumed(scenario) else "Spent"
     figures[spent] = presentation.money(words.figure(cell["spent"]))
 

@@ -1,6 +1,5 @@
 """A scenario's verdict, headline figures and promises, as every export and command states them."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fllinear.analysis.evaluate import opening, travel, walks
-from fllinear.arrays import Floats, Ints
+from fllinear.arrays import Floats
 from fllinear.export.tables import FORMAT_VERSION
 from fllinear.town.scenario import Scenario
 from fllinear.wording import assumptions, promises, verdicts, words
@@ -60,7 +59,7 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
         "quality": verdicts.quality(scenario),
         "cost": _cost(scenario, crowd),
         "walks": _walks(scenario, crowd),
-        "least_minutes_to_spare": least_to_spare(scenario, plan.served),
+        "least_minutes_to_spare": scenario.walks.least_to_spare(plan.served),
         "risk": _risk(scenario),
         "privacy_promise": promises.privacy_promise(scenario),
         "capacity_promise": promises.capacity_promise(scenario),
@@ -68,13 +67,6 @@ def summary(scenario: Scenario, people: Floats | None = None) -> dict[str, Any]:
         "notes": list(scenario.notes),
         "credit": setup.used.credit,
     }
-
-
-def least_to_spare(scenario: Scenario, locations: Ints) -> float | None:
-    """Minutes, rounded down. None without arrival times, or if the hazard reaches none of these routes."""
-    to_spare = scenario.walks.to_spare
-    least = math.inf if to_spare is None else float(to_spare[locations].min(initial=math.inf))
-    return math.floor(10 * least) / 10 if math.isfinite(least) else None
 
 
 def _walks(scenario: Scenario, crowd: Floats) -> dict[str, Any]:
@@ -115,19 +107,8 @@ def _risk(scenario: Scenario) -> dict[str, Any] | None:
     }
 
 
-def walk_words(distance: float, minutes: float | None) -> str:
-    """On a slope the minutes do not follow from the metres. Planar data has none.
-
-    >>> walk_words(1000, 23.7), walk_words(2.5, None), walk_words(math.nan, math.nan)
-    ('1,000 m (24 min)', '2.5 units', '–')
-    """
-    if not math.isfinite(distance):
-        return "–"
-    return f"{words.figure(distance)} units" if minutes is None else f"{distance:,.0f} m ({minutes:,.0f} min)"
-
-
 def spare_words(least: float | None) -> str:
-    """Of `least_to_spare` in a plan with arrival times."""
+    """Of `Walks.least_to_spare` in a plan with arrival times."""
     if least is None:
         return "out of the hazard's way"
     return f"{least:g} min" if least >= 0 else f"{-least:g} min too late"
@@ -182,9 +163,9 @@ def _money_lines(scenario: Scenario, cost: dict[str, Any], money: Callable[[str]
     labels = {"spent": "Money spent", "opening": "Of it, opening", "places": "Of it, places"}
     labels = labels if cost["opening"] else {"spent": labels["spent"]}
     for part, label in (labels | {"travel": "Travel, not paid", "total": "Total cost"}).items():
-        marks = ["estimate"] * (estimated and part in ("travel", "total")) + ["assumed prices"] * assumed[
-            part
-        ]
+        marks = ["estimate"] if estimated and part in ("travel", "total") else []
+        if assumed[part]:
+            marks.append("assumed prices")
         marked = f"{label} ({', '.join(marks)})" if marks else label
         yield Headline(marked, money(words.figure(cost[part])), chief=part == "spent")
 
@@ -197,6 +178,6 @@ def _walk_lines(walked: dict[str, Any], estimate: str) -> Iterator[Headline]:
     }
     for part, label in labels.items():
         minutes = (walked["minutes_of_people"] or {}).get(part)
-        yield Headline(label, walk_words(walked["of_people"][part], minutes), chief=part != "p95")
+        yield Headline(label, words.walk_words(walked["of_people"][part], minutes), chief=part != "p95")
     if walked["within_limit"] is not None:
         yield Headline("Within the walking limit", f"{words.share(walked['within_limit'])} of locations")

@@ -1,5 +1,6 @@
 """A plan's walks as a planner reads them: metres on the map, minutes, and minutes to spare."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,6 +69,11 @@ class Walks:
         It is None without arrival times.
         """
         return minutes_to_spare(self.plan.city.metric, self.plan.shelter_of) if self.setup.timed else None
+
+    def least_to_spare(self, locations: Ints) -> float | None:
+        """Minutes, rounded down. None without arrival times, or if the hazard reaches no such route."""
+        least = math.inf if self.to_spare is None else float(self.to_spare[locations].min(initial=math.inf))
+        return math.floor(10 * least) / 10 if math.isfinite(least) else None
 
     @property
     def leave_within(self) -> Floats | None:

@@ -144,12 +144,12 @@ def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
         yield _Condition("The hazard zone is switched off.", doubtful=True)
     if setup.geography.arrival is not None and not setup.timed:
         yield _Condition("The hazard's arrival times are switched off.", doubtful=True)
-    if (to_spare := scenario.walks.to_spare) is not None:
-        least = float(to_spare[plan.served].min(initial=np.inf))
-        if 0 <= least < 1:
+    if setup.timed:
+        least = scenario.walks.least_to_spare(plan.served)
+        if least is not None and 0 <= least < 1:
             yield _Condition("Some people have under a minute to spare.", doubtful=True)
-        elif 1 <= least < np.inf:
-            yield _Condition(f"Everyone has {math.floor(10 * least) / 10:g} min or more to spare.")
+        elif least is not None and least >= 1:
+            yield _Condition(f"Everyone has {least:g} min or more to spare.")
         if not settings.start_delay:
             yield _Condition("People are taken to set out at once.", doubtful=True)
         if setup.used.streets is None:

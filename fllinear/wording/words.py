@@ -45,9 +45,20 @@ def percent(part: float) -> str:
     return f"{figure(round(100 * part, 1))}%"
 
 
+def walk_words(distance: float, minutes: float | None) -> str:
+    """On a slope the minutes do not follow from the metres. Planar data has none.
+
+    >>> walk_words(1000, 23.7), walk_words(2.5, None), walk_words(math.nan, math.nan)
+    ('1,000 m (24 min)', '2.5 units', '–')
+    """
+    if not math.isfinite(distance):
+        return "–"
+    return f"{figure(distance)} units" if minutes is None else f"{distance:,.0f} m ({minutes:,.0f} min)"
+
+
 def walk(scenario: Scenario, distance: float) -> str:
     """A plan's distance. On slopes it is no length on the map, so only its time is given."""
-    used, minutes = scenario.setup.used, f"{scenario.settings.minutes(distance):,.0f} min"
+    used, minutes = scenario.setup.used, scenario.settings.minutes(distance)
     if used.planar:
-        return f"{figure(distance)} units"
-    return f"{distance:,.0f} m ({minutes})" if used.terrain is None else minutes
+        return walk_words(distance, None)
+    return walk_words(distance, minutes) if used.terrain is None else f"{minutes:,.0f} min"

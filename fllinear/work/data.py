@@ -55,7 +55,7 @@ class TownData:
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         """What `make` gives, kept for this user and this geography while there is room."""
         key = (self.geography, key)
-        # A download is made in another thread, which may drop any entry at any time.
+        # No step fails if another thread drops an entry meanwhile.
         value = self._kept.get(key, _MISSING)
         if value is _MISSING:
             value = make()
