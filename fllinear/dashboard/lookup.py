@@ -114,9 +114,8 @@ def fate_of_location(scenario: Scenario, location: int) -> str:
     plan, walks = scenario.plan, scenario.walks
     if (site := int(plan.shelter_of[location])) < 0:
         return "reaches no shelter" if plan.city.evacuates[location] else "does not evacuate"
-    walk = f"{walks.metres[location]:,.0f} m ({walks.minutes[location]:,.0f} min)"
-    if scenario.setup.used.planar:
-        walk = words.walk(scenario, walks.metres[location])
+    minutes = None if scenario.setup.used.planar else walks.minutes[location]
+    walk = words.walk_words(walks.metres[location], minutes)
     if walks.to_spare is not None and np.isfinite(spare := walks.to_spare[location]):
         walk += (
             f", with {math.floor(spare)} min to spare"
