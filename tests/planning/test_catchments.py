@@ -15,7 +15,7 @@ from fllinear.routing.neighbourhoods import neighbours
 
 def planned(method, city, people):
     if method == "optimal":
-        return fl.optimal_plan(city, people, time_limit=0.3)
+        return fl.optimal_plan(city, people, time_limit=600)  # The search ends by itself, on any machine.
     return fl.private_plan(city, fl.Reports(people, 3), people_per_location=people)
 
 
@@ -69,7 +69,7 @@ def test_along_one_street_the_connected_optimum_is_the_best_of_all_cuts(seed):
     able = [
         site for site in runs if (np.bincount(site, people) <= limit).all() and not len(cut_off(city, site))
     ]
-    plan = fl.optimal_plan(city, people, time_limit=0.3)
+    plan = planned("optimal", city, people)
     assert fl.evaluate(plan, people).cost == min(people @ abs(x - sites[site]) for site in able)
     assert any(plan.shelter_of.tolist() == site.tolist() for site in able)
 

@@ -36,7 +36,7 @@ def test_zones_stay_whole_and_each_member_keeps_its_own_walk(monkeypatch, tabula
     city = town(zones=cells, **options)[0]
     d = brute.distances(city.xy, city.site_xy)
     private = fl.private_plan(city, fl.Reports(people, 1), people_per_location=2.5)
-    for plan in (fl.optimal_plan(city, people, time_limit=0.5), private):
+    for plan in (fl.optimal_plan(city, people, time_limit=600), private):
         assert whole(cells, plan)
         assert plan.verdict.workable
         assert plan.distance == pytest.approx(d[np.arange(len(d)), plan.shelter_of])
