@@ -90,7 +90,8 @@ def _same_but_for_method(left: Scenario, right: Scenario) -> bool:
 def _gaps(work: Workspace, left: Scenario, right: Scenario) -> list[str]:
     shelters = len(left.plan.shelters) - len(right.plan.shelters)
     money = round(bill(work, left).spent - bill(work, right).spent, 6)
-    walk = round(float(np.nanmax(left.walks.metres) - np.nanmax(right.walks.metres)), 6)
+    longest = [float(each.plan.distance[each.plan.served].max(initial=0)) for each in (left, right)]
+    walk = round(longest[0] - longest[1], 6)
     number = counted(abs(shelters), f"{'more' if shelters > 0 else 'fewer'} shelter")
     amount = f"{work.presentation.money(words.figure(abs(money)))} {'more' if money > 0 else 'less'}"
     length = f"{words.walk(left, abs(walk))} {'longer' if walk > 0 else 'shorter'}"

@@ -124,7 +124,7 @@ class Walks:
                 if used.locations.expected is None
                 else "people by the public figures"
             )
-            yield f"A private plan takes the sites that save the most {by}. The reports have no say in that."
+            yield f"A private plan takes the sites that save the most {by}. Noisy counts have no say in that."
         if (dry := self.safer_at_home).any():
             yield (
                 f"The hazard never reaches {dry.sum():,} locations, but does reach their routes: "

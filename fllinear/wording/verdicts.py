@@ -149,7 +149,13 @@ def _about_ground(scenario: Scenario) -> Iterator[_Condition]:
         if least is not None and 0 <= least < 1:
             yield _Condition("Some people have under a minute to spare.", doubtful=True)
         elif least is not None and least >= 1:
-            yield _Condition(f"Everyone has {least:g} min or more to spare.")
+            left_out = plan.verdict.people_without_shelter or len(plan.unreached)
+            who = (
+                "Those with a shelter have"
+                if left_out or setup.geography.locations.unplaced
+                else "Everyone has"
+            )
+            yield _Condition(f"{who} {least:g} min or more to spare.")
         if not settings.start_delay:
             yield _Condition("People are taken to set out at once.", doubtful=True)
         if setup.used.streets is None:

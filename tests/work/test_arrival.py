@@ -7,6 +7,7 @@ import pytest
 import shapely
 from street_town import texts
 
+from fllinear.dashboard.comparing import _gaps
 from fllinear.errors import InputError
 from fllinear.intake.loading import Counts
 from fllinear.project.file import open_project, save_project
@@ -208,3 +209,22 @@ def test_a_limit_in_metres_says_that_it_follows_the_time_on_slopes():
 def test_a_location_sent_where_it_may_no_longer_go_is_named(site, settings, fault):
     with pytest.raises(InputError, match=f"to {site}, which {fault}: b. Undo"):
         coast(edits=(Edit("send", site, locations=("b",)),), **settings).scenario()
+
+
+def test_time_to_spare_is_not_claimed_for_those_without_a_shelter():
+    assert "Everyone has 1 min or more to spare." in conditions(coast(start_delay=1.0).scenario())
+    said = verdict(coast(start_delay=1.0, max_distance=1200.0).scenario())
+    assert said.startswith("Not workable: 10 people have no shelter.")
+    assert "Those with a shelter have 11 min or more to spare." in said
+    assert "Everyone" not in said
+    work = coast(start_delay=1.0)
+    work.revise(replace(work.geography, locations=replace(work.geography.locations, unplaced=1)))
+    assert "Those with a shelter have 1 min or more to spare." in conditions(work.scenario())
+
+
+def test_two_plans_on_a_slope_are_compared_by_the_time_of_their_walks():
+    ramp = Grid(np.array([np.arange(5) * 60.0]), (600, 0, -600, 0, 600, -300))
+    work = coast(changes={"arrival": None, "terrain": ramp})
+    far = work.scenario(replace(work.settings, edits=(Edit("close", "tower"),)))
+    # Uphill, 1,740 m against 300 m, each taking exp(0.35) times as long as on the flat.
+    assert _gaps(work, far, work.scenario())[-1] == "its longest walk is 2,043 units longer"
